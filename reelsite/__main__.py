@@ -1,0 +1,3 @@
+from reelsite.cli import main
+
+main(prog_name="reelsite")

@@ -1,0 +1,1 @@
+"""Problem in, plan out. Plain Python, NumPy and HiGHS: nothing here imports Django."""

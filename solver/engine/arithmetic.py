@@ -1,0 +1,101 @@
+"""What becomes of one reel under its load."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from solver.engine.problem import Piece, Rules
+
+# An int, or a NumPy array of them. `Load` has no branches, so that one definition
+# serves the checker, a reel at a time, and the optimiser, a table at a time.
+Whole = Any
+
+
+class Cuttable(Protocol):
+    @property
+    def length(self) -> int: ...
+    @property
+    def tolerance(self) -> int: ...
+    @property
+    def cut(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Load:
+    """A reel's length and the totals of the pieces on it. With no pieces, the reel is untouched."""
+
+    rules: Rules
+    length: Whole
+    pieces: Whole = 0
+    ordered: Whole = 0
+    cuts: Whole = 0
+    smallest_cut: Whole = 0
+    tolerance: Whole = 0
+    futures: Whole = 0
+
+    @classmethod
+    def of(cls, rules: Rules, length: int, pieces: Sequence[Cuttable], futures: int = 0) -> Load:
+        return cls(
+            rules,
+            length,
+            pieces=len(pieces),
+            ordered=sum(piece.length for piece in pieces),
+            cuts=sum(piece.cut for piece in pieces),
+            smallest_cut=min((piece.cut for piece in pieces), default=0),
+            tolerance=sum(piece.tolerance for piece in pieces),
+            futures=futures,
+        )
+
+    @property
+    def spare(self) -> Whole:
+        """The last piece may take the reel's end, which saves the smallest cut."""
+        return self.length - self.ordered - self.cuts + self.smallest_cut
+
+    @property
+    def emptied(self) -> Whole:
+        return (self.pieces > 0) & (self.spare - self.tolerance <= self.rules.scrap_limit)
+
+    @property
+    def remnant(self) -> Whole:
+        return (self.length - self.ordered - self.cuts) * (1 - self.emptied)
+
+    @property
+    def cut_loss(self) -> Whole:
+        return self.cuts - self.smallest_cut * self.emptied
+
+    @property
+    def scrap(self) -> Whole:
+        beyond = self.spare - self.tolerance
+        return beyond * (beyond > 0) * self.emptied
+
+    @property
+    def over_shipment(self) -> Whole:
+        return self.spare * self.emptied - self.scrap
+
+    @property
+    def is_match(self) -> Whole:
+        close = (self.spare <= self.rules.match_window) | (self.spare <= self.tolerance)
+        return (self.pieces > 0) & (self.futures == 0) & close
+
+    @property
+    def leaves_short_remnant(self) -> Whole:
+        remnant = self.remnant
+        return (remnant > 0) & (remnant < self.rules.short_remnant)
+
+
+def load_of(rules: Rules, length: int, pieces: Sequence[Piece]) -> Load:
+    return Load.of(rules, length, pieces, futures=sum(not piece.due for piece in pieces))
+
+
+def ship_lengths(load: Load, pieces: Sequence[Cuttable]) -> list[int]:
+    """What each piece ships at: the over-shipment is shared as evenly as the tolerances allow."""
+    lengths = [piece.length for piece in pieces]
+    left = load.over_shipment
+    tightest_first = sorted(range(len(pieces)), key=lambda index: pieces[index].tolerance)
+    for served, index in enumerate(tightest_first):
+        share = min(pieces[index].tolerance, left // (len(pieces) - served))
+        lengths[index] += share
+        left -= share
+    return lengths

@@ -1,0 +1,95 @@
+"""The goals, each defined once, for the checker and the optimiser alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from solver.engine.arithmetic import Load, Whole, load_of
+from solver.engine.problem import Choice, Piece, Problem, Reel
+
+MORE, LESS = 1, -1
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A sum over all reels: of `per_piece` for each due piece at its plant, or of `per_reel`."""
+
+    name: str
+    sense: int
+    label: str
+    per_piece: Callable[[Problem, str, Piece], int] | None = None
+    per_reel: Callable[[Load], Whole] | None = None
+
+    def on_reel(self, problem: Problem, plant: str, pieces: Sequence[Piece], load: Load) -> int:
+        value = int(self.per_reel(load)) if self.per_reel else 0
+        if self.per_piece:
+            value += sum(self.per_piece(problem, plant, piece) for piece in pieces if piece.due)
+        return value
+
+
+def _freight(problem: Problem, plant: str, piece: Piece) -> int:
+    return (problem.rate(plant, piece) or 0) * piece.length
+
+
+def _near_scrap(load: Load) -> Whole:
+    remnant = load.remnant
+    return (remnant > 0) & (remnant <= load.rules.scrap_limit + load.rules.near_scrap_band)
+
+
+_IN_DEFAULT_ORDER = (
+    Goal("forced", MORE, "Forced subitems filled", per_piece=lambda _, __, piece: int(piece.forced)),
+    Goal("service", MORE, "Service", per_piece=lambda _, __, piece: piece.lateness + 1),
+    Goal("shutdown", LESS, "Weeks lost to shutdowns", per_piece=Problem.closed_weeks),
+    Goal("footage", MORE, "Length filled", per_piece=lambda _, __, piece: piece.length),
+    Goal("freight", LESS, "Freight", per_piece=_freight),
+    Goal("one_to_one", MORE, "Whole-reel matches", per_reel=lambda load: load.is_match & (load.pieces == 1)),
+    Goal(
+        "combinations",
+        MORE,
+        "Pieces in combinations",
+        per_reel=lambda load: load.pieces * (load.is_match & (load.pieces > 1)),
+    ),
+    Goal("short_reels", LESS, "Short reels in stock", per_reel=lambda load: load.leaves_short_remnant),
+    Goal("waste", LESS, "Waste", per_reel=lambda load: load.length - load.remnant - load.ordered),
+    Goal("near_scrap", LESS, "Reels close to scrap", per_reel=_near_scrap),
+    Goal("reels_opened", LESS, "Reels handled", per_reel=lambda load: load.pieces > 0),
+    Goal(
+        "largest_reels", MORE, "Length of reels used", per_reel=lambda load: load.length * (load.pieces > 0)
+    ),
+)
+GOALS = {goal.name: goal for goal in _IN_DEFAULT_ORDER}
+
+
+def _moved_below(policy: tuple[str, ...], goal: str, anchor: str) -> tuple[str, ...]:
+    rest = [name for name in policy if name != goal]
+    rest.insert(rest.index(anchor) + 1, goal)
+    return tuple(rest)
+
+
+DEFAULT_POLICY = tuple(GOALS)
+POLICIES = {
+    "default": DEFAULT_POLICY,
+    "least_waste": _moved_below(DEFAULT_POLICY, "combinations", "near_scrap"),
+}
+
+
+def reel_score(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> dict[str, int]:
+    """One reel's part of every goal, whether or not the policy names it."""
+    load = load_of(problem.rules, reel.length, pieces)
+    return {name: goal.on_reel(problem, reel.plant, pieces, load) for name, goal in GOALS.items()}
+
+
+def score(problem: Problem, choice: Choice) -> dict[str, int]:
+    """The value of every goal, whether or not the policy names it."""
+    loads = problem.loads(choice)
+    totals = dict.fromkeys(GOALS, 0)
+    for reel in problem.reels:
+        for name, value in reel_score(problem, reel, loads.get(reel.id, ())).items():
+            totals[name] += value
+    return totals
+
+
+def rank(policy: Sequence[str], values: Mapping[str, int]) -> tuple[int, ...]:
+    """A sort key: the better score has the larger one."""
+    return tuple(GOALS[name].sense * values[name] for name in policy)

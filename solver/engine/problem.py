@@ -1,0 +1,184 @@
+"""One cable type's week: its stock, its orders and the settings that govern them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+UNITS = ("ft", "m")
+STANDARD = "standard"
+MAX_SUBITEMS = 2_000
+MAX_REELS = 3_000
+MAX_PLANTS = 50
+MAX_LENGTH = 1_000_000
+
+# Subitem id to reel id. A subitem that is not assigned is absent.
+Choice = Mapping[str, str]
+
+
+class ProblemError(ValueError):
+    """The problem cannot be solved as given; the message names the cause."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    scrap_limit: int = 100
+    match_window: int = 20
+    full_reel_window: int = 50
+    near_scrap_band: int = 50
+    short_remnant: int = 500
+
+
+@dataclass(frozen=True)
+class SubitemClass:
+    tolerance: int
+    cut_allowance: int
+
+    @property
+    def cut(self) -> int:
+        """A cut makes two ends, and each is tested."""
+        return 2 * self.cut_allowance
+
+
+DEFAULT_RULES = {"ft": Rules(), "m": Rules(30, 6, 15, 15, 150)}
+DEFAULT_CLASS = {"ft": SubitemClass(10, 3), "m": SubitemClass(3, 1)}
+
+
+@dataclass(frozen=True)
+class Plant:
+    id: str
+    shutdown_weeks: frozenset[int] = frozenset()
+    rates: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Reel:
+    id: str
+    plant: str
+    length: int
+
+
+@dataclass(frozen=True)
+class Subitem:
+    """A subitem as the problem file states it."""
+
+    id: str
+    length: int
+    class_name: str = STANDARD
+    lateness: int = 0
+    forced: bool = False
+    linkup: str | None = None
+    destination: str | None = None
+    preparation_weeks: int = 2
+    plant: str | None = None
+    pinned_reel: str | None = None
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A subitem as the rules see it: its class looked up, and its linkup's lateness applied."""
+
+    id: str
+    length: int
+    tolerance: int
+    cut: int
+    lateness: int = 0
+    forced: bool = False
+    linkup: str | None = None
+    destination: str | None = None
+    preparation_weeks: int = 2
+    plant: str | None = None
+    pinned_reel: str | None = None
+
+    @property
+    def due(self) -> bool:
+        return self.lateness >= 0
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Immutable: `dataclasses.replace` makes a variant. `classes` always holds `standard`."""
+
+    plants: tuple[Plant, ...]
+    reels: tuple[Reel, ...]
+    subitems: tuple[Subitem, ...]
+    unit: str
+    rules: Rules
+    classes: Mapping[str, SubitemClass]
+    policy: tuple[str, ...]
+
+    @cached_property
+    def plant_by_id(self) -> dict[str, Plant]:
+        return {plant.id: plant for plant in self.plants}
+
+    @cached_property
+    def reel_by_id(self) -> dict[str, Reel]:
+        return {reel.id: reel for reel in self.reels}
+
+    @cached_property
+    def pieces(self) -> dict[str, Piece]:
+        urgency: dict[str, int] = {}
+        for item in self.subitems:
+            if item.linkup:
+                own = _own_lateness(item)
+                urgency[item.linkup] = max(own, urgency.get(item.linkup, own))
+        return {
+            item.id: self._piece(item, urgency[item.linkup] if item.linkup else _own_lateness(item))
+            for item in self.subitems
+        }
+
+    @cached_property
+    def linkups(self) -> dict[str, tuple[Piece, ...]]:
+        members: dict[str, list[Piece]] = defaultdict(list)
+        for piece in self.pieces.values():
+            if piece.linkup:
+                members[piece.linkup].append(piece)
+        return {label: tuple(pieces) for label, pieces in members.items()}
+
+    def group_of(self, piece: Piece) -> tuple[Piece, ...]:
+        """The pieces that ship together with this one, itself included."""
+        return self.linkups[piece.linkup] if piece.linkup else (piece,)
+
+    def rate(self, plant: str, piece: Piece) -> int | None:
+        """Freight per unit of length, or None where the plant may not supply the piece."""
+        if piece.plant is not None and piece.plant != plant:
+            return None
+        rates = self.plant_by_id[plant].rates
+        if not rates or piece.destination is None:
+            return 0
+        return rates.get(piece.destination)
+
+    def closed_weeks(self, plant: str, piece: Piece) -> int:
+        return sum(0 <= week < piece.preparation_weeks for week in self.plant_by_id[plant].shutdown_weeks)
+
+    def loads(self, choice: Choice) -> dict[str, list[Piece]]:
+        """The pieces on each reel that has any."""
+        loads: dict[str, list[Piece]] = defaultdict(list)
+        for subitem, reel in choice.items():
+            loads[reel].append(self.pieces[subitem])
+        return dict(loads)
+
+    def show(self, length: int) -> str:
+        return f"{length:,} {self.unit}"
+
+    def _piece(self, item: Subitem, lateness: int) -> Piece:
+        kind = self.classes[item.class_name]
+        return Piece(
+            id=item.id,
+            length=item.length,
+            tolerance=kind.tolerance,
+            cut=kind.cut,
+            lateness=lateness,
+            forced=item.forced,
+            linkup=item.linkup,
+            destination=item.destination,
+            preparation_weeks=item.preparation_weeks,
+            plant=item.plant,
+            pinned_reel=item.pinned_reel,
+        )
+
+
+def _own_lateness(item: Subitem) -> int:
+    return max(item.lateness, 0) if item.forced or item.pinned_reel else item.lateness
