@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,6 +13,9 @@ MAX_SUBITEMS = 2_000
 MAX_REELS = 3_000
 MAX_PLANTS = 50
 MAX_LENGTH = 1_000_000
+# With these, every goal stays within a 64-bit integer.
+MAX_RATE = 1_000_000_000
+MAX_WEEKS = 100_000
 
 # Subitem id to reel id. A subitem that is not assigned is absent.
 Choice = Mapping[str, str]
@@ -96,6 +99,11 @@ class Piece:
     def due(self) -> bool:
         return self.lateness >= 0
 
+    @property
+    def urgency(self) -> tuple[bool, int]:
+        """A sort key: the more urgent piece has the larger one."""
+        return self.forced, self.lateness
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -136,6 +144,21 @@ class Problem:
             if piece.linkup:
                 members[piece.linkup].append(piece)
         return {label: tuple(pieces) for label, pieces in members.items()}
+
+    @cached_property
+    def groups(self) -> list[tuple[Piece, ...]]:
+        """Every linkup and lone piece, in an order that does not depend on the input's."""
+        lone = [(piece,) for piece in self.pieces.values() if not piece.linkup]
+        linked = [longest_first(members) for members in self.linkups.values()]
+        return sorted([*lone, *linked], key=lambda group: group[0].id)
+
+    def plants_for(self, group: Sequence[Piece]) -> list[str]:
+        """The plants that may supply all of these pieces, by name."""
+        return [
+            plant
+            for plant in sorted(self.plant_by_id)
+            if all(self.rate(plant, piece) is not None for piece in group)
+        ]
 
     def group_of(self, piece: Piece) -> tuple[Piece, ...]:
         """The pieces that ship together with this one, itself included."""
@@ -178,6 +201,17 @@ class Problem:
             plant=item.plant,
             pinned_reel=item.pinned_reel,
         )
+
+
+def longest_first(pieces: Iterable[Piece]) -> tuple[Piece, ...]:
+    return tuple(sorted(pieces, key=lambda piece: (-piece.length, -piece.cut, piece.id)))
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """Names for a sentence: "A, B and C", or "A, B and 7 more"."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)
 
 
 def _own_lateness(item: Subitem) -> int:

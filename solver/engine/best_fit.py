@@ -1,0 +1,39 @@
+"""The baseline: what a careful clerk would do by hand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from solver.engine.packing import fit_tightest, rooms_by_plant
+from solver.engine.pins import place_pins
+from solver.engine.problem import Choice, Piece, Problem
+
+
+def best_fit(problem: Problem) -> Choice:
+    """Most urgent linkup first, at the best plant that holds it, longest piece first on the tightest reel."""
+    choice = place_pins(problem)
+    rooms = rooms_by_plant(problem, choice)
+    waiting = [group for group in problem.groups if group[0].due and group[0].id not in choice]
+    for group in sorted(waiting, key=most_urgent_first):
+        for plant in best_plants(problem, group):
+            if placed := fit_tightest(rooms[plant], group):
+                choice.update(placed)
+                break
+    return choice
+
+
+def most_urgent_first(group: Sequence[Piece]) -> tuple[int, ...]:
+    """A sort key for linkups and lone pieces."""
+    return -sum(p.forced for p in group), -group[0].lateness, -sum(p.length for p in group)
+
+
+def best_plants(problem: Problem, group: Sequence[Piece]) -> list[str]:
+    """The plants that may supply a group: least delayed by shutdowns first, then cheapest."""
+    return sorted(problem.plants_for(group), key=lambda plant: plant_cost(problem, plant, group))
+
+
+def plant_cost(problem: Problem, plant: str, group: Sequence[Piece]) -> tuple[int, int]:
+    return (
+        sum(problem.closed_weeks(plant, piece) for piece in group),
+        sum((problem.rate(plant, piece) or 0) * piece.length for piece in group),
+    )

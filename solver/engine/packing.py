@@ -1,0 +1,168 @@
+"""Whether pieces fit the stock of one plant: quickly by the tightest reel, or by a complete search."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver.engine.problem import MAX_LENGTH, Choice, Piece, Problem, longest_first
+
+_UNCUT = 4 * MAX_LENGTH
+
+
+class Room(NamedTuple):
+    """What a reel has left once every piece on it is cut off. The last one may skip the smallest cut."""
+
+    free: int
+    smallest_cut: int
+    reel: str
+
+    def takes(self, piece: Piece) -> bool:
+        return piece.length + max(0, piece.cut - self.smallest_cut) <= self.free
+
+    def after(self, piece: Piece) -> Room:
+        return Room(self.free - piece.length - piece.cut, min(self.smallest_cut, piece.cut), self.reel)
+
+
+def rooms_by_plant(problem: Problem, choice: Choice) -> dict[str, list[Room]]:
+    """Each plant's reels under a choice, tightest first."""
+    rooms = {reel.id: Room(reel.length, _UNCUT, reel.id) for reel in problem.reels}
+    for subitem, reel in choice.items():
+        rooms[reel] = rooms[reel].after(problem.pieces[subitem])
+    by_plant: dict[str, list[Room]] = {plant.id: [] for plant in problem.plants}
+    for room in sorted(rooms.values()):
+        by_plant[problem.reel_by_id[room.reel].plant].append(room)
+    return by_plant
+
+
+def tightest(rooms: Sequence[Room], piece: Piece, start: int = 0) -> int | None:
+    """Where in sorted rooms the first one is that takes the piece."""
+    for index in range(bisect_left(rooms, (piece.length,), start), len(rooms)):
+        if rooms[index].takes(piece):
+            return index
+    return None
+
+
+def fit_tightest(rooms: list[Room], pieces: Iterable[Piece]) -> dict[str, str] | None:
+    """Put each piece in turn on its tightest reel. Sorted `rooms` change only if all of them fit."""
+    trial, placed = rooms.copy(), {}
+    for piece in pieces:
+        if (index := tightest(trial, piece)) is None:
+            return None
+        room = trial.pop(index)
+        insort(trial, room.after(piece))
+        placed[piece.id] = room.reel
+    rooms[:] = trial
+    return placed
+
+
+@dataclass(frozen=True)
+class Packing:
+    """With no `choice`, `proved` says whether none exists or the search ran out of steps."""
+
+    choice: dict[str, str] | None
+    proved: bool = True
+
+
+def pack(rooms: Sequence[Room], pieces: Iterable[Piece], steps: int) -> Packing:
+    """Find every piece a place in sorted rooms, or prove that there is none, within so many steps."""
+    ordered = longest_first(pieces)
+    if (choice := fit_tightest(list(rooms), ordered)) is not None:
+        return Packing(choice)
+    usable = [room for room in rooms if room.free >= ordered[-1].length]
+    if _plainly_too_much(usable, ordered):
+        return Packing(None)
+    return _search(usable, ordered, steps)
+
+
+def _plainly_too_much(rooms: Sequence[Room], pieces: Sequence[Piece]) -> bool:
+    """The longest k pieces need the reels that take the k-th: enough length there, and enough places."""
+    widest = max(piece.cut for piece in pieces)
+    narrowest = min(piece.cut for piece in pieces)
+    needed = 0
+    for count, piece in enumerate(pieces, start=1):
+        needed += piece.length + piece.cut
+        long_enough = rooms[bisect_left(rooms, (piece.length,)) :]
+        if len(long_enough) >= count:
+            continue
+        if needed > sum(_capacity(room, widest) for room in long_enough):
+            return True
+        if count > sum((room.free + narrowest) // (piece.length + narrowest) for room in long_enough):
+            return True
+    return False
+
+
+def _capacity(room: Room, widest_cut: int) -> int:
+    return room.free + min(room.smallest_cut, widest_cut)
+
+
+def _search(rooms: Sequence[Room], pieces: Sequence[Piece], steps: int) -> Packing:
+    """Fill one reel at a time, beginning each with the longest piece that is left."""
+    search = _Search(pieces, steps)
+    slack = sum(_capacity(room, search.widest) for room in rooms) - sum(p.length + p.cut for p in pieces)
+    stack = [search.fillings(tuple(rooms), tuple(pieces), slack)]
+    filled: list[tuple[str, tuple[Piece, ...]]] = []
+    while stack:
+        del filled[len(stack) - 1 :]
+        if (step := next(stack[-1], None)) is None:
+            if search.steps < 0:
+                return Packing(None, proved=False)
+            stack.pop()
+            continue
+        filled.append((step.reel, step.load))
+        if not step.pieces:
+            return Packing({piece.id: reel for reel, load in filled for piece in load})
+        stack.append(search.fillings(step.rooms, step.pieces, step.slack))
+    return Packing(None)
+
+
+class _Step(NamedTuple):
+    reel: str
+    load: tuple[Piece, ...]
+    rooms: tuple[Room, ...]
+    pieces: tuple[Piece, ...]
+    slack: int
+
+
+class _Search:
+    def __init__(self, pieces: Sequence[Piece], steps: int) -> None:
+        self.widest = max(piece.cut for piece in pieces)
+        self.steps = steps
+
+    def fillings(self, rooms: tuple[Room, ...], pieces: tuple[Piece, ...], slack: int) -> Iterator[_Step]:
+        """Every way to finish a reel that has the first piece, losing no more length than can be spared."""
+        first, rest = pieces[0], pieces[1:]
+        self.steps -= 1 + (len(rooms) + len(pieces)) // 20
+        for index, room in enumerate(rooms):
+            if not room.takes(first) or (index and rooms[index - 1][:2] == room[:2]):
+                continue
+            for end, taken in self._full_loads(room.after(first), rest):
+                lost = _capacity(room, self.widest) - (room.free - end.free)
+                if lost <= slack:
+                    load = (first, *(rest[place] for place in taken))
+                    left = tuple(piece for place, piece in enumerate(rest) if place not in taken)
+                    yield _Step(room.reel, load, rooms[:index] + rooms[index + 1 :], left, slack - lost)
+
+    def _full_loads(self, room: Room, pieces: Sequence[Piece]) -> Iterator[tuple[Room, tuple[int, ...]]]:
+        """The loads that no further piece could join. Taking a piece off a reel never overloads it."""
+        stack: list[tuple[Room, tuple[int, ...]]] = [(room, ())]
+        while stack and self.steps >= 0:
+            room, taken = stack.pop()
+            self.steps -= 1 + len(pieces) // 5
+            fitting = [
+                place for place, piece in enumerate(pieces) if room.takes(piece) and place not in taken
+            ]
+            if not fitting:
+                yield room, taken
+            start = taken[-1] + 1 if taken else 0
+            stack.extend(
+                (room.after(pieces[place]), (*taken, place))
+                for place in reversed(fitting)
+                if place == start or (place > start and not _alike(pieces[place - 1], pieces[place]))
+            )
+
+
+def _alike(one: Piece, other: Piece) -> bool:
+    return (one.length, one.cut) == (other.length, other.cut)
