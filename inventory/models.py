@@ -1,0 +1,225 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, RegexValidator
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Lower
+from simple_history.models import HistoricalRecords
+
+from inventory import clock
+
+MAX_LENGTH = 1_000_000
+
+one_line = RegexValidator(
+    r"[\x00-\x1f\x7f-\x9f]", "This cannot hold a line break or another control character.", inverse_match=True
+)
+
+
+def unique_in_any_case(field: str, model: str, *beside: str) -> models.UniqueConstraint:
+    return models.UniqueConstraint(
+        *beside,
+        Lower(field),
+        name=f"{model}_unique_{field}",
+        violation_error_message=f"That {field} is already in use.",
+    )
+
+
+def one_of(field: str, choices: type[models.TextChoices], model: str) -> models.CheckConstraint:
+    return models.CheckConstraint(
+        condition=Q(**{f"{field}__in": choices.values}), name=f"{model}_known_{field}"
+    )
+
+
+def _setting(help_text: str, most: int = MAX_LENGTH) -> models.PositiveIntegerField[int | None, int | None]:
+    return models.PositiveIntegerField(
+        null=True, blank=True, validators=[MaxValueValidator(most)], help_text=help_text
+    )
+
+
+class Method(models.TextChoices):
+    OPTIMIZE = "optimize", "Optimise"
+    CONSTRUCTIVE = "constructive", "Constructive only"
+
+
+class CuttingSettings(models.Model):
+    """An empty field falls back: a cable type's on the site's, and the site's on its unit's default."""
+
+    tolerance = _setting("The most that may ship over the ordered length. Default 10 ft or 3 m.")
+    cut_allowance = _setting("Lost in testing each newly cut end; a cut makes two. Default 3 ft or 1 m.")
+    scrap_limit = _setting("The longest tail that is scrapped; at least one cut. Default 100 ft or 30 m.")
+    match_window = _setting("A reel this close to its load is a match. Default 20 ft or 6 m.")
+    full_reel_window = _setting("The constructive method's nearly full reel. Default 50 ft or 15 m.")
+    near_scrap_band = _setting(
+        "A remnant this little above the scrap limit hardly sells. Default 50 ft or 15 m."
+    )
+    short_remnant = _setting("A remnant under this is a short reel. Default 500 ft or 150 m.")
+    processing_days = _setting("Days from release to despatch. Default 14.", most=365)
+    future_weeks = _setting("Futures further away than this are left out of a run. Default 4.", most=520)
+
+    class Meta:
+        abstract = True
+
+    def clean(self) -> None:
+        if self.scrap_limit is not None and self.scrap_limit < (cut := 2 * (self.cut_allowance or 0)):
+            raise ValidationError({"scrap_limit": f"The scrap limit must be at least one cut, {cut}."})
+
+
+class Site(CuttingSettings):
+    class Unit(models.TextChoices):
+        FEET = "ft", "Feet"
+        METRES = "m", "Metres"
+
+    class DateOrder(models.TextChoices):
+        DAY_FIRST = "dmy", "Day first (31/12/2027)"
+        MONTH_FIRST = "mdy", "Month first (12/31/2027)"
+
+    unit = models.CharField(
+        max_length=2, choices=Unit, blank=True, help_text="Fixed once the first reel or subitem is stored."
+    )
+    date_order = models.CharField(
+        max_length=3, choices=DateOrder, blank=True, help_text="For imported dates that read both ways."
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = verbose_name_plural = "site settings"
+        constraints = [models.CheckConstraint(condition=Q(pk=1), name="site_is_single")]
+
+    def __str__(self) -> str:
+        return "Site settings"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.pk = 1
+        super().save(*args, **kwargs)
+
+    @classmethod
+    def load(cls) -> Site:
+        return cls.objects.first() or cls(pk=1)
+
+
+class Plant(models.Model):
+    name = models.CharField(max_length=100, validators=[one_line])
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [unique_in_any_case("name", "plant")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Shutdown(models.Model):
+    plant = models.ForeignKey(Plant, models.CASCADE, related_name="shutdowns")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    reason = models.CharField(max_length=200, blank=True)
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["first_day", "pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["plant", "first_day"], name="shutdown_unique_start"),
+            models.CheckConstraint(
+                condition=Q(last_day__gte=F("first_day")),
+                name="shutdown_ends_after_it_starts",
+                violation_error_message="The last day cannot be before the first.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.plant}, {self.first_day} to {self.last_day}"
+
+
+class CableType(CuttingSettings):
+    name = models.CharField(max_length=100, validators=[one_line])
+    description = models.CharField(max_length=200, blank=True)
+    active = models.BooleanField(default=True, help_text="Only active types are in the weekly run.")
+    method = models.CharField(max_length=20, choices=Method, blank=True, help_text="Empty: the site's.")
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [unique_in_any_case("name", "cabletype")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ReelStatus(models.TextChoices):
+    AVAILABLE = "available"
+    ON_HOLD = "on_hold", "On hold"
+    EMPTY = "empty"
+
+
+class Reel(models.Model):
+    """Its length changes only through `inventory.ledger`."""
+
+    Status = ReelStatus
+
+    number = models.CharField(max_length=100, validators=[one_line], db_index=True)
+    cable_type = models.ForeignKey(CableType, models.PROTECT, related_name="reels", db_index=False)
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="reels")
+    location = models.CharField(max_length=100, blank=True)
+    length = models.PositiveIntegerField(validators=[MaxValueValidator(MAX_LENGTH)])
+    status = models.CharField(max_length=10, choices=ReelStatus, default=ReelStatus.AVAILABLE)
+    received_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        indexes = [models.Index(fields=["cable_type", "status"], name="reel_by_type_and_status")]
+        constraints = [
+            unique_in_any_case("number", "reel"),
+            one_of("status", ReelStatus, "reel"),
+            models.CheckConstraint(
+                condition=Q(status="empty", length=0)
+                | (~Q(status="empty") & Q(length__range=(1, MAX_LENGTH))),
+                name="reel_is_empty_at_zero",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class LedgerKind(models.TextChoices):
+    RECEIVED = "received"
+    SHIPPED = "shipped"
+    CUT_LOSS = "cut_loss", "Cut loss"
+    SCRAP = "scrap"
+    ADJUSTED = "adjusted"
+    TRANSFERRED = "transferred"
+
+
+class LedgerEntry(models.Model):
+    """Append-only. A reel's rows add up to its length; a transfer is a row out and a row in."""
+
+    Kind = LedgerKind
+
+    reel = models.ForeignKey(Reel, models.PROTECT, related_name="ledger")
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="+", db_index=False)
+    kind = models.CharField(max_length=12, choices=LedgerKind)
+    change = models.IntegerField()
+    balance = models.PositiveIntegerField(help_text="The reel's length after this row.")
+    at = models.DateTimeField(default=clock.now, help_text="When it was recorded.")
+    effective_at = models.DateTimeField(
+        default=clock.now, db_index=True, help_text="When it was true: an import's as-of time."
+    )
+    actor = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+    reason = models.TextField(blank=True)
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="reversal")
+
+    class Meta:
+        verbose_name_plural = "ledger"
+        constraints = [
+            one_of("kind", LedgerKind, "ledger"),
+            models.CheckConstraint(condition=~Q(change=0), name="ledger_row_changes_something"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.change:+,}"

@@ -1,0 +1,154 @@
+from __future__ import annotations
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from simple_history.models import HistoricalRecords
+
+from inventory import clock
+from inventory.models import MAX_LENGTH, CableType, Plant, one_line, one_of, unique_in_any_case
+
+
+class Destination(models.Model):
+    name = models.CharField(max_length=100, validators=[one_line])
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [unique_in_any_case("name", "destination")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class FreightRate(models.Model):
+    plant = models.ForeignKey(Plant, models.CASCADE, related_name="rates")
+    destination = models.ForeignKey(Destination, models.CASCADE, related_name="rates")
+    rate = models.DecimalField(
+        max_digits=9,
+        decimal_places=4,
+        validators=[MinValueValidator(0)],
+        help_text="Per unit of length, in any one currency.",
+    )
+    transit_days = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(365)])
+    history = HistoricalRecords()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["plant", "destination"], name="one_rate_per_route"),
+            models.CheckConstraint(condition=Q(rate__gte=0), name="rate_is_not_negative"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.plant} to {self.destination}"
+
+
+class SubitemClass(models.Model):
+    """A subitem with no class is `standard`, which the site and the cable type define."""
+
+    name = models.CharField(max_length=100, validators=[one_line])
+    tolerance = models.PositiveIntegerField(
+        validators=[MaxValueValidator(MAX_LENGTH)],
+        help_text="The most that may ship over the ordered length.",
+    )
+    cut_allowance = models.PositiveIntegerField(
+        validators=[MaxValueValidator(MAX_LENGTH)], help_text="Lost in testing each newly cut end."
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = "class"
+        verbose_name_plural = "classes"
+        constraints = [
+            unique_in_any_case("name", "subitemclass"),
+            models.CheckConstraint(
+                condition=~Q(name__iexact="standard"),
+                name="standard_class_is_a_setting",
+                violation_error_message="The standard class is a setting of the site or the cable type.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Order(models.Model):
+    number = models.CharField(max_length=100, validators=[one_line], db_index=True)
+    customer = models.CharField(max_length=200, blank=True)
+    created_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        constraints = [unique_in_any_case("number", "order")]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class Linkup(models.Model):
+    cable_type = models.ForeignKey(CableType, models.PROTECT, related_name="linkups")
+    label = models.CharField(max_length=100, validators=[one_line])
+    flag = models.TextField(blank=True, help_text="Why it needs a look; empty when it does not.")
+
+    class Meta:
+        indexes = [models.Index(fields=["cable_type"], condition=~Q(flag=""), name="flagged_linkups")]
+        constraints = [unique_in_any_case("label", "linkup", "cable_type")]
+
+    def __str__(self) -> str:
+        return self.label
+
+
+class SubitemStatus(models.TextChoices):
+    OPEN = "open"
+    RESERVED = "reserved"
+    SHIPPED = "shipped"
+    ON_HOLD = "on_hold", "On hold"
+    CANCELLED = "cancelled"
+
+
+class Subitem(models.Model):
+    Status = SubitemStatus
+
+    order = models.ForeignKey(Order, models.PROTECT, related_name="subitems", db_index=False)
+    line = models.CharField(max_length=150, validators=[one_line])
+    piece = models.PositiveSmallIntegerField(default=1)
+    label = models.CharField(max_length=600, unique=True, editable=False, help_text="Its id in plans.")
+    cable_type = models.ForeignKey(CableType, models.PROTECT, related_name="subitems", db_index=False)
+    length = models.PositiveIntegerField(validators=[MinValueValidator(1), MaxValueValidator(MAX_LENGTH)])
+    want_date = models.DateField()
+    destination = models.ForeignKey(Destination, models.PROTECT, null=True, blank=True, related_name="+")
+    subitem_class = models.ForeignKey(
+        SubitemClass, models.PROTECT, null=True, blank=True, related_name="+", verbose_name="class"
+    )
+    linkup = models.ForeignKey(Linkup, models.PROTECT, null=True, blank=True, related_name="members")
+    plant = models.ForeignKey(
+        Plant,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Only this plant may supply it.",
+    )
+    forced = models.BooleanField(default=False)
+    status = models.CharField(max_length=10, choices=SubitemStatus, default=SubitemStatus.OPEN)
+    created_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["cable_type", "status"], name="subitem_by_type_and_status"),
+            models.Index(fields=["status", "want_date"], name="subitem_by_status_and_date"),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["order", "line", "piece"], name="subitem_unique_piece"),
+            one_of("status", SubitemStatus, "subitem"),
+            models.CheckConstraint(condition=Q(length__range=(1, MAX_LENGTH)), name="subitem_has_a_length"),
+        ]
+
+    def __str__(self) -> str:
+        return self.label
+
+
+def subitem_label(order: str, line: str, piece: int = 1) -> str:
+    """`SO-7/2`, or `SO-7/2#3` for its third piece. The line is escaped, so no two subitems share one."""
+    line = line.replace("%", "%25").replace("/", "%2F").replace("#", "%23")
+    return f"{order}/{line}" if piece == 1 else f"{order}/{line}#{piece}"

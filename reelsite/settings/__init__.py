@@ -1,0 +1,6 @@
+"""Every setting comes from the environment; docs/deploying.md lists the variables."""
+
+from reelsite.settings.api import *  # noqa: F403
+from reelsite.settings.core import *  # noqa: F403
+from reelsite.settings.queue import *  # noqa: F403
+from reelsite.settings.security import *  # noqa: F403

@@ -1,0 +1,96 @@
+import os
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+from tzlocal import get_localzone_name
+
+from reelsite.home import home
+
+HOME = home()
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+INSTALLED_APPS = [
+    "reelsite.apps.AdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "simple_history",
+    "inventory",
+    "orders",
+    "solver",
+    "reelsite.apps.ReelsiteConfig",
+    "reelsite.api",
+    "reelsite.sheets",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "simple_history.middleware.HistoryRequestMiddleware",
+]
+
+ROOT_URLCONF = "reelsite.urls"
+WSGI_APPLICATION = "reelsite.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # A wheel carries the templates inside the package; a checkout has them beside it.
+        "DIRS": [
+            _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
+        ],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "solver.views.context.desk",
+            ]
+        },
+    }
+]
+
+
+def _database() -> dict[str, Any]:
+    url = os.environ.get("DATABASE_URL")
+    database: dict[str, Any] = (
+        dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        if url
+        else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(HOME / "reelsite.sqlite3")}
+    )
+    if database["ENGINE"].endswith("sqlite3"):
+        # SQLite has no row locks, so each transaction takes the one write lock as it begins.
+        database["OPTIONS"] = {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 60,
+            "init_command": "PRAGMA journal_mode=WAL",
+        }
+    return database
+
+
+DATABASES = {"default": _database()}
+
+TIME_ZONE = os.environ.get("REELSITE_TIME_ZONE") or get_localzone_name() or "UTC"
+USE_I18N = False
+
+STATIC_URL = "static/"
+# Served straight from the installed packages, so there is no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+
+SIMPLE_HISTORY_REVERT_DISABLED = True

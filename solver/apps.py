@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+
+class SolverConfig(AppConfig):
+    name = "solver"
+    verbose_name = "Runs and plans"
+
+    def ready(self) -> None:
+        from solver.roles import create_groups
+
+        post_migrate.connect(create_groups, dispatch_uid="solver.create_groups")

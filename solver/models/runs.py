@@ -1,0 +1,167 @@
+from __future__ import annotations
+
+import calendar
+from datetime import time
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from simple_history.models import HistoricalRecords
+
+from inventory import clock
+from inventory.models import CableType, Method, one_of
+from solver.engine.goals import DEFAULT_POLICY, GOALS
+
+# The tasks' time limits are set above this.
+MAX_SECONDS = 1_800
+
+
+def default_policy() -> list[str]:
+    return list(DEFAULT_POLICY)
+
+
+def validate_policy(policy: Any) -> None:
+    if not isinstance(policy, list) or not policy:
+        raise ValidationError("List at least one goal.")
+    for name in policy:
+        if not isinstance(name, str) or name not in GOALS:
+            raise ValidationError(f"There is no goal {name!r}. The goals are {', '.join(GOALS)}.")
+        if policy.count(name) > 1:
+            raise ValidationError(f"The goal {name} is listed twice.")
+
+
+class RunSettings(models.Model):
+    weekly = models.BooleanField("run every week", default=True)
+    weekday = models.PositiveSmallIntegerField(choices=list(enumerate(calendar.day_name)), default=0)
+    time_of_day = models.TimeField(default=time(6))
+    scheduled_since = models.DateTimeField(
+        default=clock.now, editable=False, help_text="No run is owed for a time before the schedule was set."
+    )
+    method = models.CharField(max_length=20, choices=Method, default=Method.OPTIMIZE)
+    seconds = models.FloatField(
+        default=10,
+        validators=[MinValueValidator(0), MaxValueValidator(MAX_SECONDS)],
+        help_text="The optimiser's budget for each cable type.",
+    )
+    policy = models.JSONField("goal order", default=default_policy, validators=[validate_policy])
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = verbose_name_plural = "run settings"
+        constraints = [models.CheckConstraint(condition=Q(pk=1), name="run_settings_are_single")]
+
+    def __str__(self) -> str:
+        return "Run settings"
+
+    @classmethod
+    def load(cls) -> RunSettings:
+        return cls.objects.get_or_create(pk=1)[0]
+
+
+class RunKind(models.TextChoices):
+    WEEKLY = "weekly"
+    ON_DEMAND = "on_demand", "On demand"
+    WHAT_IF = "what_if", "What if"
+
+
+class Run(models.Model):
+    Kind = RunKind
+
+    kind = models.CharField(max_length=10, choices=RunKind)
+    slot = models.DateTimeField(
+        null=True, blank=True, unique=True, help_text="The scheduled time it answers."
+    )
+    run_date = models.DateField(default=clock.today, db_index=True)
+    requested_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    warnings = models.JSONField(default=list, blank=True)
+    created_at = models.DateTimeField(default=clock.now)
+    finished_at = models.DateTimeField(null=True, blank=True)
+    notified_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            one_of("kind", RunKind, "run"),
+            models.CheckConstraint(
+                condition=Q(kind="weekly", slot__isnull=False) | (~Q(kind="weekly") & Q(slot__isnull=True)),
+                name="only_weekly_runs_have_a_slot",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+
+class JobState(models.TextChoices):
+    QUEUED = "queued"
+    SOLVING = "solving"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class Job(models.Model):
+    """One cable type's part of a run."""
+
+    State = JobState
+    UNFINISHED = (JobState.QUEUED, JobState.SOLVING)
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="jobs", db_index=False)
+    cable_type = models.ForeignKey(CableType, models.PROTECT, related_name="jobs")
+    state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
+    method = models.CharField(max_length=20, choices=Method)
+    seconds = models.FloatField()
+    plan = models.OneToOneField(
+        "Plan",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The best plan that it made.",
+    )
+    source = models.ForeignKey(
+        "Plan",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="later_jobs",
+        help_text="The plan it began from.",
+    )
+    pins = models.JSONField(default=dict, blank=True, help_text="Subitem label to reel number.")
+    attempts = models.PositiveSmallIntegerField(default=0)
+    cancel_requested = models.BooleanField(default=False)
+    progress = models.JSONField(default=dict, blank=True)
+    error = models.TextField(blank=True)
+    dispatched_at = models.DateTimeField(null=True, blank=True)
+    started_at = models.DateTimeField(null=True, blank=True)
+    alive_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+    changes = models.JSONField(default=list, blank=True, help_text="A what-if's changes, in words.")
+    problem = models.JSONField(
+        null=True, blank=True, help_text="A what-if's problem; other jobs read the tables."
+    )
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["run", "cable_type"], name="one_job_per_type_and_run"),
+            one_of("state", JobState, "job"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Job {self.pk}"
+
+
+class Heartbeat(models.Model):
+    class Kind(models.TextChoices):
+        WORKER = "worker"
+        BEAT = "beat"
+
+    kind = models.CharField(max_length=10, choices=Kind, primary_key=True)
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.kind

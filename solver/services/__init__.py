@@ -1,0 +1,1 @@
+"""Every write. Each public function owns its transaction, and records who, when and why."""

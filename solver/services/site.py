@@ -1,0 +1,30 @@
+"""The site's one unit."""
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from inventory.models import Reel, Site
+from orders.models import Subitem
+from solver.services.errors import Refusal
+from solver.services.locks import lock_cable_types
+from solver.services.trail import Action, record
+
+
+def unit_is_fixed() -> bool:
+    return Reel.objects.exists() or Subitem.objects.exists()
+
+
+@transaction.atomic
+def choose_unit(unit: str, *, actor: User | None) -> None:
+    if unit not in Site.Unit.values:
+        raise Refusal(f"The unit is ft or m, not {unit!r}.")
+    lock_cable_types()
+    site = Site.objects.select_for_update().get_or_create(pk=1)[0]
+    if site.unit == unit:
+        return
+    if site.unit and unit_is_fixed():
+        raise Refusal(f"Lengths are already stored in {site.unit}, so the unit cannot change.")
+    summary = f"The site's unit is {unit}."
+    record(actor, Action.SETTINGS_CHANGED, summary, before={"unit": site.unit}, after={"unit": unit})
+    site.unit = unit
+    site.save()

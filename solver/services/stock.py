@@ -1,0 +1,229 @@
+"""Receiving, adjusting, moving and holding reels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.contrib.auth.models import User
+from django.db import IntegrityError, transaction
+
+from inventory import clock
+from inventory.ledger import BATCH, Posting
+from inventory.models import CableType, LedgerEntry, Plant, Reel
+from solver.engine.problem import listed
+from solver.services.errors import Conflict, Refusal
+from solver.services.locks import lock_cable_types, locked, locked_many
+from solver.services.lookup import by_name
+from solver.services.reservations import Released, live, release, release_overflow
+from solver.services.trail import Action, Trail, apply_changes
+from solver.services.validation import require_length, require_reason, require_text, require_unit
+
+
+@dataclass(frozen=True)
+class NewReel:
+    number: str
+    cable_type: CableType
+    plant: Plant
+    length: int
+    location: str = ""
+    on_hold: bool = False
+
+
+@transaction.atomic
+def receive_reels(
+    new: Sequence[NewReel], *, actor: User | None, reason: str = "", as_of: datetime | None = None
+) -> list[Reel]:
+    lock_cable_types(item.cable_type.pk for item in new)
+    unit = require_unit()
+    reels = _store(new)
+    posting = Posting(actor, reason, as_of)
+    with Trail(actor, reason) as trail:
+        for item, reel in zip(new, reels, strict=True):
+            posting.open(reel)
+            trail.add(
+                Action.REEL_RECEIVED,
+                f"Reel {reel} received at {item.plant} with {reel.length:,} {unit}.",
+                reel_id=reel.pk,
+                after={
+                    "cable_type": item.cable_type.name,
+                    "plant": item.plant.name,
+                    "location": reel.location,
+                    "length": reel.length,
+                    "status": reel.status,
+                },
+            )
+    posting.save()
+    return reels
+
+
+def _store(new: Sequence[NewReel]) -> list[Reel]:
+    for item in new:
+        require_text(item.number, Reel, "number")
+        require_text(item.location, Reel, "location")
+        require_length(item.length, f"Reel {item.number}")
+    now = clock.now()
+    reels = [
+        Reel(
+            number=item.number,
+            cable_type_id=item.cable_type.pk,
+            plant_id=item.plant.pk,
+            location=item.location,
+            length=item.length,
+            status=Reel.Status.ON_HOLD if item.on_hold else Reel.Status.AVAILABLE,
+            received_at=now,
+        )
+        for item in new
+    ]
+    try:
+        with transaction.atomic():
+            return Reel.objects.bulk_create(reels, BATCH)
+    except IntegrityError as error:
+        taken = by_name(Reel.objects.all(), "number", (item.number for item in new))
+        if not taken:
+            raise Refusal("The same reel number is given twice.") from error
+        raise Conflict(f"Reel numbers already in use: {listed(sorted(map(str, taken.values())))}.") from error
+
+
+@transaction.atomic
+def adjust_reels(
+    lengths: Mapping[Reel, int], *, actor: User | None, reason: str, as_of: datetime | None = None
+) -> Released:
+    """Set reels to their true lengths, and release what no longer fits."""
+    require_reason(reason)
+    reels = locked_many(lengths)
+    for reel in reels:
+        require_length(lengths[reel], f"Reel {reel}", least=0)
+    changes = {reel: lengths[reel] - reel.length for reel in reels if lengths[reel] != reel.length}
+    return _adjust(changes, Trail(actor, reason), as_of)
+
+
+@transaction.atomic
+def reverse_entry(entry: LedgerEntry, *, actor: User | None, reason: str) -> Released:
+    """Undo a mistaken receipt or adjustment with a reversing row."""
+    require_reason(reason)
+    reel = locked(entry.reel)
+    if entry.cuttings.exists():
+        raise Refusal("This row belongs to a recorded cut. Undo the cut instead.")
+    if entry.kind == LedgerEntry.Kind.TRANSFERRED:
+        raise Refusal("A transfer is undone by transferring the reel back.")
+    if entry.reverses_id:
+        raise Refusal("This row is itself a reversal. Adjust the reel instead.")
+    if LedgerEntry.objects.filter(reverses=entry).exists():
+        raise Conflict("This row has already been reversed.")
+    require_length(reel.length - entry.change, f"Reel {reel}, with this row reversed", least=0)
+    return _adjust({reel: -entry.change}, Trail(actor, reason), reverses=entry)
+
+
+def _adjust(
+    changes: Mapping[Reel, int],
+    trail: Trail,
+    as_of: datetime | None = None,
+    reverses: LedgerEntry | None = None,
+) -> Released:
+    unit = require_unit()
+    posting = Posting(trail.actor, trail.reason, as_of)
+    released = Released()
+    with trail:
+        for reel, change in changes.items():
+            before = reel.length
+            posting.add(reel, reverses.kind if reverses else LedgerEntry.Kind.ADJUSTED, change, reverses)
+            trail.add(
+                Action.REEL_ADJUSTED,
+                f"Reel {reel} adjusted from {before:,} to {reel.length:,} {unit}.",
+                reel_id=reel.pk,
+                before={"length": before},
+                after={"length": reel.length},
+            )
+        posting.save()
+        reserved = set(live().values_list("reel", flat=True))
+        for reel in changes:
+            if reel.pk in reserved:
+                released += release_overflow(reel, trail, f"reel {reel} has only {reel.length:,} {unit}")
+    return released
+
+
+@transaction.atomic
+def transfer_reel(
+    reel: Reel,
+    plant: Plant,
+    *,
+    actor: User | None,
+    reason: str,
+    location: str = "",
+    as_of: datetime | None = None,
+) -> Released:
+    require_reason(reason)
+    require_text(location, Reel, "location")
+    reel = locked(reel)
+    if reel.plant_id == plant.pk:
+        raise Conflict(f"Reel {reel} is already at {plant}.")
+    if not reel.length:
+        raise Refusal(f"Reel {reel} is empty.")
+    with Trail(actor, reason) as trail:
+        trail.add(
+            Action.REEL_TRANSFERRED,
+            f"Reel {reel} transferred from {reel.plant} to {plant}.",
+            reel_id=reel.pk,
+            before={"plant": reel.plant.name, "location": reel.location},
+            after={"plant": plant.name, "location": location},
+        )
+        posting = Posting(actor, reason, as_of)
+        posting.transfer(reel, plant.pk)
+        posting.save()
+        Reel.objects.filter(pk=reel.pk).update(location=location)
+        return release(live().filter(reel=reel), trail, f"reel {reel} moved to {plant}")
+
+
+@transaction.atomic
+def hold_reel(reel: Reel, *, actor: User | None, reason: str) -> Released:
+    """A held reel may not be cut, so its reservations are released."""
+    require_reason(reason)
+    reel = locked(reel)
+    if reel.status != Reel.Status.AVAILABLE:
+        raise Conflict(f"Reel {reel} is {reel.get_status_display().lower()}.")
+    with Trail(actor, reason) as trail:
+        _change(reel, {"status": Reel.Status.ON_HOLD}, trail, Action.REEL_HELD, "put on hold")
+        return release(live().filter(reel=reel), trail, f"reel {reel} was put on hold")
+
+
+@transaction.atomic
+def free_reel(reel: Reel, *, actor: User | None, reason: str) -> None:
+    require_reason(reason)
+    reel = locked(reel)
+    if reel.status != Reel.Status.ON_HOLD:
+        raise Conflict(f"Reel {reel} is not on hold.")
+    with Trail(actor, reason) as trail:
+        _change(reel, {"status": Reel.Status.AVAILABLE}, trail, Action.REEL_FREED, "taken off hold")
+
+
+@transaction.atomic
+def change_reel(
+    reel: Reel,
+    *,
+    actor: User | None,
+    reason: str = "",
+    location: str | None = None,
+    cable_type: CableType | None = None,
+) -> Released:
+    """Correct where a reel stands, or what is on it."""
+    reel = locked(reel, also=[cable_type.pk] if cable_type else [])
+    changes: dict[str, object] = {}
+    if location is not None:
+        require_text(location, Reel, "location")
+        changes["location"] = location
+    if cable_type and cable_type.pk != reel.cable_type_id:
+        changes["cable_type"] = cable_type
+    with Trail(actor, reason) as trail:
+        _change(reel, changes, trail, Action.REEL_CHANGED, "changed")
+        if "cable_type" in changes:
+            return release(live().filter(reel=reel), trail, f"reel {reel} holds {cable_type}")
+    return Released()
+
+
+def _change(reel: Reel, changes: Mapping[str, object], trail: Trail, action: str, what: str) -> None:
+    before, after = apply_changes(reel, changes)
+    if after:
+        reel.save(update_fields=list(after))
+        trail.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)

@@ -1,0 +1,37 @@
+"""The settings in force for a cable type: its own, else the site's, else the unit's defaults."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+
+from inventory.models import CableType, Site
+from solver.engine.dates import DEFAULT_FUTURE_WEEKS, DEFAULT_PROCESSING_DAYS
+from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, Rules, SubitemClass
+
+
+@dataclass(frozen=True)
+class Terms:
+    unit: str
+    rules: Rules
+    standard: SubitemClass
+    processing_days: int
+    future_weeks: int
+
+    def show(self, length: int) -> str:
+        return f"{length:,} {self.unit}"
+
+
+def terms_for(cable_type: CableType, site: Site | None = None) -> Terms:
+    site = site or Site.load()
+    unit = site.unit or Site.Unit.FEET.value
+
+    def in_force(**defaults: int) -> dict[str, int]:
+        choices = {name: (getattr(cable_type, name), getattr(site, name), d) for name, d in defaults.items()}
+        return {name: next(v for v in values if v is not None) for name, values in choices.items()}
+
+    return Terms(
+        unit,
+        Rules(**in_force(**asdict(DEFAULT_RULES[unit]))),
+        SubitemClass(**in_force(**asdict(DEFAULT_CLASS[unit]))),
+        **in_force(processing_days=DEFAULT_PROCESSING_DAYS, future_weeks=DEFAULT_FUTURE_WEEKS),
+    )

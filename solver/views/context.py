@@ -1,0 +1,15 @@
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+
+from inventory.models import Site
+from solver.roles import Role, has_role
+
+
+def desk(request: HttpRequest) -> dict[str, Any]:
+    """What every page may use. Lazy, so a page pays only for what it shows."""
+    return {
+        "unit": SimpleLazyObject(lambda: Site.load().unit),
+        "has_role": SimpleLazyObject(lambda: {role.value: has_role(request.user, role) for role in Role}),
+    }

@@ -1,0 +1,59 @@
+import os
+import shutil
+
+import pytest
+from django.db import connection
+
+from inventory.append_only import create_triggers, drop_triggers
+from tests.company import Company, make_user
+
+APPEND_ONLY = ("inventory_ledgerentry", "solver_event")
+
+
+@pytest.fixture
+def company(db):
+    return Company()
+
+
+@pytest.fixture
+def login(client, db):
+    """`login("planner")` signs the test client in with that role, and gives the user."""
+
+    def sign_in(role):
+        user = make_user(role)
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return user
+
+    return sign_in
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_triggers():
+    """On SQLite, emptying the tables after a transactional test is a DELETE, which history refuses."""
+    if connection.vendor != "sqlite":
+        return
+    operations = connection.ops.__class__
+    plain = operations.sql_flush
+
+    def sql_flush(*args, **kwargs):
+        drop = [sql for table in APPEND_ONLY for sql in drop_triggers(table, "sqlite")]
+        create = [sql for table in APPEND_ONLY for sql in create_triggers(table, "sqlite")]
+        return [*drop, *plain(*args, **kwargs), *create]
+
+    operations.sql_flush = sql_flush
+
+
+@pytest.fixture
+def page(monkeypatch):
+    """A page in headless Chromium. With `live_server`, list this fixture first."""
+    from playwright.sync_api import sync_playwright
+
+    names = (os.environ.get("REELSITE_TEST_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("no Chromium on PATH")
+    # Playwright runs an event loop in this thread, which Django takes for async code.
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        yield browser.new_page(viewport={"width": 1280, "height": 900})
+        browser.close()

@@ -1,0 +1,25 @@
+"""The product's settings, kept away from the user's own data folder and broker."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_home = tempfile.mkdtemp(prefix="reelsite-tests-")
+_owner = os.getpid()
+atexit.register(lambda: os.getpid() == _owner and shutil.rmtree(_home, ignore_errors=True))
+os.environ.update(REELSITE_HOME=_home, REELSITE_SECRET_KEY="only-for-tests-" * 4, REELSITE_TIME_ZONE="UTC")
+os.environ.pop("CELERY_BROKER_URL", None)
+os.environ.pop("DATABASE_URL", None)
+if _url := os.environ.get("REELSITE_TEST_DATABASE_URL"):
+    os.environ["DATABASE_URL"] = _url
+
+from reelsite.settings import *  # noqa: E402, F403
+from reelsite.settings import DATABASES  # noqa: E402
+
+# A file, not memory, so that threads and a live server have connections of their own.
+DATABASES["default"]["TEST"] = {"NAME": f"test_reelsite_{_owner}" if _url else f"{_home}/test.sqlite3"}
+DATABASES["default"]["CONN_MAX_AGE"] = 0
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+CELERY_TASK_ALWAYS_EAGER = True
+CELERY_TASK_EAGER_PROPAGATES = True
