@@ -352,7 +352,7 @@ class Migration(migrations.Migration):
                     models.CheckConstraint(
                         condition=models.Q(("name__iexact", "standard"), _negated=True),
                         name="standard_class_is_a_setting",
-                        violation_error_message="The standard class is set in the site's or the cable type's settings.",
+                        violation_error_message="The standard class is a setting of the site or the cable type.",
                     ),
                 ],
             },
