@@ -1,0 +1,108 @@
+"""A problem as arrays. Every goal is signed so that more is better; a score is a tuple of them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solver.engine.goals import GOALS
+from solver.engine.optimize.totals import Array, Totals, as_columns, judge
+from solver.engine.problem import Choice, Piece, Problem
+
+Score = tuple[int, ...]
+NOWHERE = -1
+
+
+class Instance:
+    """A *group* is a linkup, or a piece that is in none: it comes from one plant or not at all.
+
+    `allowed[group, plant]` says whether the plant may supply it, and `gain[group, plant]` is what
+    each goal's `per_piece` part then comes to. A plan is an array of each piece's reel.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.rules = problem.rules
+        self.goals = [GOALS[name] for name in problem.policy]
+        self.pieces = sorted(problem.pieces.values(), key=lambda piece: piece.id)
+        self.reels = sorted(problem.reels, key=lambda reel: reel.id)
+        self.plants = sorted(plant.id for plant in problem.plants)
+        self.reel_length = np.array([reel.length for reel in self.reels], dtype=np.int64)
+        self.reel_plant = np.array([self.plants.index(reel.plant) for reel in self.reels], dtype=np.int64)
+        self.length, self.cut, tolerance = (
+            np.array([getattr(piece, name) for piece in self.pieces], dtype=np.int64)
+            for name in ("length", "cut", "tolerance")
+        )
+        self.totals = Totals(np.ones_like(self.length), self.length, self.cut, tolerance, self.cut)
+        self.due = np.array([piece.due for piece in self.pieces], dtype=bool)
+        self.pinned = np.array([bool(piece.pinned_reel) for piece in self.pieces], dtype=bool)
+        self._find_groups()
+        self._weigh_options()
+
+    @property
+    def leading_piece_goals(self) -> int:
+        """How many goals at the top depend only on which plant supplies each group."""
+        return next((index for index, goal in enumerate(self.goals) if goal.per_reel), len(self.goals))
+
+    def plan_of(self, choice: Choice) -> Array:
+        index = {reel.id: position for position, reel in enumerate(self.reels)}
+        reels = [index[choice[piece.id]] if piece.id in choice else NOWHERE for piece in self.pieces]
+        return np.array(reels, dtype=np.int64)
+
+    def choice_of(self, plan: Array) -> dict[str, str]:
+        return {self.pieces[piece].id: self.reels[plan[piece]].id for piece in np.flatnonzero(plan >= 0)}
+
+    def plants_of(self, plan: Array) -> Array:
+        """Each piece's plant."""
+        return np.append(self.reel_plant, NOWHERE)[plan]
+
+    def reel_totals(self, plan: Array, pieces: Array) -> Totals:
+        """What each reel carries of the pieces that a mask selects."""
+        placed = np.flatnonzero(pieces & (plan >= 0))
+        return self.totals.at(placed).by(plan[placed], len(self.reels))
+
+    def score(self, plan: Array) -> Score | None:
+        """In whole numbers throughout. None if the plan is not legal; pinned pieces are never moved."""
+        plants = self.plants_of(plan)
+        source = plants[self.first_member]
+        filled = np.flatnonzero(source >= 0)
+        if (plants != source[self.group]).any() or not self.allowed[filled, source[filled]].all():
+            return None
+        due, futures = self.reel_totals(plan, self.due), self.reel_totals(plan, ~self.due)
+        legal, values = judge(self.rules, self.goals, self.reel_length, due, futures)
+        if not legal.all():
+            return None
+        total = as_columns(values, len(self.reels)).sum(axis=0) + self.gain[filled, source[filled]].sum(
+            axis=0
+        )
+        return tuple(total.tolist())
+
+    def _find_groups(self) -> None:
+        members: dict[str | int, list[int]] = {}
+        for index, piece in enumerate(self.pieces):
+            members.setdefault(piece.linkup or index, []).append(index)
+        self.members = list(members.values())
+        self.first_member = np.array([pieces[0] for pieces in self.members], dtype=np.int64)
+        self.group = np.zeros(len(self.pieces), dtype=np.int64)
+        for group, pieces in enumerate(self.members):
+            self.group[pieces] = group
+
+    def _weigh_options(self) -> None:
+        shape = (len(self.members), len(self.plants))
+        self.allowed = np.zeros(shape, dtype=bool)
+        self.gain = np.zeros((*shape, len(self.goals)), dtype=np.int64)
+        per_piece = [
+            (index, goal.sense, goal.per_piece) for index, goal in enumerate(self.goals) if goal.per_piece
+        ]
+        for plant, name in enumerate(self.plants):
+            longest = int(self.reel_length[self.reel_plant == plant].max(initial=0))
+            supplies = np.array([self._may_supply(name, longest, piece) for piece in self.pieces], dtype=bool)
+            self.allowed[:, plant] = np.bincount(self.group[~supplies], minlength=shape[0]) == 0
+            counted = np.flatnonzero(self.allowed[self.group, plant] & self.due)
+            pieces = [self.pieces[piece] for piece in counted]
+            for index, sense, value in per_piece:
+                values = np.array([value(self.problem, name, piece) for piece in pieces], dtype=np.int64)
+                np.add.at(self.gain[:, plant, index], self.group[counted], sense * values)
+
+    def _may_supply(self, plant: str, longest_reel: int, piece: Piece) -> bool:
+        usable = piece.due or piece.length < self.rules.short_remnant
+        return usable and piece.length <= longest_reel and self.problem.rate(plant, piece) is not None

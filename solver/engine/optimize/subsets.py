@@ -1,0 +1,121 @@
+"""A complete search of a part with few pieces: dynamic programming over their subsets.
+
+All goals are settled at once and in whole numbers, whatever the lengths and classes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from solver.engine.optimize.instance import NOWHERE
+from solver.engine.optimize.meter import Meter
+from solver.engine.optimize.part import Part
+from solver.engine.optimize.totals import Array
+
+MOST_PIECES = 12
+_LOWEST = np.iinfo(np.int64).min
+
+
+class _Chain:
+    """For each subset, the best way to share it out among the holders added so far."""
+
+    def __init__(self, size: int, words: int, meter: Meter) -> None:
+        self.size, self.meter = size, meter
+        self.subsets = np.zeros(1, dtype=np.uint16)
+        self.values = np.zeros((words, 1), dtype=np.int64)
+        self._taken: list[Array] = []
+
+    def add(self, subsets: Array, values: Array) -> None:
+        """One more holder, which takes exactly one of these subsets."""
+        pairs = np.flatnonzero((self.subsets[:, None] & subsets) == 0)
+        self.meter.spend(0.04 + len(pairs) / 40_000 + len(self.subsets) * len(subsets) / 2_000_000)
+        old, new = np.divmod(pairs, len(subsets))
+        union = (self.subsets[old] | subsets[new]).astype(np.intp)
+        best = np.full((len(values), self.size), _LOWEST)
+        for word, top in enumerate(best):
+            total = self.values[word][old] + values[word][new]
+            np.maximum.at(top, union, total)
+            tied = np.flatnonzero(total == top[union])
+            old, new, union = old[tied], new[tied], union[tied]
+        taken = np.zeros(self.size, dtype=np.uint16)
+        taken[union] = subsets[new]
+        self._taken.append(taken)
+        self.subsets = np.flatnonzero(best[0] > _LOWEST).astype(np.uint16)
+        self.values = best[:, self.subsets]
+
+    def shares(self, subset: int) -> list[int]:
+        shares = []
+        for taken in reversed(self._taken):
+            shares.append(int(taken[subset]))
+            subset ^= shares[-1]
+        return shares[::-1]
+
+
+def best_reels(part: Part, meter: Meter) -> Array:
+    """The reel of each of the part's pieces in its best plan."""
+    count = len(part.pieces)
+    has = (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(bool)
+    members = np.bincount(part.group, 1 << np.arange(count), len(part.groups)).astype(np.int64)
+    held = np.arange(1 << count)[:, None] & members
+    groups = held > 0
+    whole_groups = (~groups | (held == members)).all(axis=1)
+    reel, subset, gain = _legal_loads(part, has, meter)
+    largest = np.abs(gain).max(axis=0, initial=0) * count + np.abs(part.gain).max(axis=1, initial=0).sum(
+        axis=0
+    )
+    weights = _lexical_weights(largest.tolist())
+    values = weights @ gain.T
+
+    plants = _Chain(len(has), len(weights), meter)
+    chains = []
+    for plant in np.unique(part.plant[reel]):
+        reels = np.unique(reel[part.plant[reel] == plant])
+        chain = _Chain(len(has), len(weights), meter)
+        for first, last in zip(reel.searchsorted(reels), reel.searchsorted(reels, "right"), strict=True):
+            chain.add(subset[first:last], values[:, first:last])
+        whole = whole_groups[chain.subsets]
+        supplied = groups[chain.subsets[whole]] @ part.gain[:, plant]
+        plants.add(chain.subsets[whole], chain.values[:, whole] + weights @ supplied.T)
+        chains.append((reels, chain))
+
+    complete = np.flatnonzero(groups[plants.subsets][:, part.required].all(axis=1))
+    winner = plants.subsets[complete[np.lexsort(plants.values[::-1, complete])[-1]]]
+    placed = np.full(count, NOWHERE)
+    for (reels, chain), supply in zip(chains, plants.shares(int(winner)), strict=True):
+        for holder, share in zip(reels, chain.shares(supply), strict=True):
+            placed[has[share]] = part.reels[holder]
+    return placed
+
+
+def _legal_loads(part: Part, has: Array, meter: Meter) -> tuple[Array, Array, Array]:
+    """Reel by reel, every subset that it can carry, and the gain. Reels that can carry none are left out."""
+    instance = part.instance
+    pieces = instance.totals.at(part.pieces).padded()
+    index, is_due = np.arange(len(part.pieces)), instance.due[part.pieces]
+    due = pieces.of_rows(np.where(has & is_due, index, len(index)))
+    futures = pieces.of_rows(np.where(has & ~is_due, index, len(index)))
+    both = due.plus(futures)
+    barred = (~part.allowed[part.group]).T @ (1 << index)
+    fits = both.ordered + both.cuts - both.smallest_cut <= part.room()[:, None]
+    fits &= (np.arange(len(has)) & barred[part.plant, None]) == 0
+    fits[:, 0] = fits[:, 1:].any(axis=1)
+    reel, subset = np.nonzero(fits)
+    meter.spend(0.8 + len(has) / 2000 + len(reel) / 5000)
+    legal, gain = part.judge(reel, due.at(subset), futures.at(subset))
+    return reel[legal], subset[legal].astype(np.uint16), gain[legal]
+
+
+def _lexical_weights(largest: Iterable[int]) -> Array:
+    """Packs the goals into as few 64-bit words as will compare just as the scores do."""
+    spans = [2 * value + 1 for value in largest]
+    words = [[0] * len(spans)]
+    weight = 1
+    for goal, span in reversed(list(enumerate(spans))):
+        if weight * span >= 2**62:
+            words.insert(0, [0] * len(spans))
+            weight = 1
+        words[0][goal] = weight
+        weight *= span
+    return np.array(words, dtype=np.int64)
