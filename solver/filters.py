@@ -1,46 +1,172 @@
-"""The filters that the lists, the exports and the API share."""
+"""The filters that the lists, the exports and the API share. Rows go by the names that staff use."""
 
-from django.db.models import Q, QuerySet
-from django_filters import CharFilter, DateFilter, FilterSet, NumberFilter
+from __future__ import annotations
 
-from inventory.models import Reel
-from orders.models import Subitem
-from solver.models import Event
+from datetime import date, datetime, time
+from typing import Any
+
+from django import forms
+from django.contrib.auth.models import User
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import BigIntegerField, Q, QuerySet
+from django.utils import timezone
+from django_filters import (
+    BooleanFilter,
+    CharFilter,
+    ChoiceFilter,
+    DateFilter,
+    FilterSet,
+    ModelChoiceFilter,
+    NumberFilter,
+)
+
+from inventory.models import CableType, Plant, Reel
+from orders.models import Linkup, Order, Subitem
+from solver.models import Assignment, Event
+from solver.services.lookup import by_name
+from solver.services.reservations import live
+
+IN_STOCK = "in_stock"
+OUTSTANDING = "outstanding"
+OUTSTANDING_STATUSES = (Subitem.Status.OPEN, Subitem.Status.RESERVED, Subitem.Status.ON_HOLD)
+
+
+class DayField(forms.DateField):
+    """A mistyped year is refused here, before date arithmetic can overflow on it."""
+
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+    default_validators = [MinValueValidator(date(1900, 1, 1)), MaxValueValidator(date(2999, 12, 31))]
+
+
+class DayFilter(DateFilter):
+    field_class = DayField
+
+
+class WholeNumberFilter(NumberFilter):
+    field_class = forms.IntegerField
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, min_value=0, **kwargs)
+
+    def get_max_validator(self) -> MaxValueValidator:
+        return MaxValueValidator(BigIntegerField.MAX_BIGINT)
+
+
+def _named(model: type[CableType | Plant], **options: Any) -> ModelChoiceFilter:
+    return ModelChoiceFilter(queryset=model.objects.all(), to_field_name="name", empty_label="Any", **options)
+
+
+def _yes_or_no(**options: Any) -> BooleanFilter:
+    widget = forms.NullBooleanSelect()
+    widget.choices = [("unknown", "Either"), ("true", "Yes"), ("false", "No")]
+    return BooleanFilter(widget=widget, **options)
 
 
 class ReelFilter(FilterSet):
-    q = CharFilter(method="search", label="Search")
-    at_least = NumberFilter("length", "gte", label="At least")
+    q = CharFilter(method="search", label="Reel or location", max_length=200)
+    cable_type = _named(CableType)
+    plant = _named(Plant)
+    status = ChoiceFilter(
+        method="with_status", choices=[(IN_STOCK, "In stock"), *Reel.Status.choices], empty_label="Any"
+    )
+    reserved = _yes_or_no(method="with_reservations", label="Reserved")
+    at_least = WholeNumberFilter("length", "gte", label="At least")
+    at_most = WholeNumberFilter("length", "lte", label="At most")
 
     class Meta:
         model = Reel
-        fields = ["cable_type", "plant", "status"]
+        fields: list[str] = []
 
     def search(self, reels: QuerySet[Reel], _: str, text: str) -> QuerySet[Reel]:
         return reels.filter(Q(number__icontains=text) | Q(location__icontains=text))
 
+    def with_status(self, reels: QuerySet[Reel], _: str, status: str) -> QuerySet[Reel]:
+        in_stock = [Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
+        return reels.filter(status__in=in_stock if status == IN_STOCK else [status])
+
+    def with_reservations(self, reels: QuerySet[Reel], _: str, reserved: bool) -> QuerySet[Reel]:
+        has_one = Q(pk__in=live().values("reel"))
+        return reels.filter(has_one if reserved else ~has_one)
+
 
 class SubitemFilter(FilterSet):
-    q = CharFilter(method="search", label="Search")
-    wanted_by = DateFilter("want_date", "lte", label="Wanted by")
+    q = CharFilter(method="search", label="Order or customer", max_length=600)
+    cable_type = _named(CableType)
+    status = ChoiceFilter(
+        method="with_status",
+        choices=[(OUTSTANDING, "Outstanding"), *Subitem.Status.choices],
+        empty_label="Any",
+    )
+    forced = _yes_or_no()
+    order = CharFilter(method="of_order", label="Order number")
+    linkup = CharFilter(method="of_linkup", label="Linkup")
+    wanted_from = DayFilter("want_date", "gte", label="Wanted from")
+    wanted_by = DayFilter("want_date", "lte", label="Wanted by")
 
     class Meta:
         model = Subitem
-        fields = ["cable_type", "status", "forced"]
+        fields: list[str] = []
 
     def search(self, subitems: QuerySet[Subitem], _: str, text: str) -> QuerySet[Subitem]:
-        return subitems.filter(Q(label__icontains=text) | Q(order__customer__icontains=text))
+        orders = Order.objects.filter(customer__icontains=text)
+        return subitems.filter(Q(label__icontains=text) | Q(order__in=orders))
+
+    def with_status(self, subitems: QuerySet[Subitem], _: str, status: str) -> QuerySet[Subitem]:
+        return subitems.filter(status__in=OUTSTANDING_STATUSES if status == OUTSTANDING else [status])
+
+    def of_order(self, subitems: QuerySet[Subitem], _: str, number: str) -> QuerySet[Subitem]:
+        return subitems.filter(order__in=_numbered(Order, number))
+
+    def of_linkup(self, subitems: QuerySet[Subitem], _: str, label: str) -> QuerySet[Subitem]:
+        return subitems.filter(linkup__in=Linkup.objects.filter(label__iexact=label))
 
 
 class EventFilter(FilterSet):
-    reel = CharFilter("reel__number")
-    subitem = CharFilter("subitem__label")
-    order = CharFilter("order__number")
-    plan = NumberFilter("plan_id")
-    user = CharFilter("actor__username")
-    since = DateFilter("at__date", "gte")
-    until = DateFilter("at__date", "lte")
+    """The history of a reel, subitem or order includes that of each plan that proposed it."""
+
+    reel = CharFilter(method="of_reel", label="Reel")
+    subitem = CharFilter(method="of_subitem", label="Subitem")
+    order = CharFilter(method="of_order", label="Order")
+    plan = WholeNumberFilter("plan_id", label="Plan")
+    user = CharFilter(method="by_user", label="User")
+    action = ChoiceFilter(choices=Event.Action.choices, empty_label="Any")
+    since = DayFilter(method="from_day", label="From")
+    until = DayFilter(method="to_day", label="To")
 
     class Meta:
         model = Event
-        fields = ["action"]
+        fields: list[str] = []
+
+    def of_reel(self, events: QuerySet[Event], _: str, number: str) -> QuerySet[Event]:
+        reels = _numbered(Reel, number)
+        return events.filter(Q(reel__in=reels) | _of_plans_with(reel__in=reels))
+
+    def of_subitem(self, events: QuerySet[Event], _: str, label: str) -> QuerySet[Event]:
+        # Through its order, whose number has an index that ignores letter case.
+        orders = _numbered(Order, label.rpartition("/")[0])
+        subitems = list(Subitem.objects.filter(order__in=orders, label__iexact=label))
+        return events.filter(Q(subitem__in=subitems) | _of_plans_with(subitem__in=subitems))
+
+    def of_order(self, events: QuerySet[Event], _: str, number: str) -> QuerySet[Event]:
+        orders = _numbered(Order, number)
+        return events.filter(Q(order__in=orders) | _of_plans_with(subitem__order__in=orders))
+
+    def by_user(self, events: QuerySet[Event], _: str, username: str) -> QuerySet[Event]:
+        return events.filter(actor__in=list(User.objects.filter(username__iexact=username)))
+
+    # Moments, not `at__date`, which no index serves.
+    def from_day(self, events: QuerySet[Event], _: str, day: date) -> QuerySet[Event]:
+        return events.filter(at__gte=timezone.make_aware(datetime.combine(day, time.min)))
+
+    def to_day(self, events: QuerySet[Event], _: str, day: date) -> QuerySet[Event]:
+        return events.filter(at__lte=timezone.make_aware(datetime.combine(day, time.max.replace(fold=1))))
+
+
+def _numbered(model: type[Reel | Order], number: str) -> list[int]:
+    """Looked up first: given ids, the database chooses the narrow index over a walk through time."""
+    return [row.pk for row in by_name(model.objects.all(), "number", [number]).values()]
+
+
+def _of_plans_with(**assignment: Any) -> Q:
+    plans = set(Assignment.objects.filter(**assignment).values_list("plan", flat=True))
+    return Q(plan__in=plans, subitem=None)
