@@ -1,0 +1,81 @@
+"""A reel drawn to scale. Built here and not in a template, since a plan has hundreds of shapes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+
+from django.utils.safestring import SafeString
+
+SYMBOLS = {"forced": "◆", "late": "▲", "future": "»", "linkup": "∞"}
+
+# Text is left out where it would not fit a bar this many characters wide.
+_CHARACTERS = 80
+
+
+@dataclass(frozen=True)
+class BarPiece:
+    """`length` is what ships, and `cut` what is lost after it."""
+
+    label: str
+    length: int
+    cut: int
+    lateness: int = 0
+    forced: bool = False
+    linked: bool = False
+
+    @property
+    def marks(self) -> list[str]:
+        flags = (self.forced, self.lateness > 0, self.lateness < 0, self.linked)
+        return [mark for mark, flag in zip(SYMBOLS, flags, strict=True) if flag]
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    length: int
+    attributes: str
+    title: str
+    captions: Sequence[str] = ()
+    caption_class: str = ""
+
+
+def reel_bar(
+    length: int, pieces: Sequence[BarPiece], *, scrap: int, remnant: int, unit: str, scale: int = 0
+) -> SafeString:
+    """The full width stands for `scale`, or for the reel's own length where that is more."""
+    whole, start = max(length, scale, 1), 0
+    stretches = [stretch for stretch in _stretches(pieces, scrap, remnant, unit) if stretch.length > 0]
+    shapes, cuts = [], []
+    for stretch in stretches:
+        shape = _shape(stretch, 100 * start / whole, 100 * stretch.length / whole)
+        # A cut is thinner than its neighbours' outlines, so it is drawn over them.
+        (cuts if "bar-cut" in stretch.attributes else shapes).append(shape)
+        start += stretch.length
+    words = escape(f"{length:,} {unit}: " + "; ".join(stretch.title for stretch in stretches))
+    return SafeString(f'<svg class="bar" role="img" aria-label="{words}">{"".join(shapes + cuts)}</svg>')
+
+
+def _stretches(pieces: Sequence[BarPiece], scrap: int, remnant: int, unit: str) -> Iterator[_Stretch]:
+    for piece in pieces:
+        marks = piece.marks
+        symbols = "".join(SYMBOLS[mark] for mark in marks)
+        short = f"{symbols} {piece.length:,}".strip()
+        title = ", ".join([piece.label, f"{piece.length:,} {unit}", *marks])
+        captions = (f"{symbols} {piece.label} · {piece.length:,}".strip(), short, symbols, symbols[:1])
+        yield _Stretch(piece.length, f'class="{" ".join(["bar-piece", *marks[:1]])}"', title, captions)
+        yield _Stretch(piece.cut, 'class="bar-cut"', f"cut loss {piece.cut:,} {unit}")
+    yield _Stretch(scrap, 'class="bar-scrap" fill="url(#scrap)"', f"scrap {scrap:,} {unit}")
+    captions_left = (f"{remnant:,} left", f"{remnant:,}")
+    yield _Stretch(remnant, 'class="bar-remnant"', f"remnant {remnant:,} {unit}", captions_left, "bar-left")
+
+
+def _shape(stretch: _Stretch, x: float, width: float) -> str:
+    place = f'x="{x:.3f}%" width="{width:.3f}%" height="100%"'
+    shape = f"<rect {stretch.attributes} {place}><title>{escape(stretch.title)}</title></rect>"
+    room = width * _CHARACTERS / 100
+    if caption := next((text for text in stretch.captions if len(text) <= room), ""):
+        # The inner drawing clips the caption on a narrow screen.
+        text = f'<text class="{stretch.caption_class}" x="50%" y="18" text-anchor="middle">'
+        shape += f'<svg {place} pointer-events="none">{text}{escape(caption)}</text></svg>'
+    return shape
