@@ -45,15 +45,22 @@ def tightest(rooms: Sequence[Room], piece: Piece, start: int = 0) -> int | None:
     return None
 
 
+def take_tightest(rooms: list[Room], piece: Piece) -> str | None:
+    """Put a piece on the tightest of the sorted rooms that takes it, and name that reel."""
+    if (index := tightest(rooms, piece)) is None:
+        return None
+    room = rooms.pop(index)
+    insort(rooms, room.after(piece))
+    return room.reel
+
+
 def fit_tightest(rooms: list[Room], pieces: Iterable[Piece]) -> dict[str, str] | None:
     """Put each piece in turn on its tightest reel. Sorted `rooms` change only if all of them fit."""
     trial, placed = rooms.copy(), {}
     for piece in pieces:
-        if (index := tightest(trial, piece)) is None:
+        if (reel := take_tightest(trial, piece)) is None:
             return None
-        room = trial.pop(index)
-        insort(trial, room.after(piece))
-        placed[piece.id] = room.reel
+        placed[piece.id] = reel
     rooms[:] = trial
     return placed
 

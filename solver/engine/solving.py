@@ -6,7 +6,7 @@ import logging
 from dataclasses import replace
 from time import perf_counter
 
-from solver.engine.best_fit import best_fit as construct
+from solver.engine.constructive import construct
 from solver.engine.goals import GOALS, rank
 from solver.engine.plan import Plan, make_plan
 from solver.engine.problem import Problem

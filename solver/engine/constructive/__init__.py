@@ -1,0 +1,27 @@
+"""The constructive method of Lipske and Fletcher (1984): a look-ahead, a model and a general algorithm."""
+
+from __future__ import annotations
+
+from solver.engine.constructive.algorithm import solve_programme
+from solver.engine.constructive.futures import offer_futures
+from solver.engine.constructive.look_ahead import offers_after, offers_at_start
+from solver.engine.constructive.model import Model, Offer
+from solver.engine.problem import Choice, Problem
+
+
+def construct(problem: Problem) -> Choice:
+    """A legal choice, the same whatever the order of the input. Pins that cannot hold raise `ProblemError`."""
+    choice = _take_up(problem, offers_at_start(problem))
+    while offer := offers_after(problem, choice):
+        choice = _take_up(problem, offer)
+    for turn in range(len(problem.plants)):
+        if offer := offer_futures(problem, choice, turn):
+            choice = _take_up(problem, offer)
+    return choice
+
+
+def _take_up(problem: Problem, offer: Offer) -> Choice:
+    if not offer.pairings and not offer.generated:
+        return offer.settled
+    model = Model(problem, offer)
+    return model.choice(solve_programme(model.programme(), start=model.settled))
