@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from os import PathLike
-from typing import Any
+from typing import Any, BinaryIO
 
 from solver.engine.problem import ProblemError
 
@@ -22,9 +22,13 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 def load_json(path: str | PathLike[str]) -> Any:
     try:
         with open(path, "rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
+            return read_json(file)
     except OSError as error:
         raise ProblemError(f"The file cannot be read: {error.strerror}.") from error
+
+
+def read_json(file: BinaryIO) -> Any:
+    raw = file.read(MAX_FILE_BYTES + 1)
     if len(raw) > MAX_FILE_BYTES:
         raise ProblemError(f"The file is over {MAX_FILE_BYTES // 10**6} MB, more than any problem needs.")
     return parse_json(raw)

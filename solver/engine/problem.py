@@ -214,5 +214,13 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)
 
 
+def rates_warning(has_rates: Mapping[str, bool]) -> str | None:
+    """What to say before a run in which only some of the plants have freight rates."""
+    without = [plant for plant, has in has_rates.items() if not has]
+    if 0 < len(without) < len(has_rates):
+        return f"No freight rates for {listed(without)}: a plant with none ships anywhere, free of charge."
+    return None
+
+
 def _own_lateness(item: Subitem) -> int:
     return max(item.lateness, 0) if item.forced or item.pinned_reel else item.lateness

@@ -10,7 +10,7 @@ from solver.engine.problem import Choice, Problem
 
 
 def construct(problem: Problem) -> Choice:
-    """A legal choice, the same whatever the order of the input. Pins that cannot hold raise `ProblemError`."""
+    """A legal choice, whatever the order of the input. Pins that cannot hold raise `ProblemError`."""
     choice = _take_up(problem, offers_at_start(problem))
     while offer := offers_after(problem, choice):
         choice = _take_up(problem, offer)
