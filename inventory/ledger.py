@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 from django.contrib.auth.models import User
+from django.db.models import Model
 
 from inventory import clock
 from inventory.models import LedgerEntry, LedgerKind, Reel
 
 BATCH = 2_000
+
+
+def save_many(rows: Sequence[Model], fields: Iterable[str]) -> None:
+    """An upsert, because `bulk_update`'s CASE expressions take minutes on a full stock count."""
+    if rows:
+        table: Any = type(rows[0])._default_manager
+        table.bulk_create(rows, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=[*fields])
 
 
 class Posting:
@@ -48,14 +58,7 @@ class Posting:
         reel.status = status
 
     def save(self) -> list[LedgerEntry]:
-        # An upsert, because bulk_update's CASE expressions take minutes on a full stock count.
-        Reel.objects.bulk_create(
-            self._changed.values(),
-            BATCH,
-            update_conflicts=True,
-            unique_fields=["id"],
-            update_fields=["length", "status", "plant"],
-        )
+        save_many(list(self._changed.values()), ["length", "status", "plant"])
         return LedgerEntry.objects.bulk_create(self._entries, BATCH)
 
     def _append(self, reel: Reel, kind: str, change: int, reverses: LedgerEntry | None, note: str) -> None:

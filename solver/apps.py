@@ -8,5 +8,7 @@ class SolverConfig(AppConfig):
 
     def ready(self) -> None:
         from solver.roles import create_groups
+        from solver.services import master_trail
 
+        master_trail.connect()
         post_migrate.connect(create_groups, dispatch_uid="solver.create_groups")

@@ -1,0 +1,1 @@
+from solver.admin import history, master_data, orders, reels, settings, users  # noqa: F401

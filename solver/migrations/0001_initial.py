@@ -296,6 +296,12 @@ class Migration(migrations.Migration):
                     "dropped_pins",
                     models.JSONField(blank=True, default=list, help_text="Why each could not be kept."),
                 ),
+                (
+                    "make_list",
+                    models.JSONField(
+                        default=dict, help_text="The reels that would fill what it leaves unfilled."
+                    ),
+                ),
                 ("problem", models.JSONField(help_text="The problem file that it was made from.")),
                 ("result", models.JSONField(help_text="The plan file, as it stands now.")),
                 (
@@ -504,7 +510,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("at", models.DateTimeField(db_index=True, default=inventory.clock.now)),
+                ("at", models.DateTimeField(default=inventory.clock.now)),
                 (
                     "action",
                     models.CharField(
@@ -541,7 +547,6 @@ class Migration(migrations.Migration):
                             ("settings_changed", "Settings Changed"),
                             ("access_changed", "Access Changed"),
                         ],
-                        db_index=True,
                         max_length=20,
                     ),
                 ),
@@ -563,6 +568,7 @@ class Migration(migrations.Migration):
                     "actor",
                     models.ForeignKey(
                         blank=True,
+                        db_index=False,
                         help_text="Empty for the schedule, a worker or the command line.",
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
@@ -726,6 +732,53 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "unassigned",
             },
         ),
+        migrations.CreateModel(
+            name="WeekTally",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("week", models.DateField(help_text="Its Monday.")),
+                ("shipped", models.PositiveIntegerField(default=0, help_text="Subitems cut.")),
+                ("on_time", models.PositiveIntegerField(default=0)),
+                ("over_shipment", models.PositiveBigIntegerField(default=0)),
+                ("cut_loss", models.PositiveBigIntegerField(default=0)),
+                ("scrap", models.PositiveBigIntegerField(default=0)),
+                ("freight", models.FloatField(default=0)),
+                ("reels_handled", models.PositiveIntegerField(default=0)),
+                (
+                    "short_reels",
+                    models.PositiveIntegerField(default=0, help_text="In stock when the week ended."),
+                ),
+                (
+                    "last_entry",
+                    models.PositiveBigIntegerField(
+                        help_text="The newest ledger row when this was worked out."
+                    ),
+                ),
+                (
+                    "cable_type",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="inventory.cabletype",
+                    ),
+                ),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="inventory.plant",
+                    ),
+                ),
+            ],
+        ),
         migrations.AddIndex(
             model_name="plan",
             index=models.Index(fields=["cable_type", "state"], name="plan_by_type_and_state"),
@@ -813,10 +866,28 @@ class Migration(migrations.Migration):
                 name="job_known_state",
             ),
         ),
+        migrations.AddIndex(
+            model_name="event",
+            index=models.Index(fields=["at", "id"], name="event_by_time"),
+        ),
+        migrations.AddIndex(
+            model_name="event",
+            index=models.Index(fields=["actor", "at", "id"], name="event_by_actor"),
+        ),
+        migrations.AddIndex(
+            model_name="event",
+            index=models.Index(fields=["action", "at", "id"], name="event_by_action"),
+        ),
         migrations.AddConstraint(
             model_name="unassigned",
             constraint=models.UniqueConstraint(
                 fields=("plan", "subitem"), name="one_reason_per_subitem_and_plan"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="weektally",
+            constraint=models.UniqueConstraint(
+                fields=("week", "cable_type", "plant"), name="one_tally_per_week"
             ),
         ),
     ]

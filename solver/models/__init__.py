@@ -1,5 +1,17 @@
 from solver.models.events import Event
 from solver.models.plans import Assignment, Cutting, Plan, Unassigned
 from solver.models.runs import Heartbeat, Job, Run, RunSettings
+from solver.models.tallies import WeekTally
 
-__all__ = ["Assignment", "Cutting", "Event", "Heartbeat", "Job", "Plan", "Run", "RunSettings", "Unassigned"]
+__all__ = [
+    "Assignment",
+    "Cutting",
+    "Event",
+    "Heartbeat",
+    "Job",
+    "Plan",
+    "Run",
+    "RunSettings",
+    "Unassigned",
+    "WeekTally",
+]

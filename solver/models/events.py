@@ -47,16 +47,17 @@ class Event(models.Model):
         SETTINGS_CHANGED = "settings_changed"
         ACCESS_CHANGED = "access_changed"
 
-    at = models.DateTimeField(default=clock.now, db_index=True)
+    at = models.DateTimeField(default=clock.now)
     actor = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         models.PROTECT,
         null=True,
         blank=True,
         related_name="+",
+        db_index=False,
         help_text="Empty for the schedule, a worker or the command line.",
     )
-    action = models.CharField(max_length=20, choices=Action, db_index=True)
+    action = models.CharField(max_length=20, choices=Action)
     summary = models.TextField()
     reason = models.TextField(blank=True)
     before = models.JSONField(null=True, blank=True, encoder=DjangoJSONEncoder)
@@ -66,6 +67,13 @@ class Event(models.Model):
     order = models.ForeignKey(Order, models.PROTECT, null=True, blank=True, related_name="events")
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True, related_name="events")
     run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="events")
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["at", "id"], name="event_by_time"),
+            models.Index(fields=["actor", "at", "id"], name="event_by_actor"),
+            models.Index(fields=["action", "at", "id"], name="event_by_action"),
+        ]
 
     def __str__(self) -> str:
         return self.summary

@@ -1,13 +1,14 @@
 from __future__ import annotations
 
 import calendar
+from contextlib import suppress
 from datetime import time
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.db import IntegrityError, models, transaction
 from django.db.models import Q
 from simple_history.models import HistoricalRecords
 
@@ -56,9 +57,24 @@ class RunSettings(models.Model):
     def __str__(self) -> str:
         return "Run settings"
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        schedule = {"weekly": self.weekly, "weekday": self.weekday, "time_of_day": self.time_of_day}
+        if RunSettings.objects.filter(scheduled_since=self.scheduled_since).exclude(**schedule).exists():
+            self.scheduled_since = clock.now().replace(second=0, microsecond=0)
+            if kwargs.get("update_fields"):
+                kwargs["update_fields"] = {*kwargs["update_fields"], "scheduled_since"}
+        super().save(*args, **kwargs)
+
     @classmethod
     def load(cls) -> RunSettings:
-        return cls.objects.get_or_create(pk=1)[0]
+        if settings := cls.objects.first():
+            return settings
+        defaults = cls(pk=1)
+        # They are not the doing of whoever happens to read them first.
+        defaults._history_user = None  # type: ignore[attr-defined]
+        with suppress(IntegrityError), transaction.atomic():
+            defaults.save(force_insert=True)
+        return cls.objects.get()
 
 
 class RunKind(models.TextChoices):

@@ -7,7 +7,6 @@ from inventory.models import Reel, Site
 from orders.models import Subitem
 from solver.services.errors import Refusal
 from solver.services.locks import lock_cable_types
-from solver.services.trail import Action, record
 
 
 def unit_is_fixed() -> bool:
@@ -24,7 +23,6 @@ def choose_unit(unit: str, *, actor: User | None) -> None:
         return
     if site.unit and unit_is_fixed():
         raise Refusal(f"Lengths are already stored in {site.unit}, so the unit cannot change.")
-    summary = f"The site's unit is {unit}."
-    record(actor, Action.SETTINGS_CHANGED, summary, before={"unit": site.unit}, after={"unit": unit})
     site.unit = unit
+    site._history_user = actor  # type: ignore[attr-defined]
     site.save()

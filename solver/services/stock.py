@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
 from inventory import clock
-from inventory.ledger import BATCH, Posting
+from inventory.ledger import BATCH, Posting, save_many
 from inventory.models import CableType, LedgerEntry, Plant, Reel
 from solver.engine.problem import listed
 from solver.services.errors import Conflict, Refusal
@@ -137,14 +137,11 @@ def _adjust(
                 after={"length": reel.length},
             )
         posting.save()
-        reserved = set(live().values_list("reel", flat=True))
-        for reel in changes:
-            if reel.pk in reserved:
-                released += release_overflow(reel, trail, f"reel {reel} has only {reel.length:,} {unit}")
+        for reel in _reserved(changes):
+            released += release_overflow(reel, trail, f"reel {reel} has only {reel.length:,} {unit}")
     return released
 
 
-@transaction.atomic
 def transfer_reel(
     reel: Reel,
     plant: Plant,
@@ -154,48 +151,85 @@ def transfer_reel(
     location: str = "",
     as_of: datetime | None = None,
 ) -> Released:
-    require_reason(reason)
-    require_text(location, Reel, "location")
-    reel = locked(reel)
-    if reel.plant_id == plant.pk:
-        raise Conflict(f"Reel {reel} is already at {plant}.")
-    if not reel.length:
-        raise Refusal(f"Reel {reel} is empty.")
-    with Trail(actor, reason) as trail:
-        trail.add(
-            Action.REEL_TRANSFERRED,
-            f"Reel {reel} transferred from {reel.plant} to {plant}.",
-            reel_id=reel.pk,
-            before={"plant": reel.plant.name, "location": reel.location},
-            after={"plant": plant.name, "location": location},
-        )
-        posting = Posting(actor, reason, as_of)
-        posting.transfer(reel, plant.pk)
-        posting.save()
-        Reel.objects.filter(pk=reel.pk).update(location=location)
-        return release(live().filter(reel=reel), trail, f"reel {reel} moved to {plant}")
+    return transfer_reels({reel: plant}, actor=actor, reason=reason, locations={reel: location}, as_of=as_of)
 
 
 @transaction.atomic
+def transfer_reels(
+    plants: Mapping[Reel, Plant],
+    *,
+    actor: User | None,
+    reason: str,
+    locations: Mapping[Reel, str] | None = None,
+    as_of: datetime | None = None,
+) -> Released:
+    """Move reels between plants, which releases them. One that `locations` leaves out keeps its own."""
+    require_reason(reason)
+    reels, names = locked_many(plants), dict(Plant.objects.values_list("pk", "name"))
+    posting = Posting(actor, reason, as_of)
+    with Trail(actor, reason) as trail:
+        for reel in reels:
+            plant, location = plants[reel], (locations or {}).get(reel, reel.location)
+            require_text(location, Reel, "location")
+            if reel.plant_id == plant.pk:
+                raise Conflict(f"Reel {reel} is already at {plant}.")
+            if not reel.length:
+                raise Refusal(f"Reel {reel} is empty.")
+            trail.add(
+                Action.REEL_TRANSFERRED,
+                f"Reel {reel} transferred from {names[reel.plant_id]} to {plant}.",
+                reel_id=reel.pk,
+                before={"plant": names[reel.plant_id], "location": reel.location},
+                after={"plant": plant.name, "location": location},
+            )
+            posting.transfer(reel, plant.pk)
+            reel.location = location
+        posting.save()
+        save_many(reels, ["location"])
+        return _release_all(reels, trail, lambda reel: f"reel {reel} moved to {plants[reel]}")
+
+
 def hold_reel(reel: Reel, *, actor: User | None, reason: str) -> Released:
+    return hold_reels([reel], actor=actor, reason=reason)
+
+
+@transaction.atomic
+def hold_reels(reels: Iterable[Reel], *, actor: User | None, reason: str) -> Released:
     """A held reel may not be cut, so its reservations are released."""
     require_reason(reason)
-    reel = locked(reel)
-    if reel.status != Reel.Status.AVAILABLE:
-        raise Conflict(f"Reel {reel} is {reel.get_status_display().lower()}.")
+    reels = locked_many(reels)
+    for reel in reels:
+        if reel.status != Reel.Status.AVAILABLE:
+            raise Conflict(f"Reel {reel} is {reel.get_status_display().lower()}.")
     with Trail(actor, reason) as trail:
-        _change(reel, {"status": Reel.Status.ON_HOLD}, trail, Action.REEL_HELD, "put on hold")
-        return release(live().filter(reel=reel), trail, f"reel {reel} was put on hold")
+        changes = {reel: {"status": Reel.Status.ON_HOLD} for reel in reels}
+        _change(changes, trail, Action.REEL_HELD, "put on hold")
+        return _release_all(reels, trail, lambda reel: f"reel {reel} was put on hold")
+
+
+def free_reel(reel: Reel, *, actor: User | None, reason: str) -> None:
+    free_reels([reel], actor=actor, reason=reason)
 
 
 @transaction.atomic
-def free_reel(reel: Reel, *, actor: User | None, reason: str) -> None:
+def free_reels(reels: Iterable[Reel], *, actor: User | None, reason: str) -> None:
     require_reason(reason)
-    reel = locked(reel)
-    if reel.status != Reel.Status.ON_HOLD:
-        raise Conflict(f"Reel {reel} is not on hold.")
+    reels = locked_many(reels)
+    for reel in reels:
+        if reel.status != Reel.Status.ON_HOLD:
+            raise Conflict(f"Reel {reel} is not on hold.")
     with Trail(actor, reason) as trail:
-        _change(reel, {"status": Reel.Status.AVAILABLE}, trail, Action.REEL_FREED, "taken off hold")
+        changes = {reel: {"status": Reel.Status.AVAILABLE} for reel in reels}
+        _change(changes, trail, Action.REEL_FREED, "taken off hold")
+
+
+@transaction.atomic
+def relocate_reels(locations: Mapping[Reel, str], *, actor: User | None, reason: str = "") -> None:
+    for location in locations.values():
+        require_text(location, Reel, "location")
+    with Trail(actor, reason) as trail:
+        changes = {reel: {"location": locations[reel]} for reel in locked_many(locations)}
+        _change(changes, trail, Action.REEL_CHANGED, "changed")
 
 
 @transaction.atomic
@@ -216,14 +250,30 @@ def change_reel(
     if cable_type and cable_type.pk != reel.cable_type_id:
         changes["cable_type"] = cable_type
     with Trail(actor, reason) as trail:
-        _change(reel, changes, trail, Action.REEL_CHANGED, "changed")
+        _change({reel: changes}, trail, Action.REEL_CHANGED, "changed")
         if "cable_type" in changes:
             return release(live().filter(reel=reel), trail, f"reel {reel} holds {cable_type}")
     return Released()
 
 
-def _change(reel: Reel, changes: Mapping[str, object], trail: Trail, action: str, what: str) -> None:
-    before, after = apply_changes(reel, changes)
-    if after:
-        reel.save(update_fields=list(after))
-        trail.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)
+def _change(changes: Mapping[Reel, Mapping[str, object]], trail: Trail, action: str, what: str) -> None:
+    changed, fields = [], set()
+    for reel, values in changes.items():
+        before, after = apply_changes(reel, values)
+        if after:
+            changed.append(reel)
+            fields.update(after)
+            trail.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)
+    save_many(changed, fields)
+
+
+def _release_all(reels: Sequence[Reel], trail: Trail, cause: Callable[[Reel], str]) -> Released:
+    released = Released()
+    for reel in _reserved(reels):
+        released += release(live().filter(reel=reel), trail, cause(reel))
+    return released
+
+
+def _reserved(reels: Iterable[Reel]) -> list[Reel]:
+    reserved = set(live().values_list("reel", flat=True))
+    return [reel for reel in reels if reel.pk in reserved]

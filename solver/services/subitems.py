@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import prefetch_related_objects
 
+from inventory.ledger import save_many
 from orders.models import Linkup, Subitem
 from solver.models import Assignment
 from solver.services.errors import Conflict
@@ -24,33 +26,44 @@ RESERVED_TERMS = frozenset({"cable_type", "length", "destination", "subitem_clas
 CHANGEABLE = RESERVED_TERMS | {"want_date", "forced"}
 
 
-@transaction.atomic
 def change_subitem(subitem: Subitem, *, actor: User | None, reason: str = "", **changes: Any) -> Released:
+    return change_subitems({subitem: changes}, actor=actor, reason=reason)
+
+
+@transaction.atomic
+def change_subitems(
+    changes: Mapping[Subitem, Mapping[str, Any]], *, actor: User | None, reason: str = ""
+) -> Released:
     """Change any of the `CHANGEABLE` fields. `linkup` is a label, or empty for none."""
-    if unknown := set(changes) - CHANGEABLE:
+    if unknown := {name for values in changes.values() for name in values} - CHANGEABLE:
         raise TypeError(f"A subitem's {', '.join(sorted(unknown))} cannot be changed.")
-    subitem = locked(subitem, also=[changes["cable_type"].pk] if "cable_type" in changes else [])
-    if "length" in changes:
-        require_length(changes["length"], str(subitem))
-    before, after = apply_changes(subitem, changes | {"linkup": _linkup_after(subitem, changes)})
-    if not after:
-        return Released()
-    _require_status([subitem], Status.OPEN, Status.RESERVED, Status.ON_HOLD)
-    subitem.save(update_fields=list(after))
+    subitems = locked_many(changes, [v["cable_type"].pk for v in changes.values() if "cable_type" in v])
+    prefetch_related_objects(subitems, "cable_type", "destination", "subitem_class", "linkup", "plant")
+    wanted = {subitem: _linkup_after(subitem, changes[subitem]) for subitem in subitems}
+    linkups = find_linkups(key for key in wanted.values() if key[1])
+    changed, released = {}, Released()
     with Trail(actor, reason) as trail:
-        trail.add(Action.SUBITEM_CHANGED, f"{subitem} changed.", subitem, before=before, after=after)
-        if RESERVED_TERMS.isdisjoint(after):
-            return Released()
-        if subitem.status == Status.ON_HOLD:
-            return _release_with_linkup(subitem, trail, f"{subitem} is on hold")
-        return release(live().filter(subitem=subitem), trail, f"{subitem} was changed")
+        for subitem, (type_id, label) in wanted.items():
+            values = {**changes[subitem], "linkup": linkups.get((type_id, label.lower()))}
+            require_length(values.get("length", subitem.length), str(subitem))
+            before, after = apply_changes(subitem, values)
+            if after:
+                changed[subitem] = set(after)
+                trail.add(Action.SUBITEM_CHANGED, f"{subitem} changed.", subitem, before=before, after=after)
+        _require_status(list(changed), Status.OPEN, Status.RESERVED, Status.ON_HOLD)
+        save_many(list(changed), CHANGEABLE)
+        for subitem, fields in changed.items():
+            if subitem.status == Status.ON_HOLD and "linkup" in fields:
+                released += _release_with_linkup(subitem, trail, f"{subitem} is on hold")
+            elif subitem.status == Status.RESERVED and fields & RESERVED_TERMS:
+                released += release(live().filter(subitem=subitem), trail, f"{subitem} was changed")
+    return released
 
 
-def _linkup_after(subitem: Subitem, changes: dict[str, Any]) -> Linkup | None:
+def _linkup_after(subitem: Subitem, changes: Mapping[str, Any]) -> tuple[int, str]:
     """A label holds within one cable type, so a change of type changes the linkup too."""
     label = changes.get("linkup", subitem.linkup.label if subitem.linkup else "")
-    type_id = changes["cable_type"].pk if "cable_type" in changes else subitem.cable_type_id
-    return find_linkups([(type_id, label)])[type_id, label.lower()] if label else None
+    return changes.get("cable_type", subitem.cable_type).pk, label or ""
 
 
 @transaction.atomic
