@@ -1,6 +1,10 @@
+import logging
 import os
+import time
+from threading import Thread
+from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "reelsite.settings")
 
@@ -8,3 +12,33 @@ app = Celery("reelsite")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
+
+logger = logging.getLogger(__name__)
+
+
+@signals.setup_logging.connect
+def keep_djangos_logging(**_: Any) -> None:
+    """Celery leaves logging alone when anything listens to this signal."""
+
+
+@signals.worker_ready.connect
+def start_heartbeat(**_: Any) -> None:
+    """From the worker's main process, so that one busy with long jobs still counts as alive."""
+    Thread(target=_heartbeat, daemon=True).start()
+
+
+def _heartbeat() -> None:
+    from django.conf import settings
+    from django.db import Error, connection
+
+    from solver.models import Heartbeat
+    from solver.services.liveness import mark_alive
+
+    while True:
+        try:
+            mark_alive(Heartbeat.Kind.WORKER)
+        except Error as error:
+            logger.warning("The worker cannot reach the database: %s", error)
+        # Closed between beats, so that a newly forked pool process inherits no connection.
+        connection.close()
+        time.sleep(settings.REELSITE_LEASE_SECONDS / 6)

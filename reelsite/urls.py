@@ -1,7 +1,10 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from reelsite.health import health
+
 urlpatterns = [
+    path("health", health, name="health"),
     path("", include("solver.views.urls")),
     path("", include("reelsite.account_urls")),
     path("sheets/", include("reelsite.sheets.urls")),

@@ -1,14 +1,10 @@
 from celery import shared_task
 
-from solver.services import jobs, schedule
+from solver.models.runs import MAX_SECONDS
+from solver.services import jobs
 
 
-@shared_task(name="solver.solve_job")
+# Above the longest search, and below the hour after which Redis delivers a task again.
+@shared_task(name="solver.solve_job", soft_time_limit=MAX_SECONDS + 600, time_limit=MAX_SECONDS + 660)
 def solve_job(job_id: int) -> None:
     jobs.work(job_id)
-
-
-@shared_task(name="solver.tick")
-def tick() -> None:
-    schedule.start_weekly_run_if_owed()
-    jobs.sweep()

@@ -3,13 +3,42 @@
 import os
 
 import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import DatabaseError, connection
+
+from reelsite.cli import BadInput
+
+
+def load_settings() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "reelsite.settings")
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise BadInput(str(error)) from None
+    except OSError as error:
+        raise BadInput(f"Cannot use {error.filename}: {error.strerror}. Check REELSITE_HOME.") from None
 
 
 def start_django(migrate: bool = False) -> None:
-    """With `migrate`, make or upgrade the database first."""
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "reelsite.settings")
-    django.setup()
+    """With `migrate`, make or upgrade the database first. Without, it must be up to date."""
+    load_settings()
+    try:
+        outdated = _outdated()
+    except DatabaseError as error:
+        cause = " ".join(str(error).split())
+        raise BadInput(f"Cannot open the database {connection.settings_dict['NAME']}: {cause}") from None
+    if outdated and not migrate:
+        raise BadInput(
+            f"The database {connection.settings_dict['NAME']} is new or out of date. "
+            "Run `reelsite manage migrate` first."
+        )
     if migrate:
-        from django.core.management import call_command
-
         call_command("migrate", verbosity=0)
+
+
+def _outdated() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

@@ -1,13 +1,36 @@
 import os
+from typing import Any
 
-from reelsite.home import home
+from reelsite.settings.environment import whole_number
 
-CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"sqla+sqlite:///{home() / 'broker.sqlite3'}"
+_BROKER = os.environ.get("CELERY_BROKER_URL")
+_PATIENCE_SECONDS = 4
+
+CELERY_BROKER_URL = _BROKER or "embedded://localhost"
+CELERY_BROKER_TRANSPORT = None if _BROKER else "reelsite.broker:Transport"
+CELERY_BROKER_CONNECTION_TIMEOUT = _PATIENCE_SECONDS
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {
+    # RabbitMQ's
+    "confirm_publish": True,
+    # Redis's
+    "socket_connect_timeout": _PATIENCE_SECONDS,
+    "socket_timeout": _PATIENCE_SECONDS,
+}
+
+CELERY_TASK_DEFAULT_QUEUE = os.environ.get("REELSITE_QUEUE") or "reelsite"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_REJECT_ON_WORKER_LOST = True
+
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "solver.tick", "schedule": 10}}
+# Workers share nothing but the database, and a job outlives the connection that brought it.
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+# A new process sets Django up again, which takes longer than Celery's 4 s on a busy machine.
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
+CELERY_BEAT_SCHEDULER = "reelsite.scheduler:Scheduler"
 
 # A job that has shown no sign of life for this long is handed out again.
-REELSITE_LEASE_SECONDS = int(os.environ.get("REELSITE_LEASE_SECONDS", "60"))
+REELSITE_LEASE_SECONDS = whole_number("REELSITE_LEASE_SECONDS", default=60, least=3)

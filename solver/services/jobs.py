@@ -21,9 +21,10 @@ from solver.engine.problem_file import problem_to_dict, read_problem
 from solver.engine.search import Budget, Stop
 from solver.engine.solving import solve
 from solver.models import Job, Run
+from solver.services.dispatching import dispatch
 from solver.services.locks import lock_cable_types
 from solver.services.plans import store_plan
-from solver.services.runs import close_if_finished, dispatch
+from solver.services.runs import close_if_finished
 from solver.services.snapshot import snapshot
 from solver.services.trail import Action, record
 

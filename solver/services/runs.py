@@ -8,11 +8,9 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from celery import current_app
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Exists, OuterRef
-from kombu.exceptions import OperationalError
 
 from inventory import clock
 from inventory.models import CableType, Plant, Site
@@ -20,6 +18,7 @@ from orders.models import FreightRate
 from solver.engine.problem import listed
 from solver.models import Job, Plan, Run, RunSettings
 from solver.services.approval import supersede
+from solver.services.dispatching import dispatch
 from solver.services.errors import Conflict, Refusal
 from solver.services.locks import lock_cable_types, locked
 from solver.services.trail import Action, record
@@ -81,17 +80,6 @@ def open_run(
     record(actor, Action.RUN_STARTED, summary, run=run, plan=job_fields.get("source"))
     transaction.on_commit(partial(dispatch, [job.pk for job in jobs]))
     return run
-
-
-def dispatch(job_ids: Sequence[int]) -> None:
-    """If the broker is down the jobs stay queued, and the sweep hands them out when it is back."""
-    for job_id in job_ids:
-        try:
-            current_app.signature("solver.solve_job", args=(job_id,)).apply_async(retry=False)
-        except OperationalError as error:
-            logger.warning("The broker did not take job %s: %s", job_id, error)
-            return
-        Job.objects.filter(pk=job_id).update(dispatched_at=clock.now())
 
 
 def cancel_run(run: Run, *, actor: User | None) -> None:
