@@ -1,0 +1,76 @@
+"""Finds the remedies for each shortfall."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from solver.engine.edits import Draft
+from solver.engine.problem import Choice, Problem, Reel
+from solver.engine.remedies import ways
+from solver.engine.remedies.displace import Displacer
+from solver.engine.remedies.remedy import Kind, Remedy, Shortfall
+from solver.engine.remedies.sentences import obstacle_sentence, remedy_sentence
+from solver.engine.remedies.stock import Group, Stock, unfilled_groups
+from solver.engine.remedies.verify import Verifier
+
+
+def find_remedies(
+    problem: Problem,
+    choice: Choice,
+    groups: Iterable[Group] | None = None,
+    *,
+    held: Sequence[Reel] = (),
+    immovable: Collection[str] = (),
+) -> list[Shortfall]:
+    """Remedies for these unfilled groups of a legal choice, or for all of them.
+
+    `held` reels are outside the problem and could be released; `immovable` ones stay at their plant.
+    """
+    adviser = _Adviser(Draft(problem, choice), held, immovable)
+    return [adviser.shortfall(g) for g in (unfilled_groups(problem, choice) if groups is None else groups)]
+
+
+class _Adviser:
+    def __init__(self, draft: Draft, held: Sequence[Reel], immovable: Collection[str]) -> None:
+        self.draft = draft
+        self.problem = problem = draft.problem
+        self.stock = Stock.of(draft)
+        self.displacer = Displacer(self.stock)
+        self.verifier = Verifier(draft)
+        self.held = [reel for reel in held if reel.id not in problem.reel_by_id]
+        self.movable = [r for r in problem.reels if r.id not in draft.loads and r.id not in immovable]
+        self.new_names = ways.new_reel_names(problem.reel_by_id)
+
+    def shortfall(self, group: Group) -> Shortfall:
+        supplied = bool(self.problem.plants_for(group))
+        candidates = [
+            replace(remedy, moves=self.draft.with_stranded(remedy.moves))
+            for remedy in (self._candidates(group) if supplied else ())
+            if remedy
+        ]
+        return Shortfall(
+            subitems=tuple(piece.id for piece in group),
+            linkup=group[0].linkup,
+            length=sum(piece.length for piece in group),
+            lateness=group[0].lateness,
+            forced=any(piece.forced for piece in group),
+            remedies=tuple(
+                replace(remedy, sentence=remedy_sentence(self.problem, group, remedy))
+                for remedy in candidates
+                if self.verifier.passes(group, remedy)
+            ),
+            obstacle="" if supplied else obstacle_sentence(self.problem, group),
+        )
+
+    def _candidates(self, group: Group) -> Iterator[Remedy | None]:
+        from_stock = ways.from_stock(self.stock, group, self.displacer)
+        if not (from_stock and from_stock.kind is Kind.ASSIGN):
+            yield ways.with_other_reels(
+                Kind.RELEASE, self.stock, group, lambda plant: [r for r in self.held if r.plant == plant]
+            )
+            yield ways.with_other_reels(
+                Kind.TRANSFER, self.stock, group, lambda plant: [r for r in self.movable if r.plant != plant]
+            )
+            yield ways.with_new_reels(self.stock, group, self.new_names)
+        yield from_stock

@@ -1,0 +1,126 @@
+"""Making room for a group by taking the least valuable others off their reels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from solver.engine.best_fit import best_plants
+from solver.engine.problem import Piece, longest_first
+from solver.engine.remedies.remedy import Kind, Remedy
+from solver.engine.remedies.stock import Group, Stock, worth
+from solver.engine.rooms import Room
+
+# A reel with more pieces than this gives them up one at a time, or cheapest first.
+MOST_TO_COMBINE = 6
+
+
+class _Eviction(NamedTuple):
+    cost: tuple[int, ...]
+    room: Room
+    pieces: tuple[Piece, ...]
+
+
+class Displacer:
+    """Forced and pinned subitems, with their linkups, stay where they are."""
+
+    def __init__(self, start: Stock) -> None:
+        self.problem = start.problem
+        self.costs = {
+            piece.id: (0, 0, 0) if _has_another_place(start, piece) else worth(self.problem.group_of(piece))
+            for pieces in start.loads.values()
+            for piece in pieces
+            if not any(mate.forced or mate.pinned_reel for mate in self.problem.group_of(piece))
+        }
+        self._evictions: dict[tuple[str, ...], list[_Eviction]] = {}
+
+    def make_room(self, stock: Stock, group: Group, plants: Sequence[str]) -> Remedy | None:
+        """The cheapest way found. It is a plain assignment if all who are taken off find another reel."""
+        ways = [way for plant in plants if (way := self._at(stock, group, plant))]
+        return min(ways, key=lambda way: worth([self.problem.pieces[s] for s in way.displaced]), default=None)
+
+    def _at(self, before: Stock, group: Group, plant: str) -> Remedy | None:
+        stock = before.copy()
+        evicted: dict[str, Group] = {}
+        for piece in longest_first(group):
+            places = stock.find(plant, [piece])
+            if places is None:
+                eviction = self._cheapest(stock, piece, plant)
+                if eviction is None:
+                    return None
+                for others in map(self.problem.group_of, eviction.pieces):
+                    evicted[others[0].id] = others
+                    stock.move({other.id: None for other in others})
+                places = {piece.id: eviction.room.reel}
+            stock.move(places)
+        for others in sorted(evicted.values(), key=worth, reverse=True):
+            _place_again(stock, others, before, plant)
+        touched = [piece.id for pieces in (group, *evicted.values()) for piece in pieces]
+        moves = {s: stock.places.get(s) for s in touched if stock.places.get(s) != before.places.get(s)}
+        displaced = tuple(subitem for subitem, reel in moves.items() if reel is None)
+        return Remedy(Kind.FORCE if displaced else Kind.ASSIGN, plant, moves, displaced=displaced)
+
+    def _cheapest(self, stock: Stock, piece: Piece, plant: str) -> _Eviction | None:
+        best = None
+        for reel in stock.rooms[plant]:
+            if self.problem.reel_by_id[reel].length < piece.length:
+                continue
+            for eviction in self._evictions_from(reel, stock.loads.get(reel, ())):
+                if best and eviction[:2] >= best[:2]:
+                    break
+                if eviction.room.holds(piece):
+                    best = eviction
+        return best
+
+    def _evictions_from(self, reel: str, load: Sequence[Piece]) -> list[_Eviction]:
+        key = (reel, *[piece.id for piece in load])
+        if key not in self._evictions:
+            movable = sorted((p for p in load if p.id in self.costs), key=lambda p: (self.costs[p.id], p.id))
+            evictions = [
+                _Eviction(
+                    self._cost(leaving),
+                    Room.on(self.problem.reel_by_id[reel], [piece for piece in load if piece not in leaving]),
+                    leaving,
+                )
+                for leaving in _subsets(movable)
+            ]
+            self._evictions[key] = sorted(evictions, key=lambda eviction: eviction[:2])
+        return self._evictions[key]
+
+    def _cost(self, leaving: Sequence[Piece]) -> tuple[int, ...]:
+        """A linkup is lost once, however many of its members leave."""
+        dearest_last = sorted(leaving, key=lambda piece: self.costs[piece.id])
+        costs = {self.problem.group_of(piece)[0].id: self.costs[piece.id] for piece in dearest_last}
+        return (*map(sum, zip(*costs.values(), strict=True)), len(leaving))
+
+
+def _subsets(pieces: Sequence[Piece]) -> Iterable[tuple[Piece, ...]]:
+    sizes = range(1, len(pieces) + 1)
+    if len(pieces) <= MOST_TO_COMBINE:
+        return [subset for size in sizes for subset in combinations(pieces, size)]
+    return [*combinations(pieces, 1), *(tuple(pieces[:size]) for size in sizes[1:])]
+
+
+def _has_another_place(stock: Stock, piece: Piece) -> bool:
+    reel = stock.problem.reel_by_id[stock.places[piece.id]]
+    plants = [reel.plant] if piece.linkup else stock.problem.plants_for([piece])
+    return any(
+        room.free >= piece.length and room.reel != reel.id and room.holds(piece)
+        for plant in plants
+        for room in stock.rooms[plant].values()
+    )
+
+
+def _place_again(stock: Stock, group: Group, before: Stock, plant: str) -> None:
+    """Back on its old reels as far as they allow, or else wherever the whole group fits."""
+    for piece in longest_first(group):
+        if stock.rooms[plant][before.places[piece.id]].holds(piece):
+            stock.move({piece.id: before.places[piece.id]})
+    places = stock.find(plant, [piece for piece in group if piece.id not in stock.places])
+    if places is None:
+        stock.move({piece.id: None for piece in group})
+        places = next(
+            filter(None, (stock.find(other, group) for other in best_plants(stock.problem, group))), {}
+        )
+    stock.move(places)

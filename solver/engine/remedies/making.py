@@ -1,0 +1,74 @@
+"""The make list: the reels that, together, fill all that a plan leaves unfilled."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from solver.engine.checker import check
+from solver.engine.edits import Draft
+from solver.engine.plan import IllegalPlan
+from solver.engine.problem import Choice, Problem, Reel
+from solver.engine.remedies import ways
+from solver.engine.remedies.displace import Displacer
+from solver.engine.remedies.remedy import Kind
+from solver.engine.remedies.stock import Stock, unfilled_groups
+
+
+@dataclass(frozen=True)
+class ReelToMake:
+    """`length` is the least that will do: the subitem takes the whole reel, so nothing is cut."""
+
+    plant: str
+    length: int
+    subitem: str
+    linkup: str | None
+    lateness: int
+    forced: bool
+
+
+@dataclass(frozen=True)
+class MakeList:
+    """`in_stock` subitems need no new reel, and no reel can help the `blocked`: no plant may supply them."""
+
+    reels: list[ReelToMake] = field(default_factory=list)
+    in_stock: list[str] = field(default_factory=list)
+    blocked: list[str] = field(default_factory=list)
+
+
+def make_list(problem: Problem, choice: Choice) -> MakeList:
+    """Most urgent first. Spare cable is counted once, and no due subitem loses its place."""
+    if not (groups := unfilled_groups(problem, choice)):
+        return MakeList()
+    draft = Draft(problem, choice)
+    stock = Stock.of(draft)
+    displacer, names = Displacer(stock), ways.new_reel_names(problem.reel_by_id)
+    in_stock, blocked, lacking = [], [], []
+    # Spare cable goes first to those that it fills outright.
+    for group in groups:
+        if not problem.plants_for(group):
+            blocked += [piece.id for piece in group]
+        elif (remedy := ways.from_stock(stock, group, displacer)) and remedy.kind is Kind.ASSIGN:
+            stock.move(remedy.moves)
+            in_stock += [piece.id for piece in group]
+        else:
+            lacking.append(group)
+    made: dict[str, Reel] = {}
+    for group in lacking:
+        remedy = ways.with_new_reels(stock, group, names)
+        new = {reel.id: reel for reel in remedy.reels}
+        made |= {subitem: new[reel] for subitem, reel in remedy.moves.items() if reel in new}
+        stock.move({subitem: reel for subitem, reel in remedy.moves.items() if reel not in new})
+    _verify(problem, stock.places, made)
+    return MakeList([_line(problem, subitem, reel) for subitem, reel in made.items()], in_stock, blocked)
+
+
+def _verify(problem: Problem, places: Choice, made: Mapping[str, Reel]) -> None:
+    choice = {**places, **{subitem: reel.id for subitem, reel in made.items()}}
+    if faults := check(replace(problem, reels=(*problem.reels, *made.values())), choice):
+        raise IllegalPlan(faults)
+
+
+def _line(problem: Problem, subitem: str, reel: Reel) -> ReelToMake:
+    piece = problem.pieces[subitem]
+    return ReelToMake(reel.plant, reel.length, subitem, piece.linkup, piece.lateness, piece.forced)

@@ -1,0 +1,73 @@
+"""The least that a plant must be given before it can hold a group."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from collections.abc import Sequence
+from itertools import islice
+
+from solver.engine.problem import Reel, longest_first
+from solver.engine.remedies.stock import Group
+from solver.engine.rooms import Room, find_places, rooms_for
+
+# The search for the least to make stops here, which is far enough to be exact for a small linkup.
+STEPS = 200
+ROOMS_TRIED = 4
+# Choosing reels runs a search for each one tried, so each is kept short.
+RETRIES = 8
+
+
+def most_from_stock(group: Group, rooms: Sequence[Room]) -> dict[str, str]:
+    """Places among sorted rooms for as much of the group's length as can be found."""
+    pieces = longest_first(group)
+    best: dict[str, str] = {}
+    least_missing = sum(piece.length for piece in pieces)
+    stack: list[tuple[int, int, Sequence[Room], dict[str, str]]] = [(0, 0, rooms, {})]
+    for _ in range(len(pieces) + STEPS):
+        if not stack:
+            break
+        index, missing, left, places = stack.pop()
+        if missing >= least_missing:
+            continue
+        if index == len(pieces):
+            best, least_missing = places, missing
+            continue
+        piece = pieces[index]
+        stack.append((index + 1, missing + piece.length, left, places))
+        for spot in reversed(list(islice(rooms_for(piece, left), ROOMS_TRIED))):
+            after = list(left)
+            insort(after, after.pop(spot).less(piece))
+            stack.append((index + 1, missing, after, {**places, piece.id: left[spot].reel}))
+    return best
+
+
+def fewest_reels(
+    group: Group, rooms: Sequence[Room], spare: Sequence[Reel]
+) -> tuple[list[Reel], dict[str, str]] | None:
+    """The fewest spare reels, then the shortest, that let the rooms hold the group; and its places.
+
+    The longest reels settle how many it takes; then each in turn is traded for the shortest that will do.
+    """
+    shortest = min(piece.length for piece in group)
+    pool = sorted(
+        (reel for reel in spare if reel.length >= shortest), key=lambda reel: (reel.length, reel.id)
+    )
+    found: dict[frozenset[Reel], dict[str, str] | None] = {}
+
+    def suffice(reels: Sequence[Reel]) -> bool:
+        key = frozenset(reels)
+        if key not in found:
+            found[key] = find_places(group, [*rooms, *map(Room.on, reels)], retries=RETRIES)
+        return found[key] is not None
+
+    counts = range(1, min(len(pool), len(group)) + 1)
+    if not counts or not suffice(pool[-counts[-1] :]):
+        return None
+    count = counts[bisect_left(counts, True, key=lambda count: suffice(pool[-count:]))]
+    chosen, pool = pool[-count:], pool[:-count]
+    for _ in range(count):
+        insort(pool, longest := chosen.pop(0), key=lambda reel: (reel.length, reel.id))
+        end = pool.index(longest)
+        chosen.append(pool.pop(bisect_left(pool, True, hi=end, key=lambda reel: suffice([*chosen, reel]))))
+    places = found[frozenset(chosen)] or {}
+    return [reel for reel in chosen if reel.id in places.values()], places

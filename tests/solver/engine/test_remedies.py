@@ -1,0 +1,194 @@
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations, product
+
+import pytest
+
+from solver.engine.checker import check
+from solver.engine.edits import Draft
+from solver.engine.problem import Plant, Reel, Subitem
+from solver.engine.remedies import Kind, Remedy, apply_remedy, find_remedies, make_list, unfilled_groups
+from solver.engine.remedies.verify import Verifier
+from tests.solver.engine.sketches import random_week, reel_at, sketch
+
+SEEDS = range(400)
+RATES = (Plant("EAST", rates={"Z1": 4}), Plant("WEST", rates={"Z2": 3}))
+
+
+def sentences(problem, choice, **options):
+    [shortfall] = find_remedies(problem, choice, **options)
+    return {remedy.kind: remedy.sentence for remedy in shortfall.remedies}
+
+
+def test_a_subitem_longer_than_every_reel_needs_a_reel_of_just_its_length():
+    assert sentences(sketch({"E1": 1000}, Subitem("A", 2600)), {}) == {
+        Kind.MAKE: "Make a reel of at least 2,600 ft at EAST."
+    }
+
+
+def test_the_reel_is_made_at_an_open_plant_before_a_cheap_one():
+    plants = (Plant("EAST", frozenset({0}), {"Z1": 1}), Plant("WEST", rates={"Z1": 9}))
+    problem = sketch({}, Subitem("A", 900, destination="Z1"), plants=plants)
+    assert sentences(problem, {}) == {Kind.MAKE: "Make a reel of at least 900 ft at WEST."}
+
+
+def test_only_what_a_linkup_lacks_is_made():
+    problem = sketch({"E1": 100, "W1": 950}, Subitem("A", 900, linkup="L"), Subitem("B", 600, linkup="L"))
+    assert sentences(problem, {}) == {
+        Kind.MAKE: "Make a reel of at least 600 ft at WEST; the rest of the linkup is in stock there."
+    }
+
+
+def test_the_shortest_reel_that_will_do_is_moved():
+    problem = sketch({"W1": 899, "W2": 900, "W3": 950}, Subitem("A", 900, destination="Z1"), plants=RATES)
+    assert sentences(problem, {})[Kind.TRANSFER] == "Move reel W2 (900 ft) from WEST to EAST."
+    assert "W3" in sentences(problem, {}, immovable={"W2"})[Kind.TRANSFER]
+
+
+def test_the_shortest_held_reel_that_will_do_is_released():
+    held = [reel_at("E7", 2000), reel_at("E8", 905), reel_at("E9", 899), reel_at("W9", 900)]
+    problem = sketch({}, Subitem("A", 900, destination="Z1"), plants=RATES)
+    assert sentences(problem, {}, held=held)[Kind.RELEASE] == "Release held reel E8 (905 ft) at EAST."
+
+
+def test_forcing_names_the_least_urgent_to_lose_its_reel():
+    problem = sketch(
+        {"E1": 1000, "E2": 1000}, Subitem("A", 900), Subitem("LATE", 800, lateness=2), Subitem("NOW", 950)
+    )
+    remedies = sentences(problem, {"LATE": "E1", "NOW": "E2"})
+    assert remedies[Kind.FORCE] == "Force it onto E2 at EAST, at the cost of NOW (950 ft)."
+
+
+@pytest.mark.parametrize("holder", [Subitem("B", 800, forced=True), Subitem("B", 800, pinned_reel="E1")])
+def test_forced_and_pinned_subitems_are_never_displaced(holder):
+    assert list(sentences(sketch({"E1": 1000}, Subitem("A", 900), holder), {"B": "E1"})) == [Kind.MAKE]
+
+
+def test_nothing_is_made_when_moving_another_subitem_makes_room():
+    problem = sketch({"E1": 1000, "E2": 500}, Subitem("A", 900), Subitem("B", 400))
+    assert sentences(problem, {"B": "E1"}) == {
+        Kind.ASSIGN: "Assign it to E1 at EAST: the cable is in stock. To make room, move B to E2."
+    }
+    assert make_list(problem, {"B": "E1"}).in_stock == ["A"]
+
+
+def test_a_destination_with_no_rate_is_an_obstacle_that_no_reel_removes():
+    problem = sketch({"E1": 1000}, Subitem("A", 900, destination="Z9"), plants=RATES)
+    [shortfall] = find_remedies(problem, {})
+    assert not shortfall.remedies
+    assert "no plant ships to Z9" in shortfall.obstacle
+    assert make_list(problem, {}).blocked == ["A"]
+
+
+def test_futures_get_no_remedy():
+    problem = sketch({"E1": 100}, Subitem("A", 900, lateness=-1))
+    assert find_remedies(problem, {}) == []
+    assert make_list(problem, {}).reels == []
+
+
+def test_the_make_list_counts_spare_cable_once():
+    problem = sketch({"E1": 1000}, Subitem("A", 900), Subitem("B", 800, lateness=1))
+    listed = make_list(problem, {})
+    assert listed.in_stock == ["B"]
+    assert [(reel.subitem, reel.length, reel.plant) for reel in listed.reels] == [("A", 900, "EAST")]
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        Remedy(Kind.MAKE, "EAST", {"A": "new"}, (Reel("new", "EAST", 899),)),
+        Remedy(Kind.ASSIGN, "EAST", {"A": "E1"}),
+        Remedy(Kind.ASSIGN, "EAST", {"A": "E1", "B": None}),
+        Remedy(Kind.ASSIGN, "EAST", {}),
+    ],
+    ids=["a foot short", "overfull", "hides its cost", "fills nothing"],
+)
+def test_a_wrong_remedy_fails_its_check(wrong):
+    problem = sketch({"E1": 1000}, Subitem("A", 900), Subitem("B", 800))
+    assert not Verifier(Draft(problem, {"B": "E1"})).passes([problem.pieces["A"]], wrong)
+
+
+def thinned_week(seed):
+    """A random week with two of its untouched reels on hold."""
+    problem, choice = random_week(seed)
+    held = [reel for reel in problem.reels if reel.id not in choice.values()][:2]
+    return replace(problem, reels=tuple(r for r in problem.reels if r not in held)), choice, held
+
+
+def test_every_remedy_makes_a_legal_whole_plan_and_every_supplied_shortfall_has_one():
+    kinds = Counter()
+    for seed in SEEDS:
+        problem, choice, held = thinned_week(seed)
+        for shortfall in find_remedies(problem, choice, held=held):
+            assert bool(shortfall.remedies) != bool(shortfall.obstacle), seed
+            for remedy in shortfall.remedies:
+                after_problem, after = apply_remedy(problem, choice, remedy)
+                assert not check(after_problem, after), seed
+                assert set(shortfall.subitems) <= set(after), seed
+                kinds[remedy.kind] += 1
+    assert set(kinds) == set(Kind)
+
+
+def fits(problem, choice, pieces, reels):
+    """By trying everything: can these pieces join the plan's due ones, on these reels?"""
+    due = {subitem: reel for subitem, reel in choice.items() if problem.pieces[subitem].due}
+    loose = replace(
+        problem,
+        reels=tuple(reels),
+        subitems=tuple(replace(s, linkup=None, lateness=0) for s in problem.subitems),
+    )
+    base = {subitem: reel for subitem, reel in due.items() if reel in loose.reel_by_id}
+    return any(
+        not check(loose, base | {piece.id: reel.id for piece, reel in zip(pieces, places, strict=True)})
+        for places in product(reels, repeat=len(pieces))
+    )
+
+
+def subsets(items):
+    return [subset for size in range(len(items) + 1) for subset in combinations(items, size)]
+
+
+def least_to_make(problem, choice, group):
+    return sum(piece.length for piece in group) - max(
+        sum(piece.length for piece in pieces)
+        for plant in problem.plants_for(group)
+        for pieces in subsets(group)
+        if fits(problem, choice, pieces, [reel for reel in problem.reels if reel.plant == plant])
+    )
+
+
+def least_to_release(problem, choice, group, held):
+    return min(
+        (
+            (len(reels), sum(reel.length for reel in reels))
+            for plant in problem.plants_for(group)
+            for reels in subsets([reel for reel in held if reel.plant == plant])
+            if fits(problem, choice, group, [*(r for r in problem.reels if r.plant == plant), *reels])
+        ),
+        default=None,
+    )
+
+
+def test_exhaustive_search_finds_nothing_smaller_to_make_or_release():
+    compared = Counter()
+    for seed in SEEDS:
+        problem, choice, held = thinned_week(seed)
+        groups = [group for group in unfilled_groups(problem, choice) if len(group) <= 3]
+        for group, shortfall in zip(groups, find_remedies(problem, choice, groups, held=held), strict=True):
+            sizes = {r.kind: (len(r.reels), sum(reel.length for reel in r.reels)) for r in shortfall.remedies}
+            if Kind.MAKE in sizes:
+                assert sizes[Kind.MAKE][1] == least_to_make(problem, choice, group), seed
+                assert sizes.get(Kind.RELEASE) == least_to_release(problem, choice, group, held), seed
+                compared.update(list(sizes))
+    assert compared[Kind.MAKE] > 100
+    assert compared[Kind.RELEASE] > 10
+
+
+def test_the_make_list_accounts_for_every_unfilled_group():
+    for seed in SEEDS:
+        problem, choice, _ = thinned_week(seed)
+        listed = make_list(problem, choice)
+        covered = {*listed.in_stock, *listed.blocked, *(reel.subitem for reel in listed.reels)}
+        groups = [{piece.id for piece in group} for group in unfilled_groups(problem, choice)]
+        assert all(group & covered for group in groups), seed
+        assert covered <= set().union(*groups), seed
