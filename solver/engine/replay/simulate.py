@@ -1,0 +1,112 @@
+"""One method's way through a scenario: every plan is approved and cut as it stands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+
+from solver.engine.arithmetic import load_of
+from solver.engine.best_fit import best_fit
+from solver.engine.dates import DEFAULT_FUTURE_WEEKS, within_horizon
+from solver.engine.plan import Plan, make_plan
+from solver.engine.problem import Problem, ProblemError, Reel, Subitem
+from solver.engine.problem_file import problem_to_dict, read_problem
+from solver.engine.replay.scenario import Scenario
+from solver.engine.search import Budget, Stop
+from solver.engine.solving import solve
+
+CONTENDERS = ("best_fit", "constructive", "optimize")
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One week's, or the total of many. The last three are levels: what there is when the week ends."""
+
+    filled: int = 0
+    late_weeks: int = 0
+    reels_handled: int = 0
+    over_shipment: int = 0
+    scrap: int = 0
+    cut_loss: int = 0
+    freight: int = 0
+    unfilled: int = 0
+    short_reels: int = 0
+    stock: int = 0
+
+    LEVELS = ("unfilled", "short_reels", "stock")
+
+    @property
+    def given_away(self) -> int:
+        return self.scrap + self.over_shipment
+
+    def __add__(self, other: Figures) -> Figures:
+        return Figures(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+
+
+def total(weeks: Sequence[Figures]) -> Figures:
+    return replace(sum(weeks, Figures()), **{level: getattr(weeks[-1], level) for level in Figures.LEVELS})
+
+
+def replay(scenario: Scenario, method: str, budget: Budget) -> Iterator[Figures]:
+    """Each week's figures as it is solved. The budget is the optimiser's, for each week."""
+    stock: dict[str, Reel] = {}
+    waiting: list[Subitem] = []
+    for number, week in enumerate(scenario.weeks):
+        stock |= {reel.id: reel for reel in week.deliveries}
+        waiting += week.orders
+        try:
+            plan = _plan(_problem(scenario.site, number, list(stock.values()), waiting), method, budget)
+        except ProblemError as error:
+            raise ProblemError(f"In week {number + 1}: {error}") from error
+        yield _cut(plan, stock)
+        waiting = [item for item in waiting if item.id not in plan.choice]
+
+
+def _problem(site: Problem, week: int, reels: Sequence[Reel], waiting: Sequence[Subitem]) -> Problem:
+    plants = tuple(
+        replace(plant, shutdown_weeks=frozenset(w - week for w in plant.shutdown_weeks if w >= week))
+        for plant in site.plants
+    )
+    aged = (replace(item, lateness=item.lateness + week) for item in waiting)
+    subitems = within_horizon(aged, DEFAULT_FUTURE_WEEKS)
+    # Through the file's reader, for its limits.
+    return read_problem(problem_to_dict(replace(site, plants=plants, reels=tuple(reels), subitems=subitems)))
+
+
+def _plan(problem: Problem, method: str, budget: Budget) -> Plan:
+    if method == "best_fit":
+        return make_plan(problem, best_fit(problem), method)
+    plan = solve(problem, method, budget)
+    # The optimiser takes Ctrl-C as the end of one search; here it is the end of them all.
+    if plan.stop is Stop.CANCELLED:
+        raise KeyboardInterrupt
+    return plan
+
+
+def _cut(plan: Plan, stock: dict[str, Reel]) -> Figures:
+    """Leave each reel's remnant in stock."""
+    problem = plan.problem
+    loads = {
+        reel: load_of(problem.rules, stock[reel].length, pieces)
+        for reel, pieces in problem.loads(plan.choice).items()
+    }
+    for reel, load in loads.items():
+        if load.remnant:
+            stock[reel] = replace(stock[reel], length=load.remnant)
+        else:
+            del stock[reel]
+    unfilled = sum(piece.due and piece.id not in plan.choice for piece in problem.pieces.values())
+    # Unlike the goal, this counts futures: their freight is paid all the same.
+    shipments = ((problem.reel_by_id[r].plant, problem.pieces[s]) for s, r in plan.choice.items())
+    return Figures(
+        filled=len(plan.choice),
+        late_weeks=unfilled,
+        reels_handled=len(loads),
+        over_shipment=sum(load.over_shipment for load in loads.values()),
+        scrap=sum(load.scrap for load in loads.values()),
+        cut_loss=sum(load.cut_loss for load in loads.values()),
+        freight=sum((problem.rate(plant, piece) or 0) * piece.length for plant, piece in shipments),
+        unfilled=unfilled,
+        short_reels=plan.score["short_reels"],
+        stock=sum(reel.length for reel in stock.values()),
+    )
