@@ -1,1 +1,1 @@
-"""Spreadsheets in and out. `reading`, `problems`, `cut_list` and `writer` need no Django."""
+"""Spreadsheets in and out. `reading`, `week`, `cut_list` and `writer` need no Django."""

@@ -1,0 +1,147 @@
+"""`reelsite solve --reels FILE --orders FILE`: a cut list, with no database."""
+
+from __future__ import annotations
+
+import io
+import json
+import sys
+from collections.abc import Callable, Iterator
+from datetime import date
+from pathlib import Path
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from reelsite.cli import BadInput
+from reelsite.sheets.cut_list import CutList
+from reelsite.sheets.reading import SheetError
+from reelsite.sheets.week import Week, read_week
+from reelsite.sheets.writer import csv_for_excel, csv_text, write_workbook
+from solver.engine import Plan, Problem, ProblemError
+
+_HINTS = {"date_order": "Or give --date-order dmy or --date-order mdy."}
+_SUFFIXES = (".xlsx", ".csv", ".json")
+
+
+def load_week(
+    reels: Path, orders: Path, unit: str | None = None, date_order: str | None = None, arrivals: bool = False
+) -> Week:
+    try:
+        week = read_week(Path(reels), Path(orders), unit or "", date_order or "", arrivals)
+    except SheetError as error:
+        raise BadInput(error.describe(_HINTS)) from error
+    for note in week.notes:
+        click.echo(note, err=True)
+    return week
+
+
+def run(
+    reels: Path,
+    orders: Path,
+    *,
+    run_date: date | None,
+    unit: str | None,
+    date_order: str | None,
+    output_format: str | None,
+    output: Path | None,
+    solve: Callable[[Problem], Plan],
+) -> None:
+    if output:
+        _check_output(output, reels, orders)
+    week = load_week(reels, orders, unit, date_order)
+    run_date = run_date or date.today()
+    try:
+        plans = {name: solve(problem) for name, problem in week.problems(run_date).items()}
+    except ProblemError as error:
+        raise BadInput(str(error)) from error
+    cut_list = CutList(week, run_date, plans)
+    if output:
+        _save(cut_list, output)
+    if output_format or not output:
+        _print(cut_list, output_format or ("table" if sys.stdout.isatty() else "json"))
+
+
+def _check_output(output: Path, *inputs: Path) -> None:
+    """Before solving, which may take minutes."""
+    if output.suffix.lower() not in _SUFFIXES:
+        raise BadInput(f"--output names a file that ends in {', '.join(_SUFFIXES)}, not {output.name}.")
+    if not output.parent.is_dir():
+        raise BadInput(f"{output} cannot be written: there is no folder {output.parent}.")
+    if output.resolve() in [path.resolve() for path in inputs]:
+        raise BadInput(f"{output} is one of the files to be read. Give --output another name.")
+
+
+def _save(cut_list: CutList, output: Path) -> None:
+    content = io.BytesIO()
+    match output.suffix.lower():
+        case ".xlsx":
+            write_workbook(cut_list.as_workbook(), content)
+        case ".csv":
+            content.writelines(csv_for_excel(cut_list.as_csv()))
+        case _:
+            content.write(_json(cut_list))
+    try:
+        output.write_bytes(content.getvalue())
+    except OSError as error:
+        raise BadInput(f"{output} cannot be written: {error.strerror}.") from error
+    click.echo(f"Wrote {output}. {_summary(cut_list)}", err=True)
+
+
+def _print(cut_list: CutList, output_format: str) -> None:
+    if output_format == "csv":
+        click.echo("".join(csv_text(cut_list.as_csv())).encode(), nl=False)
+    elif output_format == "json":
+        click.echo(_json(cut_list), nl=False)
+    else:
+        console = Console(
+            width=None if sys.stdout.isatty() else 160, highlight=False, markup=False, emoji=False
+        )
+        for name in cut_list.plans:
+            for part in _tables(cut_list, name):
+                console.print(part)
+        console.print(_summary(cut_list))
+
+
+def _json(cut_list: CutList) -> bytes:
+    return f"{json.dumps(cut_list.as_json(), indent=2, ensure_ascii=False)}\n".encode()
+
+
+def _tables(cut_list: CutList, name: str) -> Iterator[Table | Text]:
+    cuts = [cut for cut in cut_list.cuts if cut.cable_type == name]
+    yield Text(name, style="bold")
+    reels = _table("Reel", "Plant", "Length>", "Order", "Line", "Ordered>", "Ships>", "Scrap>", "Left>")
+    for _, reel, plant, length, _, scrap, left, _ in cut_list.reels_used(name, cut_list.plan_files[name]):
+        pieces = sorted((cut for cut in cuts if cut.reel == reel), key=lambda cut: -cut.length)
+        for cut in pieces:
+            head = (reel, plant, length) if cut is pieces[0] else ("", "", "")
+            tail = (scrap, left) if cut is pieces[-1] else ("", "")
+            reels.add_row(*map(_cell, (*head, cut.order, cut.line, cut.length, cut.ship_length, *tail)))
+    waiting = _table("Not assigned", "Line", "Ordered>", "Why")
+    for cut in cuts:
+        if cut.reason:
+            waiting.add_row(*map(_cell, (cut.order, cut.line, cut.length, cut.detail)))
+    yield from (table for table in (reels, waiting) if table.row_count)
+
+
+def _table(*headers: str) -> Table:
+    """A header that ends in ">" is of numbers. Cells fold, since an id cut short is another id."""
+    columns = (
+        Column(header.rstrip(">"), justify="right" if header.endswith(">") else "left", overflow="fold")
+        for header in headers
+    )
+    return Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+
+
+def _cell(value: object) -> Text:
+    return Text(f"{value:,}" if isinstance(value, int) else str(value))
+
+
+def _summary(cut_list: CutList) -> str:
+    reels = [cut.reel for cut in cut_list.cuts if cut.reel]
+    return (
+        f"Subitems assigned: {len(reels):,} of {len(cut_list.cuts):,}. Reels used: {len(set(reels)):,}. "
+        f"Lengths are in {cut_list.week.unit}, for the run of {cut_list.run_date}."
+    )

@@ -1,0 +1,129 @@
+"""Single values: text, ids, whole numbers, yes and no."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import TypeVar
+
+from reelsite.sheets.reading.faults import BadCell, quoted
+
+T = TypeVar("T")
+FORMULA_STARTS = "=+-@＝＋－＠"
+
+
+class Number(str):
+    """A workbook's numeric cell, written out: its point is a decimal point whatever the locale."""
+
+    __slots__ = ()
+
+
+class Day(str):
+    """A workbook's date cell, written out year first."""
+
+    __slots__ = ()
+
+
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\ufeff]"
+)
+# The two ways in which exports keep a spreadsheet from reading text as a number or a formula.
+_GUARDED = re.compile(r"""="(.*)"|'(.+)""")
+# Words that the reader takes for a total or a flag where an id is expected.
+_LOADED = re.compile(
+    r"(grand|sub|report|overall)?[ -]?(tota\w+|sum|summe|gesamt\w*|result) ?:?|y|yes|true|no?|na|false|0"
+)
+_WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
+_EXPONENT = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
+_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
+_NOTHING = {"-", "--", "–", "—", "n/a", "null", "(null)", "none", "(none)", "(blank)", "nan", "\\n"}
+_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
+
+_YES = ["yes", "y", "true", "t", "x", "1", "-1", "✓", "✔", "ja", "j", "wahr", "oui", "vrai", "si", "sí"]
+_NO = ["no", "n", "false", "f", "0", "nein", "falsch", "non", "faux"]
+YES_NO = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
+
+
+def tidy(text: str) -> str:
+    """One line, single spaces, composed accents, and nothing that cannot be seen."""
+    if not text.isprintable():
+        text = _INVISIBLE.sub("", text)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
+    return " ".join(text.split())
+
+
+def from_workbook(value: object) -> str:
+    if isinstance(value, str):
+        return tidy(value)
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int | float):
+        # Excel itself keeps 15 digits; the rest is the binary fraction's noise.
+        return Number(f"{value:.15g}")
+    if isinstance(value, date):
+        return Day(value.isoformat()[:10])
+    return str(value) if isinstance(value, time | timedelta) else ""
+
+
+def fold(name: str) -> str:
+    """What two spellings of one name share."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name).translate(_DASHES)
+    return name.casefold()
+
+
+def is_nothing(cell: str) -> bool:
+    return not cell or cell.lower() in _NOTHING
+
+
+def check_not_error(cell: str) -> None:
+    if cell[0] == "#" and _ERROR.fullmatch(cell):
+        raise BadCell(f"{cell} is a spreadsheet error, not a value.")
+
+
+def unguarded(cell: str) -> str:
+    guarded = _GUARDED.fullmatch(cell)
+    if guarded and guarded[1] is not None:
+        return guarded[1].strip()
+    # Only where a guard is of use: the apostrophe of 't Hooft is part of the name.
+    if guarded and (guarded[2][0] in f"{FORMULA_STARTS}0123456789" or needs_guard(guarded[2])):
+        return guarded[2]
+    return str(cell)
+
+
+def needs_guard(text: str) -> bool:
+    """Whether this text, written bare in a cell, would be read back as something else."""
+    patterns = (_WHOLE, _EXPONENT, _ERROR, _LOADED, _GUARDED)
+    folded = text.lower()
+    return folded in _NOTHING or any(form.fullmatch(text) or form.fullmatch(folded) for form in patterns)
+
+
+def identifier(cell: str) -> str:
+    """An id is text: it keeps its zeros, and loses the ".0" that a trip through a number gave it."""
+    if isinstance(cell, Day):
+        raise BadCell(f"The spreadsheet has made this id into a date, {cell}. Format the column as text.")
+    if _EXPONENT.fullmatch(cell):
+        number = Decimal(cell.replace(",", "."))
+        if number >= 10**6 or number % 1:
+            raise BadCell(f"{cell} is an id that has lost its digits. Format the column as text.")
+        return str(int(number))
+    whole = _WHOLE.fullmatch(cell)
+    return whole[1] if whole else unguarded(cell)
+
+
+def whole_number(cell: str, least: int, most: int) -> int:
+    match = re.fullmatch(r"(\d{1,9})(?:[.,]0{1,2})?(?: ?(?:x|ea|pcs?|pieces?|d|days?)\.?)?", fold(cell))
+    if not match or not least <= int(match[1]) <= most:
+        raise BadCell(f"{quoted(cell)} is not a whole number from {least} to {most:,}.")
+    return int(match[1])
+
+
+def keyword(cell: str, meanings: Mapping[str, T], advice: str) -> T:
+    word = re.sub(r"(?<=\w)[-_ ]+", " ", fold(cell)).rstrip(".!").removesuffix(".0")
+    if word not in meanings:
+        raise BadCell(f"{quoted(cell)} is not understood. Write {advice}.")
+    return meanings[word]

@@ -1,0 +1,96 @@
+"""Numbers as people write them. A column is judged as a whole, since "1,250" alone reads two ways."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Context, Decimal
+
+from reelsite.sheets.reading.cells import Number, fold, unguarded
+from reelsite.sheets.reading.faults import BadCell, quoted
+
+MARKS = {"point": ".", "comma": ","}
+_AMOUNT = re.compile(
+    r"([-+(]?) ?((?:\d[\d.,'’ ]{0,30})?[.,]?\d(?:e[-+]?\d\d?)?)\.?([-)]?) ?(\D{0,20})", re.ASCII
+)
+_TWO_WAYS = re.compile(r"([1-9]\d{0,2})([.,])\d{3}")
+_SPELLED = {
+    mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{other}'’ ]\d{{3}})+)(?:[{mark}](\d+))?(e[-+]?\d+)?")
+    for mark, other in (".,", ",.")
+}
+# 731.5199999999999 is a binary fraction's way of writing 731.52.
+_WITHOUT_NOISE = Context(prec=13)
+
+
+@dataclass(frozen=True, slots=True)
+class Amount:
+    """A cell taken apart: "-1,250 ft" is negative, "1,250" and "ft"."""
+
+    digits: str
+    suffix: str
+    negative: bool
+    typed: bool
+
+    @classmethod
+    def of(cls, cell: str) -> Amount | None:
+        match = _AMOUNT.fullmatch(fold(unguarded(cell)))
+        if match is None:
+            return None
+        before, digits, after, suffix = match.groups()
+        return cls(digits, suffix.rstrip("."), before in ("-", "(") or after == "-", isinstance(cell, Number))
+
+    @property
+    def two_ways(self) -> re.Match[str] | None:
+        return None if self.typed else _TWO_WAYS.fullmatch(self.digits)
+
+    @property
+    def marks(self) -> list[str]:
+        """The decimal marks under which the digits are a number."""
+        return [mark for mark, spelled in _SPELLED.items() if spelled.fullmatch(self.digits)]
+
+    def value(self, mark: str) -> Decimal:
+        """`mark` settles only what reads two ways."""
+        if self.two_ways and not mark:
+            grouped, decimal = re.sub("[.,]", "", self.digits), self.digits.replace(",", ".").rstrip("0")
+            raise BadCell(
+                f"{quoted(self.digits)} may be {grouped} or {decimal.rstrip('.')}. "
+                "Write the numbers without a thousands mark.",
+                setting="decimal_mark",
+            )
+        spelled = _SPELLED["." if self.typed else mark if self.two_ways else [*self.marks, "."][0]]
+        match = spelled.fullmatch(self.digits)
+        if match is None:
+            raise BadCell(f"{quoted(self.digits)} is not a number.")
+        whole = re.sub(r"\D", "", match[1])
+        value = _WITHOUT_NOISE.create_decimal(f"{whole or 0}.{match[2] or 0}{match[3] or ''}")
+        return -value if self.negative else value
+
+
+def decimal_mark(amounts: Iterable[Amount], separator: str, *, lengths: bool) -> str:
+    """The column's decimal mark, or "" if it cannot be told.
+
+    Its other numbers decide. Failing them, the separator's custom does, unless that would
+    make `lengths` absurd: under 10, or 100,000 and over.
+    """
+    doubtful, shown, sure = [], set(), False
+    for amount in amounts:
+        if two_ways := amount.two_ways:
+            doubtful.append(two_ways)
+        elif not amount.typed and not amount.digits.isdigit() and len(marks := amount.marks) == 1:
+            shown.add(marks[0])
+            sure = sure or bool(re.search(r"[.,]\d{3}[.,]", amount.digits))
+    by_size = {_mark_by_size(match) for match in doubtful if lengths} - {""}
+    if shown:
+        # One slip of the finger, "1,01", must not make "2,400" a short length.
+        against = {_mark_by_size(match) for match in doubtful if lengths and len(match[1]) == 1} - shown
+        return shown.pop() if len(shown) == 1 and (sure or not against) else ""
+    custom = "," if separator == ";" else "."
+    if len(by_size) == 1:
+        return custom if by_size == {custom} else ""
+    return custom if separator in (",", ";") else ""
+
+
+def _mark_by_size(two_ways: re.Match[str]) -> str:
+    written, other = two_ways[2], "." if two_ways[2] == "," else ","
+    return {1: other, 3: written}.get(len(two_ways[1]), "")

@@ -1,0 +1,47 @@
+"""Freight rates, which are kept for one unit of the site's length, to four decimals."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+
+from reelsite.sheets.reading.column import Columns
+from reelsite.sheets.reading.faults import BadCell, quoted
+from reelsite.sheets.reading.headers import heading
+from reelsite.sheets.reading.lengths import METRES, read_unit_column
+from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
+from reelsite.sheets.reading.records import Rounding
+
+MAX_RATE = 100_000
+_PLACES = Decimal("0.0001")
+
+
+def read_rates(columns: Columns, target: str) -> tuple[list[Decimal], list[Rounding]]:
+    table = columns.table
+    amounts = filter(None, map(_money, table.cells("rate")))
+    mark = MARKS.get(table.options.decimal_mark) or decimal_mark(amounts, table.separator, lengths=False)
+    general = heading(table.header("rate")).unit or table.options.unit or target
+    if general not in METRES:
+        columns.refuse(0, "rate", f"Rates must be per ft, kft, m or km, not per {general}.")
+        general = target
+    units = [unit or general for unit in read_unit_column(columns)]
+    given = columns.read("rate", lambda cell: _rate(cell, mark), Decimal(0))
+    rates, rounded = [], []
+    for row, value, unit in zip(columns.row_numbers, given, units, strict=True):
+        ratio = METRES[target] / METRES[unit]
+        exact = value * ratio.numerator / ratio.denominator
+        rates.append(rate := exact.quantize(_PLACES))
+        if rate != exact:
+            rounded.append(Rounding(row, f"{value.normalize():f} per {unit}", f"{rate} per {target}"))
+    return rates, rounded
+
+
+def _rate(cell: str, mark: str) -> Decimal:
+    amount = _money(cell)
+    if amount is None or amount.suffix or not 0 <= (value := amount.value(mark)) < MAX_RATE:
+        raise BadCell(f"{quoted(cell)} is not a number of zero or more, and under {MAX_RATE:,}.")
+    return value
+
+
+def _money(cell: str) -> Amount | None:
+    return Amount.of(cell.strip("$€£ ") if re.search("[$€£]", cell) else cell)
