@@ -1,0 +1,81 @@
+"""Who is asking, what they may do, and how often."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db.models import Case, F, Q, When
+from django.db.models.functions import Greatest
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated, PermissionDenied
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+from rest_framework.throttling import BaseThrottle
+
+from inventory import clock
+from reelsite.api import tokens
+from reelsite.api.models import Token, Usage
+from solver.roles import Role, has_role
+
+_HOW = "Send a token as `Authorization: Bearer TOKEN`. Make one at /api/tokens/."
+
+
+class TokenAuthentication(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, Token | None] | None:
+        if not (header := request.headers.get("Authorization")):
+            # A signed-in browser may read. It may not write, so there is no request to forge.
+            user = request._request.user
+            return (user, None) if isinstance(user, User) and request.method in SAFE_METHODS else None
+        scheme, _, secret = header.partition(" ")
+        if scheme.lower() != "bearer":
+            raise AuthenticationFailed(_HOW)
+        if not (token := tokens.use(secret.strip())):
+            raise AuthenticationFailed("This token is unknown or revoked, or its user is no longer active.")
+        return token.user, token
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+def roles_held(request: Request) -> list[Role]:
+    """Those that both the user and the token have, lowest first."""
+    roles = list(Role)
+    if isinstance(request.auth, Token):
+        roles = roles[: roles.index(Role(request.auth.role)) + 1]
+    return [role for role in roles if has_role(request.user, role)]
+
+
+class HasRole(BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        role = view.operation.role
+        if not request.user.is_authenticated:
+            raise NotAuthenticated(_HOW)
+        if not has_role(request.user, role):
+            raise PermissionDenied(role.needed)
+        if role not in roles_held(request):
+            raise PermissionDenied(f"This needs the {role} role, and this token was made with a lower one.")
+        return True
+
+
+class PerMinute(BaseThrottle):
+    """DRF's own throttles read a cache and then write it, so simultaneous requests slip past them."""
+
+    def allow_request(self, request: Request, view: Any) -> bool:
+        minute, self._second = divmod(int(clock.now().timestamp()), 60)
+        if self._count(request.user.pk, minute):
+            return True
+        Usage.objects.get_or_create(user_id=request.user.pk)
+        return self._count(request.user.pk, minute)
+
+    def wait(self) -> int:
+        return 60 - self._second
+
+    def _count(self, user_id: int | None, minute: int) -> bool:
+        new_minute = Q(minute__lt=minute)
+        room = new_minute | Q(requests__lt=settings.REELSITE_API_REQUESTS_PER_MINUTE)
+        return bool(
+            Usage.objects.filter(room, pk=user_id).update(
+                requests=Case(When(new_minute, then=1), default=F("requests") + 1),
+                minute=Greatest("minute", minute),
+            )
+        )

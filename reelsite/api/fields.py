@@ -1,0 +1,189 @@
+"""Fields and serializers that take only what the schema says, and never guess.
+
+DRF's own would read the reel number 007 as "7" if it came unquoted, and pass over a misspelt key.
+"""
+
+import re
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any, NoReturn
+
+from django.db import models
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import empty
+
+from inventory.models import MAX_LENGTH
+from solver.services.errors import Refusal
+from solver.services.lookup import by_name
+
+MAX_ID = models.BigIntegerField.MAX_BIGINT
+YEARS = range(1900, 3000)
+_DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+
+
+def refuse(message: str) -> NoReturn:
+    """For a value that matches the schema and still will not do: the answer is 409, not 400."""
+    raise ValidationError(message, code=Refusal.code)
+
+
+class Text(serializers.CharField):
+    pattern = r"^[^\x00-\x1f\x7f-\x9f]*$"
+    expected = "Give one line of text, in quotes, with no control characters."
+    example = "text"
+
+    def __init__(self, *, max_length: int | None = 100, example: str = "", **options: Any) -> None:
+        # `pattern` stands for the model's validator, which the schema would state inside out.
+        options.pop("validators", None)
+        super().__init__(max_length=max_length, **options)
+        self.example = example or self.example
+
+    def run_validation(self, data: Any = empty) -> Any:
+        if data is not empty and data is not None:
+            if not isinstance(data, str) or not re.fullmatch(self.pattern, data):
+                raise ValidationError(self.expected)
+            if self.max_length and len(data) > self.max_length:
+                self.fail("max_length", max_length=self.max_length)
+            if data.isspace() and not self.allow_blank:
+                refuse("This cannot be only spaces.")
+        return super().run_validation(data)
+
+
+class Reason(Text):
+    pattern = r"^[^\x00]*$"
+    expected = "Give text, in quotes, with no NUL character."
+    example = "Measured again"
+
+    def __init__(self, *, optional: bool = False) -> None:
+        options: dict[str, Any] = {"default": "", "allow_blank": True} if optional else {}
+        super().__init__(max_length=1_000, help_text="Why, for the audit trail.", **options)
+
+
+class Label(Text):
+    """A subitem's label."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=600, example="SO-1/1", **options)
+
+
+class Named(Text):
+    """A row of master data, by its name in any letter case."""
+
+    def __init__(self, model: type[models.Model], **options: Any) -> None:
+        super().__init__(example="name", **options)
+        self.model = model
+
+    def run_validation(self, data: Any = empty) -> Any:
+        if (name := super().run_validation(data)) is None:
+            return None
+        found = by_name(self.model._default_manager.all(), "name", [name]).get(name.lower())
+        return found or refuse(f"There is no {self.model._meta.verbose_name} named {name!r}.")
+
+
+class Whole(serializers.IntegerField):
+    def to_internal_value(self, data: Any) -> int:
+        if type(data) is int or (type(data) is float and data.is_integer()):
+            return int(data)
+        raise ValidationError("Give a whole number, not in quotes.")
+
+
+class Length(Whole):
+    def __init__(self, least: int = 1, **options: Any) -> None:
+        options.setdefault("help_text", "In the site's unit.")
+        super().__init__(min_value=least, max_value=MAX_LENGTH, **options)
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if type(data) not in (int, float):
+            raise ValidationError("Give a number, not in quotes.")
+        return super().to_internal_value(data)
+
+
+class Flag(serializers.BooleanField):
+    def to_internal_value(self, data: Any) -> bool:
+        if not isinstance(data, bool):
+            raise ValidationError("Give true or false.")
+        return data
+
+
+class Choice(serializers.ChoiceField):
+    """One of some words. Where the model stores none as empty text, the API says null."""
+
+    def __init__(self, choices: Any, *, allow_blank: bool = False, **options: Any) -> None:
+        super().__init__(choices, **{"allow_null": allow_blank} | options)
+
+    def run_validation(self, data: Any = empty) -> Any:
+        return super().run_validation(data) or ""
+
+    def to_internal_value(self, data: Any) -> str:
+        if not isinstance(data, str) or data not in self.choices:
+            raise ValidationError(f"Give one of: {', '.join(self.choices)}.")
+        return data
+
+    def to_representation(self, value: Any) -> Any:
+        return str(value) if value else None
+
+
+class Day(serializers.DateField):
+    def to_internal_value(self, value: Any) -> date:
+        return _parsed(date, _DAY, value, "Give a date that exists, as YYYY-MM-DD.")
+
+
+class Moment(serializers.DateTimeField):
+    def to_internal_value(self, value: Any) -> datetime:
+        pattern = _DAY + r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?(Z|[+-][0-9]{2}:[0-9]{2})"
+        return _parsed(datetime, pattern, value, "Give a time with its offset, such as 2027-01-04T06:00:00Z.")
+
+
+def _parsed(kind: type[date], pattern: str, text: Any, expected: str) -> Any:
+    if not isinstance(text, str) or not re.fullmatch(pattern, text.upper()):
+        raise ValidationError(expected)
+    if int(text[:4]) not in YEARS:
+        refuse(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
+    try:
+        return kind.fromisoformat(text.upper())
+    except ValueError as error:
+        raise ValidationError(expected) from error
+
+
+# The two base classes have no docstring, since it would become every shape's description in the schema.
+class Shape(serializers.Serializer):
+    def run_validation(self, data: Any = empty) -> Any:
+        if not isinstance(data, Mapping):
+            raise ValidationError({"non_field_errors": ["Give a JSON object."]})
+        known = [name for name, field in self.fields.items() if not field.read_only]
+        if unknown := [name for name in data if name not in known]:
+            message = f"Not known here. This takes: {', '.join(known) or 'nothing'}."
+            raise ValidationError({name: [message] for name in unknown})
+        return super().run_validation(data)
+
+
+class RowShape(Shape, serializers.ModelSerializer):
+    serializer_choice_field = Choice
+    serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {
+        models.BigAutoField: Whole,
+        models.BooleanField: Flag,
+        models.CharField: Text,
+        models.DateField: Day,
+        models.FloatField: Number,
+        models.PositiveIntegerField: Whole,
+        models.PositiveSmallIntegerField: Whole,
+    }
+
+    def get_validators(self) -> list[Any]:
+        """None: the model's `full_clean` knows its constraints better."""
+        return []
+
+
+def name_of(source: str | None = None, **options: Any) -> serializers.CharField:
+    """In answers: a related row by the name, number or label that staff know it by."""
+    return serializers.CharField(source=source, read_only=True, **options)
+
+
+def integer(source: str, **options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(source=source, read_only=True, **options)
+
+
+class ReasonSerializer(Shape):
+    reason = Reason()

@@ -1,0 +1,63 @@
+"""The ledger and the audit trail, which no route changes."""
+
+from django_filters import ChoiceFilter, FilterSet
+from rest_framework import serializers
+
+from inventory.models import LedgerEntry, Plant
+from reelsite.api.endpoints import Resource
+from reelsite.api.fields import RowShape, integer, name_of
+from reelsite.api.listing import NameFilter, belonging_to
+from solver.filters import DayFilter, EventFilter
+from solver.models import Event
+
+
+class LedgerEntrySerializer(RowShape):
+    reel = name_of()
+    plant = name_of()
+    user = name_of("actor", allow_null=True)
+    reverses = integer("reverses_id", allow_null=True, help_text="The row that this one undoes.")
+
+    class Meta:
+        model = LedgerEntry
+        fields = [
+            *("id", "reel", "plant", "kind", "change", "balance"),
+            *("at", "effective_at", "user", "reason", "reverses"),
+        ]
+
+
+class LedgerFilter(FilterSet):
+    reel = NameFilter("reel__number", label="Reel number")
+    plant = belonging_to(Plant)
+    kind = ChoiceFilter(choices=LedgerEntry.Kind.choices, label="Kind")
+    since = DayFilter("at__date", "gte", label="Recorded from")
+    until = DayFilter("at__date", "lte", label="Recorded to")
+
+
+class Ledger(Resource):
+    queryset = LedgerEntry.objects.select_related("reel", "plant", "actor")
+    serializer_class = LedgerEntrySerializer
+    filterset_class = LedgerFilter
+
+
+class EventSerializer(RowShape):
+    user = name_of("actor", allow_null=True, help_text="Null for the schedule, a worker or the command line.")
+    before = serializers.DictField(allow_null=True)
+    after = serializers.DictField(allow_null=True)
+    reel = name_of(allow_null=True)
+    subitem = name_of(allow_null=True)
+    order = name_of(allow_null=True)
+    plan = integer("plan_id", allow_null=True)
+    run = integer("run_id", allow_null=True)
+
+    class Meta:
+        model = Event
+        fields = [
+            *("id", "at", "user", "action", "summary", "reason", "before", "after"),
+            *("reel", "subitem", "order", "plan", "run"),
+        ]
+
+
+class History(Resource):
+    queryset = Event.objects.select_related("actor", "reel", "subitem", "order")
+    serializer_class = EventSerializer
+    filterset_class = EventFilter

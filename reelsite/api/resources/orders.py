@@ -1,0 +1,182 @@
+"""Orders, their subitems, and linkups."""
+
+from typing import Any
+
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django_filters import BooleanFilter, CharFilter, FilterSet
+from rest_framework import serializers
+
+from inventory.models import CableType, Plant
+from orders.models import Destination, Linkup, Order, Subitem, SubitemClass
+from reelsite.api.endpoints import ReleasedSerializer, Resource, action, writes
+from reelsite.api.fields import (
+    Day,
+    Flag,
+    Length,
+    Named,
+    Reason,
+    ReasonSerializer,
+    RowShape,
+    Shape,
+    Text,
+    name_of,
+)
+from reelsite.api.listing import NameFilter, belonging_to
+from solver import filters
+from solver.models import Assignment
+from solver.roles import Role
+from solver.services import cutting, ordering, subitems
+
+
+class OrderSerializer(RowShape):
+    class Meta:
+        model = Order
+        fields = ["id", "number", "customer", "created_at"]
+
+
+class OrderChangeSerializer(Shape):
+    customer = Text(max_length=200, allow_blank=True)
+    reason = Reason(optional=True)
+
+
+class OrderFilter(FilterSet):
+    number = NameFilter(label="Order number")
+    q = CharFilter(method="search", label="Part of the number or the customer")
+
+    def search(self, orders: QuerySet[Order], _: str, text: str) -> QuerySet[Order]:
+        return orders.filter(Q(number__icontains=text) | Q(customer__icontains=text))
+
+
+class Orders(Resource):
+    queryset = Order.objects.all()
+    serializer_class = OrderSerializer
+    filterset_class = OrderFilter
+
+    @writes(Role.PLANNER, OrderChangeSerializer)
+    def partial_update(self, customer: str | None = None, reason: str = "") -> Order:
+        """Change its customer."""
+        if customer is not None:
+            ordering.change_order(self.get_object(), customer=customer, actor=self.actor, reason=reason)
+        return self.get_object()
+
+
+class SubitemSerializer(RowShape):
+    order = name_of()
+    customer = name_of("order.customer")
+    cable_type = name_of()
+    destination = name_of(allow_null=True)
+    subitem_class = name_of(allow_null=True, help_text="Null is the standard class.")
+    linkup = name_of(allow_null=True)
+    plant = name_of(allow_null=True, help_text="Only this plant may supply it.")
+    reel = name_of(allow_null=True, help_text="The reel that it is reserved on, or was cut from.")
+    ship_length = serializers.IntegerField(allow_null=True, help_text="As planned; once cut, as shipped.")
+
+    class Meta:
+        model = Subitem
+        fields = [
+            *("id", "label", "order", "line", "piece", "customer", "cable_type", "length", "want_date"),
+            *("destination", "subitem_class", "linkup", "plant", "forced", "status", "reel", "ship_length"),
+            "created_at",
+        ]
+
+
+class ChangedSubitemSerializer(SubitemSerializer):
+    released = ReleasedSerializer()
+
+    class Meta(SubitemSerializer.Meta):
+        fields = [*SubitemSerializer.Meta.fields, "released"]
+
+
+class SubitemChangeSerializer(Shape):
+    cable_type = Named(CableType)
+    length = Length()
+    want_date = Day()
+    destination = Named(Destination, allow_null=True)
+    subitem_class = Named(SubitemClass, allow_null=True)
+    linkup = Text(allow_null=True, help_text="A label; the linkup is made if it is new.")
+    plant = Named(Plant, allow_null=True)
+    forced = Flag()
+    reason = Reason(optional=True)
+
+
+class ReturnSerializer(ReasonSerializer):
+    number = Text(example="R1", help_text="The new reel's.")
+    length = Length(help_text="As tested.")
+    plant = Named(Plant)
+    reopen = Flag(help_text="Whether the customer still needs the subitem.")
+
+
+class SubitemFilter(filters.SubitemFilter):
+    label = CharFilter(label="Label, exactly as the API gives it")
+
+
+_LIVE = Assignment.objects.filter(
+    subitem=OuterRef("pk"), state__in=[Assignment.State.RESERVED, Assignment.State.CUT]
+)
+
+
+class Subitems(Resource):
+    queryset = Subitem.objects.select_related(
+        "order", "cable_type", "destination", "subitem_class", "linkup", "plant"
+    ).annotate(reel=Subquery(_LIVE.values("reel__number")), ship_length=Subquery(_LIVE.values("ship_length")))
+    serializer_class = SubitemSerializer
+    filterset_class = SubitemFilter
+
+    @writes(Role.PLANNER, SubitemChangeSerializer, answer=ChangedSubitemSerializer)
+    def partial_update(self, **changes: Any) -> Subitem:
+        """Change it.
+
+        A change to anything but `want_date` and `forced` releases its reservation.
+        """
+        return self.changed(subitems.change_subitem(self.get_object(), actor=self.actor, **changes))
+
+    @action(Role.PLANNER, ReasonSerializer, answer=ChangedSubitemSerializer)
+    def hold(self, reason: str) -> Subitem:
+        """Put it on hold, and its linkup with it."""
+        return self.changed(subitems.hold_subitems([self.get_object()], actor=self.actor, reason=reason))
+
+    @action(Role.PLANNER, ReasonSerializer, answer=ChangedSubitemSerializer)
+    def cancel(self, reason: str) -> Subitem:
+        """Cancel it."""
+        return self.changed(subitems.cancel_subitems([self.get_object()], actor=self.actor, reason=reason))
+
+    @action(Role.PLANNER, ReasonSerializer)
+    def reopen(self, reason: str) -> Subitem:
+        """Take it off hold, or undo its cancellation."""
+        subitems.reopen_subitems([self.get_object()], actor=self.actor, reason=reason)
+        return self.get_object()
+
+    @action(Role.PLANNER, ReturnSerializer)
+    def take_back(self, **returned: Any) -> Subitem:
+        """Take its shipped piece back, tested, as a new reel."""
+        cutting.return_piece(self.get_object(), actor=self.actor, **returned)
+        return self.get_object()
+
+
+class LinkupSerializer(RowShape):
+    cable_type = name_of()
+
+    class Meta:
+        model = Linkup
+        fields = ["id", "label", "cable_type", "flag"]
+
+
+class LinkupFilter(FilterSet):
+    label = NameFilter(label="Label")
+    cable_type = belonging_to(CableType)
+    flagged = BooleanFilter(method="with_flag", label="Flagged")
+
+    def with_flag(self, linkups: QuerySet[Linkup], _: str, flagged: bool) -> QuerySet[Linkup]:
+        return linkups.exclude(flag="") if flagged else linkups.filter(flag="")
+
+
+class Linkups(Resource):
+    queryset = Linkup.objects.select_related("cable_type")
+    serializer_class = LinkupSerializer
+    filterset_class = LinkupFilter
+
+    @action(Role.PLANNER)
+    def clear_flag(self) -> Linkup:
+        """Clear its flag."""
+        subitems.clear_flag(self.get_object(), actor=self.actor)
+        return self.get_object()

@@ -1,0 +1,124 @@
+"""Stock."""
+
+from typing import Any
+
+from django.db.models import Exists, OuterRef
+from rest_framework import serializers
+
+from inventory.models import CableType, Plant, Reel
+from reelsite.api.endpoints import ReleasedSerializer, Resource, action, writes
+from reelsite.api.fields import (
+    Choice,
+    Length,
+    Named,
+    Reason,
+    ReasonSerializer,
+    RowShape,
+    Shape,
+    Text,
+    name_of,
+)
+from reelsite.api.listing import NameFilter
+from solver import filters
+from solver.roles import Role
+from solver.services import stock
+from solver.services.reservations import live
+
+IN_STOCK = [Reel.Status.AVAILABLE.value, Reel.Status.ON_HOLD.value]
+
+
+class ReelSerializer(RowShape):
+    cable_type = name_of()
+    plant = name_of()
+    reserved = serializers.BooleanField(help_text="Whether uncut subitems are reserved on it.")
+
+    class Meta:
+        model = Reel
+        fields = [
+            "id",
+            "number",
+            "cable_type",
+            "plant",
+            "location",
+            "length",
+            "status",
+            "reserved",
+            "received_at",
+        ]
+
+
+class ChangedReelSerializer(ReelSerializer):
+    released = ReleasedSerializer()
+
+    class Meta(ReelSerializer.Meta):
+        fields = [*ReelSerializer.Meta.fields, "released"]
+
+
+class NewReelSerializer(Shape):
+    number = Text(example="R1")
+    cable_type = Named(CableType)
+    plant = Named(Plant)
+    length = Length()
+    location = Text(allow_blank=True, default="")
+    status = Choice(IN_STOCK, default=Reel.Status.AVAILABLE.value)
+    reason = Reason(optional=True)
+
+
+class ReelChangeSerializer(Shape):
+    location = Text(allow_blank=True)
+    cable_type = Named(CableType)
+    reason = Reason(optional=True)
+
+
+class AdjustmentSerializer(ReasonSerializer):
+    length = Length(least=0, help_text="The reel's true length.")
+
+
+class TransferSerializer(ReasonSerializer):
+    plant = Named(Plant)
+    location = Text(allow_blank=True, default="")
+
+
+class ReelFilter(filters.ReelFilter):
+    number = NameFilter(label="Reel number")
+
+
+class Reels(Resource):
+    queryset = Reel.objects.select_related("cable_type", "plant").annotate(
+        reserved=Exists(live().filter(reel=OuterRef("pk")))
+    )
+    serializer_class = ReelSerializer
+    filterset_class = ReelFilter
+
+    @writes(Role.PLANNER, NewReelSerializer, status=201)
+    def create(self, status: str, reason: str, **fields: Any) -> Reel:
+        """Receive a reel."""
+        new = stock.NewReel(**fields, on_hold=status == Reel.Status.ON_HOLD)
+        [reel] = stock.receive_reels([new], actor=self.actor, reason=reason)
+        return self.row(reel.pk)
+
+    @writes(Role.PLANNER, ReelChangeSerializer, answer=ChangedReelSerializer)
+    def partial_update(self, **changes: Any) -> Reel:
+        """Correct its location or its cable type."""
+        return self.changed(stock.change_reel(self.get_object(), actor=self.actor, **changes))
+
+    @action(Role.PLANNER, AdjustmentSerializer, answer=ChangedReelSerializer)
+    def adjust(self, length: int, reason: str) -> Reel:
+        """Set its true length, and release what no longer fits."""
+        return self.changed(stock.adjust_reels({self.get_object(): length}, actor=self.actor, reason=reason))
+
+    @action(Role.PLANNER, TransferSerializer, answer=ChangedReelSerializer)
+    def transfer(self, **transfer: Any) -> Reel:
+        """Move it to another plant, and release what is reserved on it."""
+        return self.changed(stock.transfer_reel(self.get_object(), actor=self.actor, **transfer))
+
+    @action(Role.PLANNER, ReasonSerializer, answer=ChangedReelSerializer)
+    def hold(self, reason: str) -> Reel:
+        """Put it on hold, and release what is reserved on it."""
+        return self.changed(stock.hold_reel(self.get_object(), actor=self.actor, reason=reason))
+
+    @action(Role.PLANNER, ReasonSerializer)
+    def free(self, reason: str) -> Reel:
+        """Take it off hold."""
+        stock.free_reel(self.get_object(), actor=self.actor, reason=reason)
+        return self.get_object()

@@ -1,0 +1,90 @@
+"""Starting, following and cancelling runs."""
+
+from django.db.models import Prefetch, QuerySet
+from django_filters import BooleanFilter, FilterSet
+from rest_framework import serializers
+
+from inventory.models import CableType
+from reelsite.api.endpoints import Resource, action, writes
+from reelsite.api.fields import Choice, Named, RowShape, Shape, integer, name_of
+from reelsite.api.listing import in_state
+from solver.filters import DayFilter
+from solver.models import Job, Run
+from solver.roles import Role
+from solver.services import runs
+
+
+class JobSerializer(RowShape):
+    """One cable type's part of a run."""
+
+    cable_type = name_of()
+    goals_proved = serializers.IntegerField(
+        source="progress.goals_proved", allow_null=True, help_text="As last reported while solving."
+    )
+    goals_total = serializers.IntegerField(source="progress.goals_total", allow_null=True)
+    plan = integer("plan_id", allow_null=True, help_text="The best plan that it made.")
+
+    class Meta:
+        model = Job
+        fields = [
+            *("cable_type", "state", "method", "goals_proved", "goals_total", "plan", "error"),
+            *("started_at", "finished_at"),
+        ]
+
+
+class RunSerializer(RowShape):
+    kind = Choice([Run.Kind.WEEKLY.value, Run.Kind.ON_DEMAND.value])
+    requested_by = name_of(allow_null=True)
+    warnings = serializers.ListField(child=serializers.CharField())
+    finished_at = serializers.DateTimeField(allow_null=True, help_text="Null until every job has ended.")
+    jobs = JobSerializer(many=True)
+
+    class Meta:
+        model = Run
+        fields = ["id", "kind", "run_date", "requested_by", "warnings", "created_at", "finished_at", "jobs"]
+
+
+class NewRunSerializer(Shape):
+    cable_types = serializers.ListField(
+        child=Named(CableType),
+        required=False,
+        min_length=1,
+        max_length=1_000,
+        help_text="Left out: all active.",
+    )
+
+
+class RunFilter(FilterSet):
+    kind = in_state(Run.Kind.choices)
+    finished = BooleanFilter("finished_at", "isnull", exclude=True, label="Finished")
+    since = DayFilter("run_date", "gte", label="From this run date")
+    until = DayFilter("run_date", "lte", label="To this run date")
+
+
+def shown_runs() -> QuerySet[Run]:
+    jobs = Job.objects.select_related("cable_type").defer("problem").order_by("pk")
+    real = Run.objects.exclude(kind=Run.Kind.WHAT_IF)
+    return real.select_related("requested_by").prefetch_related(Prefetch("jobs", jobs))
+
+
+class Runs(Resource):
+    queryset = shown_runs()
+    serializer_class = RunSerializer
+    filterset_class = RunFilter
+
+    @writes(Role.PLANNER, NewRunSerializer, status=201)
+    def create(self, cable_types: list[CableType] | None = None) -> Run:
+        """Start a run.
+
+        It answers at once: read the run until `finished_at` is set. A type that is being solved is left out.
+        """
+        return self.row(runs.run_now(cable_types, actor=self.actor).pk)
+
+    @action(Role.PLANNER)
+    def cancel(self) -> Run:
+        """Cancel it.
+
+        Queued jobs end at once. A job that is solving stops, and keeps its best plan so far.
+        """
+        runs.cancel_run(self.get_object(), actor=self.actor)
+        return self.get_object()

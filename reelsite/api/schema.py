@@ -1,0 +1,91 @@
+"""The OpenAPI schema, made from what each operation declares."""
+
+from typing import Any
+
+from drf_spectacular import openapi
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
+
+from reelsite.api import idempotency
+from reelsite.api.errors import FailureSerializer
+from reelsite.api.fields import Text
+
+_FAILURES = {
+    400: "The request does not match this schema.",
+    401: "No valid token.",
+    403: "The user or the token lacks the role.",
+    404: "No such row.",
+    409: "The site's data or rules refuse it. Nothing was changed.",
+    429: "Too many requests. Wait for `Retry-After` seconds.",
+}
+_VERBS = {"retrieve": "read", "partial_update": "change", "destroy": "delete"}
+_KEY = OpenApiParameter(
+    idempotency.HEADER,
+    {"type": "string", "pattern": idempotency.KEY_PATTERN},
+    OpenApiParameter.HEADER,
+    description="Any unique text. Sent again with the same key, the request gets its first answer and does nothing.",
+)
+
+
+class BearerScheme(OpenApiAuthenticationExtension):
+    target_class = "reelsite.api.access.TokenAuthentication"
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer", "description": "Make one at /api/tokens/."}
+
+
+class AutoSchema(openapi.AutoSchema):
+    view: Any
+
+    def get_operation_id(self) -> str:
+        return f"{self.view.basename}_{self._verb}".replace("-", "_")
+
+    def get_tags(self) -> list[str]:
+        return [self.view.basename]
+
+    def get_summary(self) -> str:
+        return self._paragraphs[0].rstrip(".") or self._verb.capitalize()
+
+    def get_description(self) -> str:
+        return "\n\n".join([*self._paragraphs[1:], f"Needs the **{self.view.operation.role}** role."])
+
+    def get_override_parameters(self) -> list[Any]:
+        return [self.view.query_shape()] if self.method == "GET" else [_KEY]
+
+    def get_request_serializer(self) -> Any:
+        return self.view.body_shape()
+
+    def get_response_serializers(self) -> dict[Any, Any]:
+        status = self.view.operation.status
+        answer = self.view.get_serializer_class()(many=self.view.action == "list")
+        failures = {code: words for code, words in _FAILURES.items() if code != 404 or "{id}" in self.path}
+        return {
+            status: OpenApiResponse(None if status == 204 else answer, "Done."),
+            **{code: OpenApiResponse(FailureSerializer, words) for code, words in failures.items()},
+            "default": OpenApiResponse(FailureSerializer, "Any other error."),
+        }
+
+    def _is_list_view(self, serializer: Any = None) -> bool:
+        return bool(getattr(serializer, "many", False))
+
+    def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
+        schema = super()._map_basic_serializer(serializer, direction)
+        if direction == "request":
+            return schema | {"additionalProperties": False}
+        return schema | {"required": list(schema["properties"])}
+
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        if schema and isinstance(field, Text) and direction == "request":
+            return schema | {"pattern": field.pattern, "example": field.example}
+        return schema
+
+    @property
+    def _verb(self) -> str:
+        return _VERBS.get(self.view.action, self.view.action)
+
+    @property
+    def _paragraphs(self) -> list[str]:
+        text = getattr(self.view, self.view.action).__doc__ or ""
+        return [" ".join(paragraph.split()) for paragraph in text.split("\n\n")]
