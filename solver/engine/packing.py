@@ -7,30 +7,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solver.engine.problem import MAX_LENGTH, Choice, Piece, Problem, longest_first
-
-_UNCUT = 4 * MAX_LENGTH
-
-
-class Room(NamedTuple):
-    """What a reel has left once every piece on it is cut off. The last one may skip the smallest cut."""
-
-    free: int
-    smallest_cut: int
-    reel: str
-
-    def takes(self, piece: Piece) -> bool:
-        return piece.length + max(0, piece.cut - self.smallest_cut) <= self.free
-
-    def after(self, piece: Piece) -> Room:
-        return Room(self.free - piece.length - piece.cut, min(self.smallest_cut, piece.cut), self.reel)
+from solver.engine.problem import Choice, Piece, Problem, longest_first
+from solver.engine.rooms import Room
 
 
 def rooms_by_plant(problem: Problem, choice: Choice) -> dict[str, list[Room]]:
     """Each plant's reels under a choice, tightest first."""
-    rooms = {reel.id: Room(reel.length, _UNCUT, reel.id) for reel in problem.reels}
+    rooms = {reel.id: Room.on(reel) for reel in problem.reels}
     for subitem, reel in choice.items():
-        rooms[reel] = rooms[reel].after(problem.pieces[subitem])
+        rooms[reel] = rooms[reel].less(problem.pieces[subitem])
     by_plant: dict[str, list[Room]] = {plant.id: [] for plant in problem.plants}
     for room in sorted(rooms.values()):
         by_plant[problem.reel_by_id[room.reel].plant].append(room)
@@ -40,7 +25,7 @@ def rooms_by_plant(problem: Problem, choice: Choice) -> dict[str, list[Room]]:
 def tightest(rooms: Sequence[Room], piece: Piece, start: int = 0) -> int | None:
     """Where in sorted rooms the first one is that takes the piece."""
     for index in range(bisect_left(rooms, (piece.length,), start), len(rooms)):
-        if rooms[index].takes(piece):
+        if rooms[index].holds(piece):
             return index
     return None
 
@@ -50,7 +35,7 @@ def take_tightest(rooms: list[Room], piece: Piece) -> str | None:
     if (index := tightest(rooms, piece)) is None:
         return None
     room = rooms.pop(index)
-    insort(rooms, room.after(piece))
+    insort(rooms, room.less(piece))
     return room.reel
 
 
@@ -143,9 +128,9 @@ class _Search:
         first, rest = pieces[0], pieces[1:]
         self.steps -= 1 + (len(rooms) + len(pieces)) // 20
         for index, room in enumerate(rooms):
-            if not room.takes(first) or (index and rooms[index - 1][:2] == room[:2]):
+            if not room.holds(first) or (index and rooms[index - 1]._replace(reel=room.reel) == room):
                 continue
-            for end, taken in self._full_loads(room.after(first), rest):
+            for end, taken in self._full_loads(room.less(first), rest):
                 lost = _capacity(room, self.widest) - (room.free - end.free)
                 if lost <= slack:
                     load = (first, *(rest[place] for place in taken))
@@ -159,13 +144,13 @@ class _Search:
             room, taken = stack.pop()
             self.steps -= 1 + len(pieces) // 5
             fitting = [
-                place for place, piece in enumerate(pieces) if room.takes(piece) and place not in taken
+                place for place, piece in enumerate(pieces) if room.holds(piece) and place not in taken
             ]
             if not fitting:
                 yield room, taken
             start = taken[-1] + 1 if taken else 0
             stack.extend(
-                (room.after(pieces[place]), (*taken, place))
+                (room.less(pieces[place]), (*taken, place))
                 for place in reversed(fitting)
                 if place == start or (place > start and not _alike(pieces[place - 1], pieces[place]))
             )

@@ -143,10 +143,11 @@ def _no_room(
     problem: Problem, plant: str, pins: Sequence[Piece], rest: Sequence[Piece], proved: bool
 ) -> _Conflict:
     labels = listed(sorted({str(piece.linkup) for piece in rest}))
+    total = problem.show(sum(piece.length for piece in rest))
     outcome = f"{plant} has no room" if proved else f"a limited search found no room at {plant}"
     return _Conflict(
         sorted(pins, key=lambda piece: piece.id),
         f"a linkup ships whole from one plant, and beside the pinned subitems {outcome} for the rest of "
-        f"{labels}: {listed([piece.id for piece in rest])}, {problem.show(sum(p.length for p in rest))} in all.",
+        f"{labels}: {listed([piece.id for piece in rest])}, {total} in all.",
         proved,
     )

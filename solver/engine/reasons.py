@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from solver.engine.packing import Packing, Room, pack, rooms_by_plant
+from solver.engine.packing import Packing, pack, rooms_by_plant
 from solver.engine.problem import Choice, Piece, Problem, listed
+from solver.engine.rooms import Room
 
 # Shared by all the searches for one plan, so that no number of linkups makes its reasons slow.
 _SEARCH_STEPS = 60_000
@@ -211,8 +212,9 @@ class _Inquiry:
     def _needs(self, group: Sequence[Piece]) -> str:
         if len(group) == 1:
             return f"Needs {self.show(group[0].length)}"
+        total = self.show(sum(piece.length for piece in group))
         return (
-            f"Linkup {group[0].linkup} needs {self.show(sum(piece.length for piece in group))} from one plant, "
+            f"Linkup {group[0].linkup} needs {total} from one plant, "
             f"in {len(group)} pieces of up to {group[0].length:,}"
         )
 

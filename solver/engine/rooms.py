@@ -6,7 +6,7 @@ from bisect import bisect_left, insort
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from solver.engine.problem import MAX_LENGTH, Piece, Reel
+from solver.engine.problem import MAX_LENGTH, Piece, Reel, longest_first
 
 # Placements that a search may take back before it gives up. A page waits for it.
 RETRIES = 60
@@ -35,10 +35,6 @@ class Room(NamedTuple):
 
     def holds(self, piece: Piece) -> bool:
         return piece.length <= self.longest(piece)
-
-
-def longest_first(pieces: Sequence[Piece]) -> list[Piece]:
-    return sorted(pieces, key=lambda piece: (-piece.length, piece.id))
 
 
 def rooms_for(piece: Piece, rooms: Sequence[Room]) -> Iterator[int]:
@@ -81,11 +77,11 @@ def find_places(
     return None
 
 
-def _could_hold(longest_first: Sequence[Piece], rooms: Sequence[Room]) -> bool:
-    """False when the pieces above some length outweigh all the rooms that are long enough for them."""
+def _could_hold(pieces: Sequence[Piece], rooms: Sequence[Room]) -> bool:
+    """False when the longest pieces, which come first, outweigh all the rooms long enough for them."""
     wanted = offered = 0
     index = len(rooms)
-    for piece in longest_first:
+    for piece in pieces:
         while index and rooms[index - 1].free >= piece.length:
             index -= 1
             offered += rooms[index].free

@@ -73,7 +73,7 @@ def synthetic_problem(
     kinds = dict(list(_CLASSES.items())[:classes])
     items = list(_subitems(random, subitems, largest_linkup, list(kinds), futures))
     due = sum(item.length for item in items if item.lateness >= 0)
-    lengths = _reel_lengths(random, reels, None if stock is None else stock * due)
+    lengths = reel_lengths(random, reels, None if stock is None else stock * due)
     return Problem(
         plants=sites,
         reels=tuple(
@@ -118,7 +118,7 @@ def _subitems(
             )
 
 
-def _reel_lengths(random: Random, count: int, total: float | None) -> list[int]:
+def reel_lengths(random: Random, count: int, total: float | None) -> list[int]:
     """Less stock means fewer new reels among the remnants, and then shorter remnants."""
     if total is None:
         return [

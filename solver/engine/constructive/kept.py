@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from solver.engine.best_fit import best_plants, plant_cost
-from solver.engine.packing import Room, fit_tightest, pack, rooms_by_plant, take_tightest, tightest
+from solver.engine.packing import fit_tightest, pack, rooms_by_plant, take_tightest, tightest
 from solver.engine.problem import Choice, Piece, Problem, longest_first
+from solver.engine.rooms import Room
 
 # How many pieces may be laid out again, in all, before only free room is tried.
 _REPACKING_EFFORT = 100_000
@@ -138,5 +139,5 @@ class KeptRoom:
     def _room(self, reel: str) -> Room:
         room = self._unkept[reel]
         for piece in self.loads[reel]:
-            room = room.after(piece)
+            room = room.less(piece)
         return room

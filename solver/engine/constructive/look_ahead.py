@@ -13,9 +13,10 @@ from solver.engine.constructive.matches import keep_matches
 from solver.engine.constructive.model import Offer, shortest_first
 from solver.engine.constructive.programme import Array
 from solver.engine.goals import GOALS
-from solver.engine.packing import Room, fit_tightest, rooms_by_plant
+from solver.engine.packing import fit_tightest, rooms_by_plant
 from solver.engine.pins import place_pins
 from solver.engine.problem import Choice, Piece, Problem
+from solver.engine.rooms import Room
 
 Group = tuple[Piece, ...]
 
