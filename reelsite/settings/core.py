@@ -1,8 +1,11 @@
 import os
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
 
 import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
 from tzlocal import get_localzone_name
 
 from reelsite.home import home
@@ -72,12 +75,11 @@ TEMPLATES = [
 
 
 def _database() -> dict[str, Any]:
-    url = os.environ.get("DATABASE_URL")
-    database: dict[str, Any] = (
-        dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
-        if url
-        else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(HOME / "reelsite.sqlite3")}
-    )
+    url = os.environ.get("DATABASE_URL") or f"sqlite:///{quote(str(HOME / 'reelsite.sqlite3'))}"
+    try:
+        database: dict[str, Any] = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+    except ValueError:
+        database = {"ENGINE": ""}
     if database["ENGINE"].endswith("sqlite3"):
         # SQLite has no row locks, so each transaction takes the one write lock as it begins.
         database["OPTIONS"] = {
@@ -85,12 +87,34 @@ def _database() -> dict[str, Any]:
             "timeout": 60,
             "init_command": "PRAGMA journal_mode=WAL",
         }
+    elif database["ENGINE"].endswith("postgresql"):
+        # Left alone, a server that has vanished keeps its callers waiting for many minutes.
+        patience = {
+            "connect_timeout": 10,
+            "keepalives_idle": 30,
+            "keepalives_interval": 10,
+            "keepalives_count": 3,
+        }
+        database["OPTIONS"] = patience | database.get("OPTIONS", {})
+    else:
+        raise ImproperlyConfigured(
+            "DATABASE_URL looks like postgres://user:password@host/name, with odd characters %-encoded."
+        )
     return database
+
+
+def _time_zone() -> str:
+    try:
+        return ZoneInfo(os.environ.get("REELSITE_TIME_ZONE") or get_localzone_name() or "UTC").key
+    except (KeyError, ValueError, OSError) as error:
+        raise ImproperlyConfigured(
+            f"Set REELSITE_TIME_ZONE to a name such as Europe/London: {error}"
+        ) from None
 
 
 DATABASES = {"default": _database()}
 
-TIME_ZONE = os.environ.get("REELSITE_TIME_ZONE") or get_localzone_name() or "UTC"
+TIME_ZONE = _time_zone()
 USE_I18N = False
 
 STATIC_URL = "static/"

@@ -1,9 +1,14 @@
 import os
 from typing import Any
 
+from django.core.exceptions import ImproperlyConfigured
+
 from reelsite.settings.environment import whole_number
 
 _BROKER = os.environ.get("CELERY_BROKER_URL")
+if _BROKER and not _BROKER.startswith(("redis://", "rediss://", "redis+socket://", "amqp://", "amqps://")):
+    raise ImproperlyConfigured("CELERY_BROKER_URL looks like redis://host/0 or amqp://user:password@host//.")
+_QUEUE = os.environ.get("REELSITE_QUEUE") or "reelsite"
 _PATIENCE_SECONDS = 4
 
 CELERY_BROKER_URL = _BROKER or "embedded://localhost"
@@ -17,9 +22,10 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {
     # Redis's
     "socket_connect_timeout": _PATIENCE_SECONDS,
     "socket_timeout": _PATIENCE_SECONDS,
+    **{f"{name}_key": f"{_QUEUE}.{name}" for name in ("unacked", "unacked_index", "unacked_mutex")},
 }
 
-CELERY_TASK_DEFAULT_QUEUE = os.environ.get("REELSITE_QUEUE") or "reelsite"
+CELERY_TASK_DEFAULT_QUEUE = _QUEUE
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_REJECT_ON_WORKER_LOST = True

@@ -6,21 +6,23 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from datetime import timedelta
+from datetime import datetime
 from threading import Event, Thread
 from typing import Any
 
-from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from inventory import clock
+from solver.engine import plan as engine
 from solver.engine.pins import holding_pins
 from solver.engine.problem import Problem, ProblemError
 from solver.engine.problem_file import problem_to_dict, read_problem
 from solver.engine.search import Budget, Stop
 from solver.engine.solving import solve
-from solver.models import Job, Run
+from solver.log_context import logging_ids
+from solver.models import Heartbeat, Job, Run
+from solver.services import liveness
 from solver.services.dispatching import dispatch
 from solver.services.locks import lock_cable_types
 from solver.services.plans import store_plan
@@ -30,6 +32,7 @@ from solver.services.trail import Action, record
 
 MAX_ATTEMPTS = 3
 _PULSE_SECONDS = 1
+_DATABASE_TROUBLE = (OperationalError, InterfaceError)
 
 State = Job.State
 logger = logging.getLogger(__name__)
@@ -38,35 +41,54 @@ logger = logging.getLogger(__name__)
 def work(job_id: int) -> None:
     if not (job := _claim(job_id)):
         return
-    try:
-        _solve(job)
-    except (OperationalError, InterfaceError):
-        # The database is at fault, not the problem: the sweep will hand the job out again.
-        raise
-    except ProblemError as error:
-        _fail(job, str(error))
-    except Exception as error:
-        logger.exception("%s of %s failed.", job, job.run)
-        _fail(job, f"{type(error).__name__}: {error}")
-    close_if_finished(job.run)
+    with logging_ids(run=job.run_id, job=job.pk):
+        logger.info("Solving %s, attempt %s.", job.cable_type, job.attempts)
+        try:
+            _solve(job)
+        except SystemExit:
+            _hand_back(job)
+            raise
+        except _DATABASE_TROUBLE:
+            logger.exception("The database failed, so the sweep will hand %s out again.", job.cable_type)
+            return
+        except ProblemError as error:
+            _fail(job, str(error))
+        except Exception as error:
+            logger.exception("Solving %s raised an error.", job.cable_type)
+            _fail(job, f"{type(error).__name__}: {error}")
+        close_if_finished(job.run)
 
 
 def sweep() -> None:
     """Hand out again what is stuck, up to a cap, and close the runs that have ended."""
-    silent_since = clock.now() - timedelta(seconds=settings.REELSITE_LEASE_SECONDS)
+    silent_since = liveness.silent_since()
     for job in Job.objects.filter(state=State.SOLVING, alive_at__lt=silent_since):
-        if job.cancel_requested:
-            _own(job).update(state=State.CANCELLED, finished_at=clock.now())
-        elif job.attempts >= MAX_ATTEMPTS:
-            _fail(job, f"The worker stopped without a word on each of {job.attempts} attempts.")
-        else:
-            _own(job).update(state=State.QUEUED, dispatched_at=None)
-    waiting = Job.objects.filter(
-        Q(dispatched_at=None) | Q(dispatched_at__lt=silent_since), state=State.QUEUED
-    )
+        with logging_ids(run=job.run_id, job=job.pk):
+            _take_back(job)
+    waiting = Job.objects.filter(Q(dispatched_at=None) | _lost(silent_since), state=State.QUEUED)
     dispatch(list(waiting.order_by("pk").values_list("pk", flat=True)))
     for run in Run.objects.filter(finished_at=None):
         close_if_finished(run)
+
+
+def _take_back(job: Job) -> None:
+    if job.cancel_requested:
+        _own(job).update(state=State.CANCELLED, finished_at=clock.now())
+    elif job.attempts >= MAX_ATTEMPTS:
+        cause = "crashed, ran out of memory or time, or lost the database"
+        _fail(job, f"On each of {job.attempts} attempts the worker {cause}. The server's log says which.")
+    elif _own(job).filter(alive_at=job.alive_at).update(state=State.QUEUED, dispatched_at=None):
+        logger.warning("The worker on %s has gone silent, so the job is queued again.", job.cable_type)
+
+
+def _lost(silent_since: datetime) -> Q:
+    """Jobs whose task should have arrived by now. Those that just wait their turn must not flood the queue."""
+    overdue = Q(dispatched_at__lt=silent_since)
+    if Heartbeat.Kind.WORKER in liveness.silent():
+        return Q(pk=None)
+    solving = Job.objects.filter(state=State.SOLVING)
+    overtaken = solving.filter(pk__gt=OuterRef("pk"), dispatched_at__gte=OuterRef("dispatched_at"))
+    return overdue & (~Exists(solving) | Exists(overtaken))
 
 
 def _claim(job_id: int) -> Job | None:
@@ -87,11 +109,28 @@ def _solve(job: Job) -> None:
     with _pulse(job) as budget:
         problem, rate_scale, dropped_pins = _problem(job)
         solved = solve(problem, job.method, budget)
+    try:
+        _store(job, solved, rate_scale, dropped_pins)
+    except _DATABASE_TROUBLE as error:
+        # The connection sat idle through the search, and may have been dropped meanwhile.
+        logger.warning("Storing the plan on a new connection, after: %s", error)
+        connection.close()
+        _store(job, solved, rate_scale, dropped_pins)
+
+
+def _store(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: list[str]) -> None:
     state = State.CANCELLED if solved.stop is Stop.CANCELLED else State.DONE
     with transaction.atomic():
-        if _own(job).update(state=state, finished_at=clock.now()):
-            job.plan = store_plan(job, solved, rate_scale, dropped_pins)
-            job.save(update_fields=["plan"])
+        if not _own(job).update(state=state, finished_at=clock.now()):
+            return
+        job.plan = store_plan(job, solved, rate_scale, dropped_pins)
+        job.save(update_fields=["plan"])
+    logger.info("%s solved in %.2f s.", job.cable_type, solved.seconds, extra={"plan": job.plan.pk})
+
+
+def _hand_back(job: Job) -> None:
+    """The worker was told to stop, which is no fault of the problem and costs it no attempt."""
+    _own(job).update(state=State.QUEUED, attempts=F("attempts") - 1, dispatched_at=None)
 
 
 def _problem(job: Job) -> tuple[Problem, int, list[str]]:
@@ -115,6 +154,7 @@ def _problem(job: Job) -> tuple[Problem, int, list[str]]:
 def _fail(job: Job, cause: str) -> None:
     if _own(job).update(state=State.FAILED, error=cause, finished_at=clock.now()):
         record(None, Action.JOB_FAILED, f"{job.cable_type} failed in {job.run}: {cause}", run_id=job.run_id)
+        logger.error("%s failed: %s", job.cable_type, cause)
 
 
 @contextmanager
@@ -133,7 +173,9 @@ def _pulse(job: Job) -> Iterator[Budget]:
                 connection.close()
         connection.close()
 
-    Thread(target=beat, daemon=True).start()
+    # Inside a caller's transaction nobody else can see the job, the thread included.
+    if not connection.in_atomic_block:
+        Thread(target=beat, daemon=True).start()
     try:
         yield Budget(
             job.seconds, cancelled=cancelled.is_set, on_progress=lambda p: progress.update(asdict(p))

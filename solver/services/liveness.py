@@ -1,6 +1,6 @@
 """Whether a worker and beat are alive."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 
@@ -17,8 +17,12 @@ def mark_alive(kind: str) -> None:
     )
 
 
+def silent_since() -> datetime:
+    """A worker, beat or job last heard from before this is taken for dead."""
+    return clock.now() - timedelta(seconds=settings.REELSITE_LEASE_SECONDS)
+
+
 def silent() -> list[str]:
     """Which of "worker" and "beat" have shown no sign of life lately."""
-    since = clock.now() - timedelta(seconds=settings.REELSITE_LEASE_SECONDS)
-    alive = set(Heartbeat.objects.filter(seen_at__gte=since).values_list("kind", flat=True))
+    alive = set(Heartbeat.objects.filter(seen_at__gte=silent_since()).values_list("kind", flat=True))
     return [kind for kind in Heartbeat.Kind.values if kind not in alive]

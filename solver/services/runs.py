@@ -15,7 +15,7 @@ from django.db.models import Exists, OuterRef
 from inventory import clock
 from inventory.models import CableType, Plant, Site
 from orders.models import FreightRate
-from solver.engine.problem import listed
+from solver.engine.problem import listed, rates_warning
 from solver.models import Job, Plan, Run, RunSettings
 from solver.services.approval import supersede
 from solver.services.dispatching import dispatch
@@ -28,10 +28,8 @@ logger = logging.getLogger(__name__)
 
 def warnings_before_a_run() -> list[str]:
     plants = Plant.objects.annotate(has_rates=Exists(FreightRate.objects.filter(plant=OuterRef("pk"))))
-    without = [plant.name for plant in plants if not plant.has_rates]
-    if 0 < len(without) < len(plants):
-        return [f"No freight rates for {listed(without)}: a plant with none ships anywhere, free of charge."]
-    return []
+    warning = rates_warning({plant.name: plant.has_rates for plant in plants})
+    return [warning] if warning else []
 
 
 @transaction.atomic
@@ -78,6 +76,7 @@ def open_run(
     what = types[0].name if len(types) == 1 else f"{len(types)} cable types"
     summary = f"{run} ({run.get_kind_display().lower()}) started for {what}."
     record(actor, Action.RUN_STARTED, summary, run=run, plan=job_fields.get("source"))
+    logger.info("%s", summary, extra={"run": run.pk})
     transaction.on_commit(partial(dispatch, [job.pk for job in jobs]))
     return run
 
@@ -103,3 +102,5 @@ def close_if_finished(run: Run) -> None:
         if closed and run.kind == Run.Kind.WEEKLY:
             earlier = Plan.objects.filter(job__run__created_at__lt=run.created_at)
             supersede(earlier, f"The weekly run of {run.run_date} has ended.")
+    if closed:
+        logger.info("%s has ended.", run, extra={"run": run.pk})

@@ -12,6 +12,9 @@ from inventory.models import CableType
 from solver.models import Run, RunSettings
 from solver.services.runs import open_run
 
+# The same slot, seen after a change of time zone or by a beat in another one, is at most this far off.
+_WIDEST_ZONE_GAP = timedelta(hours=26)
+
 
 def next_slot(settings: RunSettings) -> datetime | None:
     return min(slot for slot in _nearby_slots(settings) if slot > clock.now()) if settings.weekly else None
@@ -20,7 +23,9 @@ def next_slot(settings: RunSettings) -> datetime | None:
 def start_weekly_run_if_owed() -> Run | None:
     settings = RunSettings.load()
     slot = max(slot for slot in _nearby_slots(settings) if slot <= clock.now())
-    if not settings.weekly or slot < settings.scheduled_since or Run.objects.filter(slot=slot).exists():
+    if not settings.weekly or slot < settings.scheduled_since:
+        return None
+    if Run.objects.filter(slot__gte=max(slot - _WIDEST_ZONE_GAP, settings.scheduled_since)).exists():
         return None
     try:
         with transaction.atomic():
