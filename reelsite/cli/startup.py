@@ -1,6 +1,8 @@
 """Starting Django for a command that needs the database."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -8,6 +10,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 
 from reelsite.cli import BadInput
+from solver.services.errors import Refusal
 
 
 def load_settings() -> None:
@@ -23,11 +26,8 @@ def load_settings() -> None:
 def start_django(migrate: bool = False) -> None:
     """With `migrate`, make or upgrade the database first. Without, it must be up to date."""
     load_settings()
-    try:
+    with plain_errors(f"Cannot open the database {connection.settings_dict['NAME']}"):
         outdated = _outdated()
-    except DatabaseError as error:
-        cause = " ".join(str(error).split())
-        raise BadInput(f"Cannot open the database {connection.settings_dict['NAME']}: {cause}") from None
     if outdated and not migrate:
         raise BadInput(
             f"The database {connection.settings_dict['NAME']} is new or out of date. "
@@ -35,6 +35,19 @@ def start_django(migrate: bool = False) -> None:
         )
     if migrate:
         call_command("migrate", verbosity=0)
+
+
+@contextmanager
+def plain_errors(failure: str) -> Iterator[None]:
+    """A refusal, or trouble with a file or the database, as one message."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise BadInput(str(refusal)) from None
+    except OSError as error:
+        raise BadInput(f"{failure}: {error.strerror}.") from None
+    except DatabaseError as error:
+        raise BadInput(f"{failure}: {' '.join(str(error).split())}") from None
 
 
 def _outdated() -> bool:
