@@ -1,0 +1,76 @@
+"""What the tables could not hold, found before anything is written so that every fault is listed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from reelsite.sheets.importing.names import key_of
+from reelsite.sheets.reading import Fault, Kind, limits
+from reelsite.sheets.reading.faults import quoted
+from reelsite.sheets.reading.rates import MAX_RATE
+from solver.engine.problem import MAX_LENGTH
+
+_NAMES = ("reel", "cable_type", "plant", "location", "order", "destination", "class_name", "linkup")
+_LONGEST = {**dict.fromkeys(_NAMES, 100), "line": 150, "customer": 200, "reason": 200}
+_REQUIRED = {
+    Kind.REELS: ("reel", "cable_type", "plant"),
+    Kind.ORDERS: ("order", "cable_type"),
+    Kind.RATES: ("plant", "destination"),
+    Kind.SHUTDOWNS: ("plant",),
+}
+_RANGES: dict[Kind, dict[str, tuple[int, int]]] = {
+    Kind.REELS: {"length": (0, MAX_LENGTH)},
+    Kind.ORDERS: {"length": (1, MAX_LENGTH), "piece": (1, limits.MAX_PIECES)},
+    Kind.RATES: {"rate": (0, MAX_RATE - 1), "transit_days": (0, 365)},
+    Kind.SHUTDOWNS: {},
+}
+_UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def faults_in(kind: Kind, rows: Sequence[Any]) -> list[Fault]:
+    faults = [*_text_faults(kind, rows), *_number_faults(kind, rows), *_repeats(kind, rows)]
+    if kind is Kind.SHUTDOWNS:
+        backwards = (row for row in rows if row.last_day < row.first_day)
+        faults += [Fault("The last day is before the first.", row.row, "last_day") for row in backwards]
+    # The pieces of one row share its faults.
+    return list(dict.fromkeys(faults))
+
+
+def _text_faults(kind: Kind, rows: Sequence[Any]) -> Iterator[Fault]:
+    for field in [field for field in _LONGEST if rows and field in rows[0]._fields]:
+        for row in rows:
+            text = getattr(row, field) or ""
+            if field in _REQUIRED[kind] and not key_of(text):
+                yield Fault(f"Every row needs its {field}.", row.row, field)
+            elif len(text) > _LONGEST[field]:
+                yield Fault(f"{quoted(text)} is longer than {_LONGEST[field]} characters.", row.row, field)
+            elif not text.isprintable() and _UNSTORABLE.search(text):
+                yield Fault("This holds a line break or another control character.", row.row, field)
+
+
+def _number_faults(kind: Kind, rows: Sequence[Any]) -> Iterator[Fault]:
+    for field, (least, most) in _RANGES[kind].items():
+        for row in rows:
+            if (value := getattr(row, field)) is not None and not least <= value <= most:
+                yield Fault(f"The {field} must be from {least} to {most:,}, not {value:,}.", row.row, field)
+
+
+def row_key(kind: Kind, row: Any) -> str:
+    """What a row is known by."""
+    match kind:
+        case Kind.REELS:
+            return key_of(row.reel)
+        case Kind.ORDERS:
+            return f"{key_of(row.order)}\t{key_of(row.known_line)}\t{row.piece}"
+        case Kind.RATES:
+            return f"{key_of(row.plant)}\t{key_of(row.destination)}"
+    return f"{key_of(row.plant)}\t{row.first_day}"
+
+
+def _repeats(kind: Kind, rows: Sequence[Any]) -> Iterator[Fault]:
+    first: dict[str, Any] = {}
+    for row in rows:
+        if (earlier := first.setdefault(row_key(kind, row), row)) is not row:
+            yield Fault(f"This is there twice: it is also in row {earlier.row}.", row.row, _REQUIRED[kind][0])

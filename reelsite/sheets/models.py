@@ -1,0 +1,51 @@
+from __future__ import annotations
+
+from django.conf import settings
+from django.db import models
+
+from inventory import clock
+
+
+class Import(models.Model):
+    """What a later import must know of this one. The audit trail has the rest."""
+
+    kind = models.CharField(max_length=10)
+    source = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64, blank=True, db_index=True, help_text="The file's SHA-256.")
+    as_of = models.DateTimeField(db_index=True)
+    full_count = models.BooleanField(default=False)
+    keys = models.JSONField(default=list, help_text="The rows that it spoke of, changed or not.")
+    at = models.DateTimeField(default=clock.now, db_index=True)
+
+    def __str__(self) -> str:
+        """Also the reason on each ledger row and event that it wrote."""
+        return f"Import {self.pk} ({self.source})"
+
+
+class Layout(models.Model):
+    """How a file with these headers was read, for next week's."""
+
+    kind = models.CharField(max_length=10)
+    headers = models.JSONField()
+    choices = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Layout {self.pk} of {self.kind}"
+
+
+class Upload(models.Model):
+    """A file that awaits confirmation. It is kept here, since the next request may reach another machine."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=10)
+    name = models.CharField(max_length=200)
+    content = models.BinaryField()
+    choices = models.JSONField(default=dict)
+    saved_at = models.DateTimeField(help_text="When the file was last saved, as far as the browser knew.")
+    as_of = models.DateTimeField(null=True, blank=True, help_text="Only if the user gave one.")
+    full_count = models.BooleanField(default=False)
+    site_unit = models.CharField(max_length=2, blank=True)
+    created_at = models.DateTimeField(default=clock.now)
+
+    def __str__(self) -> str:
+        return self.name
