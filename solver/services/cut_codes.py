@@ -46,9 +46,7 @@ def record_reels(
     if len(cuts) < len(codes):
         raise Conflict("A reel has already been cut or released since you opened it. Nothing was recorded.")
     if changed := [cut.reel.number for cut in cuts if code_of([cut]) != codes[cut.reel.pk]]:
-        raise Conflict(
-            f"The cuts of {listed(changed)} have changed since you saw them. Nothing was recorded."
-        )
+        raise Conflict(f"The cuts of {listed(changed)} have changed since you looked. Nothing was recorded.")
     return _record(cuts, actor)
 
 

@@ -40,7 +40,7 @@ class SheetRows:
         facts = " · ".join(filter(None, (escape(reel.location), f"{reel.length:,}")))
         return (
             f'<th scope="rowgroup" rowspan="{len(cut.pieces)}">{tick * self._can_record}'
-            f'<a href="{self._address("reel", reel.pk)}">{number}</a><small>{facts}</small></th>'
+            f'<a href="{self._address("reel", reel.pk)}">{number}</a> <small>{facts}</small></th>'
         )
 
     def _piece(self, cut: PlannedCut, turn: int, piece: PlannedPiece) -> str:
