@@ -10,8 +10,8 @@ from functools import cached_property
 from solver.engine.arithmetic import load_of
 from solver.engine.checker import Fault, check, reel_faults
 from solver.engine.goals import GOALS, rank, reel_score
-from solver.engine.problem import Choice, Piece, Problem, Reel
-from solver.engine.rooms import Room, find_places, longest_first
+from solver.engine.problem import Choice, Piece, Problem, Reel, longest_first
+from solver.engine.rooms import Room, find_places
 
 # Subitem id to its new reel, or to None when it leaves the plan.
 Moves = Mapping[str, str | None]

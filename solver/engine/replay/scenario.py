@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -26,18 +27,15 @@ class Scenario:
         cls, everything: Problem, weeks: int, received: Mapping[str, int], ordered: Mapping[str, int]
     ) -> Scenario:
         """Each reel and subitem arrives in the week given for it, or else the first; a linkup, as one."""
-        arrival = {
-            piece.id: max(0, min(ordered.get(mate.id, 0) for mate in group))
-            for group in everything.groups
-            for piece in group
-        }
-        return cls(
-            replace(everything, reels=(), subitems=()),
-            tuple(
-                Week(
-                    tuple(reel for reel in everything.reels if max(0, received.get(reel.id, 0)) == week),
-                    tuple(item for item in everything.subitems if arrival[item.id] == week),
-                )
-                for week in range(weeks)
-            ),
-        )
+        deliveries, orders = defaultdict(list), defaultdict(list)
+        for reel in everything.reels:
+            deliveries[max(0, received.get(reel.id, 0))].append(reel)
+        subitems = {item.id: item for item in everything.subitems}
+        for group in everything.groups:
+            first = min(ordered.get(piece.id, 0) for piece in group)
+            orders[max(0, first)] += [subitems[piece.id] for piece in group]
+        site = replace(everything, reels=(), subitems=())
+        return cls(site, tuple(Week(tuple(deliveries[w]), tuple(orders[w])) for w in range(weeks)))
+
+    def with_policy(self, policy: tuple[str, ...]) -> Scenario:
+        return replace(self, site=replace(self.site, policy=policy))

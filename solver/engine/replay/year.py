@@ -1,4 +1,4 @@
-"""A synthetic year of one cable type, in feet. The same seed gives the same orders at any number of plants."""
+"""A synthetic year of one cable type, in feet. A seed gives the same orders at any number of plants."""
 
 from __future__ import annotations
 

@@ -1,0 +1,152 @@
+"""`reelsite replay`: many weeks in memory, by each method, with no database."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+
+import click
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from reelsite.cli import BadInput
+from reelsite.cli.replay_report import Report
+from solver.engine import Budget, ProblemError
+from solver.engine.goals import POLICIES
+from solver.engine.problem import UNITS
+from solver.engine.replay import CONTENDERS, Figures, Scenario, replay, synthetic_year
+from solver.engine.replay.year import DESTINATIONS, WEEKS
+
+MOST_WEEKS = 520
+USUAL_SECONDS = 1.0
+
+
+@click.command("replay")
+@click.option("--reels", type=Path, metavar="FILE", help="Stock, and deliveries if it has a received date.")
+@click.option("--orders", type=Path, metavar="FILE", help="A spreadsheet of orders, to go with --reels.")
+@click.option(
+    "--date",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="YYYY-MM-DD",
+    help="The first run's date.  [default: when the first order falls due]",
+)
+@click.option("--unit", type=click.Choice(UNITS), help="[default: m if both files are, or ft]")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read a date like 03/04/2027.")
+@click.option(
+    "--plants", type=click.IntRange(1, len(DESTINATIONS)), help="Of the synthetic year.  [default: 1]"
+)
+@click.option(
+    "--weeks",
+    type=click.IntRange(1, MOST_WEEKS),
+    help=f"[default: {WEEKS}, or with files until the last order falls due]",
+)
+@click.option("--policy", type=click.Choice(list(POLICIES)), default="default", help="The goal order.")
+@click.option(
+    "--seconds",
+    type=click.FloatRange(min=0),
+    help=f"The optimiser's time a week and type.  [default: {USUAL_SECONDS:g}, or no limit with --work]",
+)
+@click.option(
+    "--work", type=click.IntRange(min=0), help="Stop after so many steps, so that a replay repeats."
+)
+@click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=0, help="Of the year and the optimiser.")
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv"]),
+    default="table",
+    help="The table has totals; csv has every week.",
+)
+@click.option(
+    "--chart", type=click.Path(dir_okay=False, writable=True, path_type=Path), help="An .svg to write."
+)
+def command(
+    reels: Path | None,
+    orders: Path | None,
+    date: datetime | None,
+    unit: str | None,
+    date_order: str | None,
+    plants: int | None,
+    weeks: int | None,
+    policy: str,
+    seconds: float | None,
+    work: int | None,
+    seed: int,
+    output_format: str,
+    chart: Path | None,
+) -> None:
+    """Compare the methods over many weeks, each week's remnants becoming the next week's stock.
+
+    Without --reels and --orders it replays a synthetic year.
+    """
+    budget = _budget(seconds, work, seed)
+    _check_chart(chart)
+    if reels and orders and not plants:
+        # Imported here, so that the synthetic year does not wait for the spreadsheet libraries.
+        from reelsite.cli.replay_files import read_scenarios
+
+        start = date.date() if date else None
+        source, scenarios = read_scenarios(reels, orders, unit, date_order, start, weeks, MOST_WEEKS)
+    elif reels and orders:
+        raise BadInput("--plants is for the synthetic year. Your reels file names its own plants.")
+    elif reels or orders or date or unit or date_order:
+        raise BadInput(
+            "Give both --reels and --orders, or else neither, and no --date, --unit or --date-order."
+        )
+    else:
+        source = f"Synthetic orders, seed {seed}, {plants or 1} plant{'s' * ((plants or 1) > 1)}"
+        scenarios = {"Synthetic": synthetic_year(seed, plants or 1, weeks or WEEKS)}
+    scenarios = {name: scenario.with_policy(POLICIES[policy]) for name, scenario in scenarios.items()}
+    site = next(iter(scenarios.values())).site
+    report = Report(f"{source}, {policy.replace('_', ' ')} goal order", site.unit, _run(scenarios, budget))
+    click.echo(report.csv() if output_format == "csv" else report.table(), nl=False)
+    if chart:
+        _write_chart(chart, report)
+
+
+def _budget(seconds: float | None, work: int | None, seed: int) -> Budget:
+    if seconds is None:
+        seconds = USUAL_SECONDS if work is None else math.inf
+    if math.isnan(seconds):
+        raise BadInput("--seconds must be a number.")
+    return Budget(seconds, work, seed)
+
+
+def _check_chart(chart: Path | None) -> None:
+    """Before the replay, so that a long one is not lost to a mistyped name."""
+    if chart and chart.suffix.lower() != ".svg":
+        raise BadInput(f"--chart names a file that ends in .svg, not {chart.name}.")
+    if chart and not chart.parent.is_dir():
+        raise BadInput(f"{chart} cannot be written: there is no folder {chart.parent}.")
+
+
+def _write_chart(chart: Path, report: Report) -> None:
+    try:
+        chart.write_text(report.chart(), encoding="utf-8")
+    except OSError as error:
+        raise BadInput(f"{chart} cannot be written: {error.strerror}.") from error
+
+
+def _run(scenarios: Mapping[str, Scenario], budget: Budget) -> dict[str, list[Figures]]:
+    """Each method's weeks, summed over the cable types."""
+    weeks = len(next(iter(scenarios.values())).weeks)
+    results = {method: [Figures()] * weeks for method in CONTENDERS}
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bars:
+        for method, summed in results.items():
+            bar = bars.add_task(f"{method:12}", total=weeks * len(scenarios))
+            for name, scenario in scenarios.items():
+                try:
+                    for week, figures in enumerate(replay(scenario, method, budget)):
+                        summed[week] += figures
+                        bars.advance(bar)
+                except ProblemError as error:
+                    raise BadInput(f"{name}: {error}") from error
+            if bars.disable:
+                click.echo(f"Replayed {method}.", err=True)
+    return results
