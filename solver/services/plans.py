@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from decimal import Decimal
 
 from inventory.models import Plant, Reel
@@ -10,6 +11,7 @@ from orders.models import Linkup, Subitem
 from solver import __version__
 from solver.engine import plan as engine
 from solver.engine.problem_file import problem_to_dict
+from solver.engine.remedies import make_list
 from solver.models import Assignment, Job, Plan, Run, Unassigned
 from solver.services.errors import Conflict
 from solver.services.trail import Action, record
@@ -53,6 +55,7 @@ def write_result(plan: Plan, solved: engine.Plan) -> None:
     unfilled = [piece for piece in pieces if piece.due and piece.id not in solved.choice]
     plan.result = solved.to_dict()
     plan.totals = solved.score
+    plan.make_list = asdict(make_list(solved.problem, solved.choice))
     plan.filled = len(solved.choice)
     plan.late = sum(piece.lateness > 0 for piece in pieces)
     plan.unfilled = len(unfilled)

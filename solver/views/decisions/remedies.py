@@ -1,0 +1,65 @@
+"""The make list, and what would fix each of a plan's shortfalls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from orders.models import Subitem
+from solver.engine.remedies import unfilled_groups
+from solver.models import Plan
+from solver.roles import Role, requires
+from solver.services.make_list import Line, remedies_for, this_week
+from solver.views.helpers import page_of
+
+# Remedies are found while the page waits, so only for those that it shows.
+SHORTFALLS_A_PAGE = 20
+LINES_A_PAGE = 200
+
+
+@requires(Role.VIEWER)
+@require_safe
+def make_list(request: HttpRequest) -> HttpResponse:
+    week = this_week()
+    page = page_of(request, week.lines, LINES_A_PAGE)
+    batches = {place: _totals(list(lines)) for place, lines in groupby(week.lines, _place)}
+    context = {
+        "week": week,
+        "page": page,
+        "whole": _totals(week.lines),
+        "batches": [{**batches[place], "lines": list(lines)} for place, lines in groupby(page, _place)],
+    }
+    return render(request, "decisions/make_list.html", context)
+
+
+def _place(line: Line) -> tuple[str, str]:
+    return line.cable_type, line.plant
+
+
+def _totals(lines: Sequence[Line]) -> dict[str, Any]:
+    return {
+        "reels": len(lines),
+        "length": sum(line.length for line in lines),
+        "late": sum(line.lateness > 0 for line in lines),
+        "forced": sum(line.forced for line in lines),
+    }
+
+
+@requires(Role.VIEWER)
+@require_safe
+def remedies(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan.objects.select_related("cable_type"), pk=pk)
+    problem = plan.pinned_problem()
+    page = page_of(request, unfilled_groups(problem, plan.choice), SHORTFALLS_A_PAGE)
+    labels = [piece.id for group in page for piece in group]
+    subitems = Subitem.objects.select_related("order").in_bulk(labels, field_name="label")
+    shortfalls = [
+        (shortfall, [subitems[label] for label in shortfall.subitems])
+        for shortfall in remedies_for(plan, problem, page.object_list)
+    ]
+    return render(request, "decisions/remedies.html", {"plan": plan, "page": page, "shortfalls": shortfalls})
