@@ -76,6 +76,15 @@ def badge(state: str, label: str = "") -> SafeString:
     return format_html('<span class="badge {}" data-symbol="{}">{}</span>', *_BADGES[state], label)
 
 
+@register.simple_tag
+def lateness_badge(weeks: int) -> str:
+    """Nothing for a current subitem."""
+    span = f"{abs(weeks):,} week{'s' * (abs(weeks) != 1)}"
+    if weeks > 0:
+        return badge("late", f"{span} late")
+    return badge("future", f"Due in {span}") if weeks else ""
+
+
 @register.inclusion_tag("partials/field.html")
 def field(bound: BoundField) -> dict[str, Any]:
     return {"field": bound}
