@@ -45,6 +45,8 @@ class Upload(models.Model):
     as_of = models.DateTimeField(null=True, blank=True, help_text="Only if the user gave one.")
     full_count = models.BooleanField(default=False)
     site_unit = models.CharField(max_length=2, blank=True)
+    refusal = models.TextField(blank=True, help_text="Why the last confirmation failed.")
+    result = models.JSONField(null=True, blank=True, help_text="Set once it is imported.")
     created_at = models.DateTimeField(default=clock.now)
 
     def __str__(self) -> str:

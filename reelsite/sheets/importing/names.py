@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -57,25 +58,30 @@ class Directory:
         return self._found[field, name]
 
     def new_names(self, changes: Sequence[Change]) -> list[NewName]:
-        names = []
-        for count, (field, row) in enumerate(self._needed(changes)):
-            others = [other.name for other in self._known[field].values() if other.pk]
-            names.append(
-                NewName(field, row.name, closest(row.name, others) if count < _MOST_COMPARED else "")
-            )
+        """A slip is rarer than the name that was meant, which may be new as well."""
+        uses, names = _uses(changes), []
+        for count, (field, row) in enumerate(self._needed(uses)):
+            rivals = self._known[field].values() if count < _MOST_COMPARED else ()
+            likelier = [other.name for other in rivals if other.pk or uses[id(other)] >= uses[id(row)]]
+            names.append(NewName(field, row.name, closest(row.name, likelier)))
         return names
 
     def make(self, changes: Sequence[Change], actor: User | None) -> None:
-        for field, row in list(self._needed(changes)):
+        for field, row in list(self._needed(_uses(changes))):
             if field == "class_name":
                 standard = terms_for(CableType()).standard
                 row.tolerance, row.cut_allowance = standard.tolerance, standard.cut_allowance
             save_as(row, actor)
 
-    def _needed(self, changes: Sequence[Change]) -> Iterator[tuple[str, Any]]:
-        used = {id(value) for change in changes for value in change.values.values()}
+    def _needed(self, uses: Counter[int]) -> Iterator[tuple[str, Any]]:
         for field, known in self._known.items():
-            yield from ((field, row) for _, row in sorted(known.items()) if not row.pk and id(row) in used)
+            yield from ((field, row) for _, row in sorted(known.items()) if not row.pk and uses[id(row)])
+
+
+def _uses(changes: Sequence[Change]) -> Counter[int]:
+    """By `id`, since a row that is not saved cannot be hashed."""
+    values = (value for change in changes for value in change.values.values())
+    return Counter(id(value) for value in values if isinstance(value, Model))
 
 
 def save_as(row: Model, actor: User | None) -> None:

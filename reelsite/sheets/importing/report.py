@@ -54,7 +54,7 @@ class NewName:
         return self.field.removesuffix("_name").replace("_", " ")
 
     def __str__(self) -> str:
-        close = f" It is close to {self.close_to}, which is already known." if self.close_to else ""
+        close = f" It is close to {self.close_to}." if self.close_to else ""
         return f"New {self.noun}: {self.name}.{close}"
 
 

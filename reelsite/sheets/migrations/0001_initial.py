@@ -78,6 +78,8 @@ class Migration(migrations.Migration):
                 ),
                 ("full_count", models.BooleanField(default=False)),
                 ("site_unit", models.CharField(blank=True, max_length=2)),
+                ("refusal", models.TextField(blank=True, help_text="Why the last confirmation failed.")),
+                ("result", models.JSONField(blank=True, help_text="Set once it is imported.", null=True)),
                 ("created_at", models.DateTimeField(default=inventory.clock.now)),
                 (
                     "user",

@@ -99,7 +99,7 @@ class Field:
 
 
 _REEL = "(?:reel|drum|spool|coil|bobbin|trommel|touret|bobine|bobina|carrete)"
-_LEFT = "(?:remaining|remain|remainder|rem|left|balance|bal|current|curr|actual|available|avail|residual|rest|onhand)"
+_LEFT = "(?:remain(?:ing|der)?|rem|left|balance|bal|current|curr|actual|available|avail|residual|rest|onhand)"
 _MEASURE = f"(?:{_REEL}|cable|length|qty|stock|on)"
 _ORDERED = "(?:cut|piece|order|ordered|required|requested|req|reqd|open|cable|section|segment|run|item|line)"
 

@@ -1,0 +1,150 @@
+"""`reelsite import`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from rich.console import Console
+from rich.progress import Progress
+
+from reelsite.cli import BadInput
+from reelsite.cli.startup import start_django
+from reelsite.sheets.reading import Kind, SheetError, read_file
+
+if TYPE_CHECKING:
+    from reelsite.sheets.importing import Change, Decisions, Report
+    from reelsite.sheets.intake import Intake
+
+_HINTS = {
+    "columns": "Or give --column FIELD=HEADER.",
+    "date_order": "Or give --date-order dmy or --date-order mdy.",
+    "decimal_mark": "Or give --decimal-mark point or --decimal-mark comma.",
+    "unit": "Or give --unit.",
+    "sheet": "Or give --sheet.",
+    "encoding": "Or give --encoding.",
+}
+_ANSWERS = {"cut": "--cuts record, apply or skip", "conflict": "--conflicts apply or skip"}
+_SITE_UNITS = {"ft": "ft", "kft": "ft", "m": "m", "km": "m"}
+_MOST_SHOWN = 20
+
+
+def _columns(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"{wrong[0]!r} is not FIELD=HEADER, such as length=Quantity.")
+    return {field.strip(): header.strip() for field, header in (pair.split("=", 1) for pair in pairs)}
+
+
+def _time(_: click.Context, __: click.Parameter, text: str | None) -> datetime | None:
+    try:
+        return None if not text else datetime.now(UTC) if text == "now" else datetime.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter(
+            f'{text!r} is neither a time such as "2027-01-04 06:00" nor "now".'
+        ) from None
+
+
+@click.command("import")
+@click.argument("kind", type=click.Choice([kind.value for kind in Kind]))
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--dry-run", is_flag=True, help="List every change, and make none.")
+@click.option("--as-of", metavar="TIME", callback=_time, help="When it was exported.  [default: when saved]")
+@click.option("--full-count", is_flag=True, help="Empty every reel that the file leaves out.")
+@click.option("--cuts", type=click.Choice(["record", "apply", "skip"]), help="For a drop that may be a cut.")
+@click.option(
+    "--conflicts", type=click.Choice(["apply", "skip"]), help="For other changes to what is reserved."
+)
+@click.option(
+    "--column", "columns", metavar="FIELD=HEADER", multiple=True, callback=_columns, help="Where a field is."
+)
+@click.option(
+    "--unit", type=click.Choice(list(_SITE_UNITS)), help="Of lengths that state none, and of a new site."
+)
+@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For dates that read both ways.")
+@click.option(
+    "--decimal-mark", type=click.Choice(["point", "comma"]), help="For numbers that read both ways."
+)
+@click.option("--sheet", metavar="NAME", help="Where a workbook has several that could be meant.")
+@click.option("--encoding", metavar="NAME", help="Where a text file is not read rightly, such as cp1250.")
+def command(
+    kind: str, file: Path, dry_run: bool, as_of: datetime | None, full_count: bool, **options: Any
+) -> None:
+    """Import a spreadsheet of reels, orders, freight rates or shutdowns: all of it, or none."""
+    start_django(migrate=True)
+    from django.utils import timezone
+
+    from reelsite.sheets.importing import Decisions, Undecided
+    from reelsite.sheets.intake import Intake
+    from reelsite.sheets.models import Upload
+    from solver.services.errors import Refusal
+
+    decisions = Decisions(options.pop("cuts") or "", options.pop("conflicts") or "")
+    upload = Upload(
+        kind=kind, name=file.name, full_count=full_count, site_unit=_SITE_UNITS.get(options["unit"], "")
+    )
+    upload.choices = {key: value for key, value in options.items() if value}
+    upload.as_of = timezone.make_aware(as_of) if as_of and timezone.is_naive(as_of) else as_of
+    try:
+        upload.content = read_file(file)
+        upload.saved_at = (
+            datetime.fromtimestamp(file.stat().st_mtime, UTC) if file.is_file() else timezone.now()
+        )
+        intake = Intake(upload)
+        report = _work(intake, decisions, dry_run)
+    except SheetError as error:
+        raise BadInput(f"{file.name} was not imported.\n{error.describe(_HINTS)}") from error
+    except Undecided as error:
+        raise BadInput("\n".join(["Nothing was imported.", *_questions(error.questions)])) from error
+    except Refusal as refusal:
+        raise BadInput(str(refusal)) from refusal
+    lines = [*_findings(intake, report), *_changes(report, decisions, dry_run), report.released]
+    lines += [f"{'Dry run, nothing changed' if dry_run else 'Imported'}: {report.summary}."]
+    click.echo("\n".join(filter(None, lines)))
+
+
+def _work(intake: Intake, decisions: Decisions, dry_run: bool) -> Report:
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("Reading", total=None)
+        if dry_run:
+            return intake.preview(decisions)
+
+        def advance(done: int, total: int) -> None:
+            bar.update(task, description="Writing", completed=done, total=total)
+
+        return intake.apply(None, decisions=decisions, progress=advance)
+
+
+def _findings(intake: Intake, report: Report) -> Iterator[str]:
+    from reelsite.sheets.importing.report import moment
+
+    yield f"{intake.upload.name} is taken as of {moment(report.as_of)}, {intake.as_of_basis}."
+    if not intake.site.unit and intake.kind is not Kind.SHUTDOWNS:
+        yield f"This first import sets the site's unit to {report.unit}; --unit chooses it."
+    yield from intake.notes
+    yield from (f"Rounded, {rounding}." for rounding in intake.sheet.rounded)
+    yield from map(str, report.new_names)
+    yield from report.notes
+
+
+def _changes(report: Report, decisions: Decisions, in_full: bool) -> Iterator[str]:
+    """Thousands of added rows would bury the others."""
+    hidden = () if in_full or report.counts["added"] <= _MOST_SHOWN else ("added",)
+    for change in report.changes:
+        if change.outcome not in ("unchanged", *hidden) and not decisions.unanswered([change]):
+            yield _line(change, change.outcome.label)
+    yield from _questions(decisions.unanswered(report.changes))
+
+
+def _questions(questions: Sequence[Change]) -> Iterator[str]:
+    for question, answers in _ANSWERS.items():
+        if asked := [change for change in questions if change.question == question]:
+            yield from (_line(change, question) for change in asked)
+            yield f"Say what to do with {answers}."
+
+
+def _line(change: Change, word: str) -> str:
+    return f"{word:<12} {change.name}{f' (row {change.row})' if change.row else ''}: {change.detail}"

@@ -1,0 +1,133 @@
+"""Stock, orders, plans, history and the make list as tables. Stock and orders import again unchanged."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from inventory.models import Reel, Site
+from orders.models import Subitem
+from reelsite.sheets.cut_list import REEL_HEADERS, Cut
+from reelsite.sheets.reading import Kind
+from reelsite.sheets.reading.headers import FIELDS
+from reelsite.sheets.week import naturally
+from reelsite.sheets.writer import Cell, Listing, Word
+from solver.models import Event, Plan
+from solver.services import make_list
+
+_CHUNK = 2_000
+
+
+def template(kind: Kind) -> Listing:
+    """`hold` and `piece_number` are read if they are there, but nobody needs to type them."""
+    headers = [field.key for field in FIELDS[kind] if field.key not in ("hold", "piece_number")]
+    return Listing(kind.title(), headers, [])
+
+
+def reels(chosen: QuerySet[Reel]) -> Listing:
+    unit = Site.load().unit
+    rows = chosen.order_by("number").values_list(
+        "number", "cable_type__name", "plant__name", "length", "status", "location"
+    )
+    headers = ("reel", "cable_type", "plant", "length", "unit", "status", "location")
+    return Listing("Reels", headers, ((*row[:4], unit, *row[4:]) for row in rows.iterator(_CHUNK)))
+
+
+def orders(chosen: QuerySet[Subitem]) -> Listing:
+    unit = Site.load().unit
+    columns = {
+        "order": "order__number",
+        "line": "line",
+        "piece_number": "piece",
+        "cable_type": "cable_type__name",
+        "length": "length",
+        "want_date": "want_date",
+        "customer": "order__customer",
+        "destination": "destination__name",
+        "class": "subitem_class__name",
+        "linkup": "linkup__label",
+        "status": "status",
+        "forced": "forced",
+    }
+    rows = chosen.order_by("order__number", "pk").values_list(*columns.values()).iterator(_CHUNK)
+    return Listing("Orders", (*columns, "unit"), ((*row[:-1], _flag(row[-1]), unit) for row in rows))
+
+
+def history(chosen: QuerySet[Event]) -> Listing:
+    columns = {
+        "user": "actor__username",
+        "action": "action",
+        "summary": "summary",
+        "reason": "reason",
+        "reel": "reel__number",
+        "subitem": "subitem__label",
+        "order": "order__number",
+        "plan": "plan_id",
+    }
+    events = chosen.order_by("-at", "-pk").values_list("at", "before", "after", *columns.values())
+    zone = timezone.get_current_timezone()
+    rows = (
+        (at.astimezone(zone).replace(tzinfo=None), *rest, _json(before), _json(after))
+        for at, before, after, *rest in events.iterator(_CHUNK)
+    )
+    return Listing("History", ("at", *columns, "before", "after"), rows)
+
+
+def reels_to_make() -> Listing:
+    unit = Site.load().unit
+    headers = ("cable_type", "plant", "length", "subitem", "linkup", "customer", "want_date", "lateness")
+    rows = (
+        (*(getattr(line, name) for name in headers), _flag(line.forced), line.plan_id, unit)
+        for line in make_list.this_week().lines
+    )
+    return Listing("Make list", (*headers, "forced", "plan", "unit"), rows)
+
+
+def plan(stored: Plan) -> list[Listing]:
+    """Its cut list, and the reels that it uses."""
+    reel_by_id = {reel["id"]: reel for reel in stored.problem["reels"]}
+    unit, cable_type = stored.problem["unit"], stored.cable_type.name
+    used = (
+        (
+            cable_type,
+            reel["id"],
+            reel["plant"],
+            reel["length"],
+            row["cut_loss"],
+            row["scrap"],
+            row["remnant"],
+            unit,
+        )
+        for row in stored.result["reels"]
+        for reel in [reel_by_id[row["reel"]]]
+    )
+    headers = (*Cut._fields, "piece_number", "customer", "linkup", "state", "unit")
+    return [Listing("Cut list", headers, _cuts(stored, reel_by_id)), Listing("Reels", REEL_HEADERS, used)]
+
+
+def _cuts(stored: Plan, reel_by_id: dict[str, Any]) -> Iterator[tuple[Cell, ...]]:
+    planned = {item["id"]: item for item in stored.problem["subitems"]}
+    outcomes = {row["subitem"]: row for row in (*stored.result["assignments"], *stored.result["unassigned"])}
+    states = dict(stored.assignments.values_list("subitem", "state"))
+    subitems = Subitem.objects.filter(label__in=planned).select_related("order")
+    for item in sorted(subitems, key=lambda it: (naturally(it.order.number), naturally(it.line), it.piece)):
+        outcome, as_planned = outcomes[item.label], planned[item.label]
+        reel = reel_by_id.get(outcome.get("reel", ""), {})
+        cut = Cut(item.order.number, item.line, stored.cable_type.name, as_planned["length"])
+        cut = cut._replace(reel=reel.get("id"), plant=reel.get("plant"))
+        cut = cut._replace(**{key: outcome.get(key) for key in ("ship_length", "reason", "detail")})
+        state = states.get(item.pk)
+        state = stored.state if state == "proposed" else state
+        yield (*cut, item.piece, item.order.customer, as_planned.get("linkup"), state, stored.problem["unit"])
+
+
+def _flag(value: bool) -> Word:
+    return Word("yes" if value else "")
+
+
+def _json(value: object) -> str:
+    return "" if value is None else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,147 @@
+"""From a file to a batch, in the same way for the browser and the command line."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from inventory import clock
+from inventory.models import Site
+from reelsite.sheets import importing, layouts
+from reelsite.sheets.importing import Batch, Decisions, Report
+from reelsite.sheets.models import Import, Upload
+from reelsite.sheets.reading import Kind, Options, Sheet, SheetError, Table, open_table, read, stated_unit
+from reelsite.sheets.reading.cells import fold
+
+
+class Intake:
+    """Each step is taken once, when it is first needed, and may raise `SheetError`."""
+
+    def __init__(self, upload: Upload) -> None:
+        self.upload = upload
+        self.kind = Kind(upload.kind)
+        self.site = Site.load()
+        self._content = bytes(upload.content)
+        self._digest = hashlib.sha256(self._content).hexdigest()
+
+    @cached_property
+    def _as_given(self) -> Table:
+        return open_table(self._content, self.kind, self._options(self.upload.choices))
+
+    @cached_property
+    def remembered(self) -> dict[str, Any]:
+        remembered = layouts.recall(self.kind, self._as_given.headers)
+        if remembered.get("unit") and stated_unit(self._with({**remembered, "unit": ""})):
+            del remembered["unit"]
+        return remembered
+
+    @cached_property
+    def choices(self) -> dict[str, Any]:
+        """Those made for this file, over those remembered."""
+        given = self.upload.choices.get("columns", {})
+        taken = set(map(fold, given.values())) - {""}
+        kept = {
+            key: header
+            for key, header in self.remembered.get("columns", {}).items()
+            if fold(header) not in taken
+        }
+        return {**self.remembered, **self.upload.choices, "columns": kept | given}
+
+    @cached_property
+    def table(self) -> Table:
+        return self._with(self.choices)
+
+    @cached_property
+    def unit(self) -> str:
+        """The site's, or the one proposed for it."""
+        return self.site.unit or self.upload.site_unit or stated_unit(self.table) or "ft"
+
+    @cached_property
+    def sheet(self) -> Sheet[Any]:
+        return read(self.table, self.unit)
+
+    @cached_property
+    def earlier(self) -> Import | None:
+        same = Import.objects.filter(kind=self.kind, digest=self._digest)
+        return same.defer("keys").order_by("as_of").last()
+
+    @property
+    def as_of(self) -> datetime:
+        """A file that was imported before is no newer for having been saved again."""
+        if self.upload.as_of:
+            return self.upload.as_of
+        return self.earlier.as_of if self.earlier else min(self.upload.saved_at, clock.now())
+
+    @property
+    def as_of_basis(self) -> str:
+        if self.upload.as_of:
+            return "as given"
+        return "as when this same file was imported before" if self.earlier else "when the file was saved"
+
+    @cached_property
+    def same_names(self) -> list[list[str]]:
+        """Field, name and known name, for each of the file's names that the user has said is a known one."""
+        rows = self.sheet.rows
+        return [
+            [field, name, known]
+            for field, name, known in self.choices.get("names", [])
+            if any(fold(getattr(row, field, None) or "") == fold(name) for row in rows)
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        recalled = any(value and key not in self.upload.choices for key, value in self.remembered.items())
+        return [
+            *(["The file is read as you last chose for these headers."] if recalled else []),
+            *self.sheet.notes,
+            *(f"{name} is read as {known}." for _, name, known in self.same_names),
+        ]
+
+    def preview(self, decisions: Decisions | None = None) -> Report:
+        with self._by_header():
+            return importing.preview(self._batch(), decisions or Decisions())
+
+    def apply(self, actor: User | None, **how: Any) -> Report:
+        """`how` is for `importing.apply`."""
+        batch = self._batch()  # before the transaction: on SQLite, nobody else can write during it
+        with self._by_header(), transaction.atomic():
+            report = importing.apply(batch, actor=actor, **how)
+            layouts.remember(self.kind, self.table.headers, self.choices)
+        return report
+
+    def _batch(self) -> Batch:
+        rows = self.sheet.rows
+        for field, name, known in self.same_names:
+            same = {spelling for row in rows if fold(spelling := getattr(row, field) or "") == fold(name)}
+            rows = [row._replace(**{field: known}) if getattr(row, field) in same else row for row in rows]
+        remarks = [*self.notes, *(f"Rounded, {rounding}." for rounding in self.sheet.rounded)]
+        upload = self.upload
+        return Batch(
+            self.kind, rows, upload.name, self.as_of, upload.full_count, self.unit, self._digest, remarks
+        )
+
+    def _options(self, choices: dict[str, Any]) -> Options:
+        settings = {key: value for key, value in choices.items() if key != "names"}
+        return Options(**settings | {"date_order": choices.get("date_order") or self.site.date_order})
+
+    def _with(self, choices: dict[str, Any]) -> Table:
+        return replace(self._as_given, options=self._options(choices))
+
+    @contextmanager
+    def _by_header(self) -> Iterator[None]:
+        """The comparison names a fault's field, and the user knows it by the file's header."""
+        headers = self.sheet.headers | {"class_name": self.sheet.headers.get("class", "")}
+        try:
+            yield
+        except SheetError as error:
+            raise SheetError(
+                replace(f, column=headers.get(f.column, f.column)) for f in error.faults
+            ) from error

@@ -1,0 +1,45 @@
+"""A file's way through the browser: kept, corrected, confirmed."""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from inventory import clock
+from reelsite.sheets.importing import Decisions
+from reelsite.sheets.importing.scene import Progress
+from reelsite.sheets.intake import Intake
+from reelsite.sheets.models import Upload
+from reelsite.sheets.reading import Kind, SheetError
+from reelsite.sheets.reading.cells import tidy
+from solver.services.errors import Refusal
+
+_KEPT_FOR = timedelta(days=7)
+
+
+def keep(user: User, kind: Kind, name: str, content: bytes, saved_at: datetime | None) -> Upload:
+    now = clock.now()
+    Upload.objects.filter(created_at__lt=now - _KEPT_FOR).delete()
+    saved_at = min(saved_at or now, now)
+    return Upload.objects.create(
+        user=user, kind=kind, name=tidy(name)[:200], content=content, saved_at=saved_at
+    )
+
+
+def confirm(upload: Upload, decisions: Decisions, expected: str, progress: Progress) -> None:
+    """Leaves the result, or why there is none, on the upload. A second press of the button does nothing."""
+    waiting = Upload.objects.filter(pk=upload.pk, result__isnull=True)
+    intake = Intake(upload)
+    try:
+        intake.sheet  # noqa: B018 (read the file before taking any lock)
+        with transaction.atomic():
+            if not waiting.update(content=b"", refusal=""):
+                return
+            report = intake.apply(upload.user, decisions=decisions, expected=expected, progress=progress)
+            waiting.update(result={"summary": report.summary, "released": report.released})
+    except SheetError:
+        waiting.update(refusal="Nothing was imported.")
+    except Refusal as refusal:
+        waiting.update(refusal=str(refusal))
