@@ -1,4 +1,4 @@
-"""What all routes share. An operation declares its role and its shapes once, for the server and the schema."""
+"""What all routes share. An operation declares its role and shapes once, for server and schema alike."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """The one shape of every error.
 
-400 means that the request does not match the schema, whatever the site holds. 409 means that it does, and that
-the site's data or rules refuse it.
+400 means that the request does not match the schema, whatever the site holds. 409 means that it does,
+and that the site's data or rules refuse it.
 """
 
 import logging

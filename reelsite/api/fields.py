@@ -70,7 +70,7 @@ class Named(Text):
     """A row of master data, by its name in any letter case."""
 
     def __init__(self, model: type[models.Model], **options: Any) -> None:
-        super().__init__(example="name", **options)
+        super().__init__(example=str(model._meta.verbose_name), **options)
         self.model = model
 
     def run_validation(self, data: Any = empty) -> Any:

@@ -36,8 +36,7 @@ class NameFilter(CharFilter):
 
 
 def belonging_to(model: type[Model], path: str | None = None) -> ModelChoiceFilter:
-    label = str(model._meta.verbose_name).capitalize()
-    return ModelChoiceFilter(path, queryset=model._default_manager.all(), to_field_name="name", label=label)
+    return ModelChoiceFilter(path, queryset=model._default_manager.all(), to_field_name="name")
 
 
 def in_state(choices: Any) -> ChoiceFilter:
@@ -51,9 +50,9 @@ def list_query(filters: type[FilterSet]) -> type[Shape]:
 
 
 def _strict(field: forms.Field) -> serializers.Field:
-    options: dict[str, Any] = {"required": False, "help_text": field.help_text or field.label}
+    options: dict[str, Any] = {"required": False, "help_text": field.label}
     if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
-        return Named(field.queryset.model, **options)
+        return Named(field.queryset.model, required=False, help_text="Its name")
     if isinstance(field, forms.ChoiceField):
         return Choice([value for value, _ in field.choices if value], **options)  # type: ignore[union-attr, misc]
     if isinstance(field, forms.BooleanField):

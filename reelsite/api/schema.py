@@ -18,12 +18,13 @@ _FAILURES = {
     409: "The site's data or rules refuse it. Nothing was changed.",
     429: "Too many requests. Wait for `Retry-After` seconds.",
 }
+_ONLY_FOR_REQUESTS = {"minimum", "maximum", "maxLength", "default"}
 _VERBS = {"retrieve": "read", "partial_update": "change", "destroy": "delete"}
 _KEY = OpenApiParameter(
     idempotency.HEADER,
     {"type": "string", "pattern": idempotency.KEY_PATTERN},
     OpenApiParameter.HEADER,
-    description="Any unique text. Sent again with the same key, the request gets its first answer and does nothing.",
+    description="Any unique text. A retry with the same key gets the first answer, and does nothing.",
 )
 
 
@@ -51,7 +52,10 @@ class AutoSchema(openapi.AutoSchema):
         return "\n\n".join([*self._paragraphs[1:], f"Needs the **{self.view.operation.role}** role."])
 
     def get_override_parameters(self) -> list[Any]:
-        return [self.view.query_shape()] if self.method == "GET" else [_KEY]
+        if self.method != "GET":
+            return [_KEY]
+        query = self.view.query_shape()()
+        return [query] if query.fields else []
 
     def get_request_serializer(self) -> Any:
         return self.view.body_shape()
@@ -73,13 +77,25 @@ class AutoSchema(openapi.AutoSchema):
         schema = super()._map_basic_serializer(serializer, direction)
         if direction == "request":
             return schema | {"additionalProperties": False}
-        return schema | {"required": list(schema["properties"])}
+        properties = {
+            name: {key: value for key, value in each.items() if key not in _ONLY_FOR_REQUESTS}
+            for name, each in schema["properties"].items()
+        }
+        return schema | {"properties": properties, "required": list(properties)}
 
     def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
         schema = super()._map_serializer_field(field, direction, bypass_extensions)
         if schema and isinstance(field, Text) and direction == "request":
-            return schema | {"pattern": field.pattern, "example": field.example}
+            # The reference's "Try it out" would send a filter's example unasked.
+            example = {} if self.method == "GET" else {"example": field.example}
+            return schema | {"pattern": field.pattern} | example
         return schema
+
+    def _insert_field_validators(self, field: Any, schema: Any) -> None:
+        super()._insert_field_validators(field, schema)
+        if isinstance(field, Text) and "oneOf" in schema:
+            # The library offers "the pattern or empty", and empty text, which matches both, fails a oneOf.
+            schema |= schema.pop("oneOf")[0]
 
     @property
     def _verb(self) -> str:

@@ -1,0 +1,127 @@
+"""The schema against the server.
+
+REELSITE_TEST_API_EXAMPLES (for each operation) and REELSITE_TEST_API_SEED make a longer or another run.
+"""
+
+import os
+from contextlib import contextmanager
+
+import pytest
+import schemathesis
+from django.core.handlers.wsgi import WSGIHandler
+from django.core.management import call_command
+from django.core.signals import request_finished, request_started
+from django.db import close_old_connections, transaction
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import strategies as st
+from schemathesis import GenerationMode
+
+from inventory.models import Shutdown
+from orders.models import Destination, FreightRate, SubitemClass
+from reelsite.api.resources.site import openapi
+from solver.services import cutting
+
+EXAMPLES = int(os.environ.get("REELSITE_TEST_API_EXAMPLES", "3"))
+SEED = int(os.environ.get("REELSITE_TEST_API_SEED", "1"))
+TAGS = sorted({each["tags"][0] for path in openapi()["paths"].values() for each in path.values()})
+
+# Random names match nothing, so most examples get some that do, and reach the services.
+KNOWN = {
+    "plant": ["East", "West"],
+    "cable_type": ["PULP-600"],
+    "cable_types": [["PULP-600"]],
+    "destination": ["Z1"],
+    "subitem_class": ["Wide"],
+    "reel": ["R1", "R2"],
+    "subitem": ["SO1/1", "SO2/1", "SO3/1", "SO4/1"],
+    "order": ["SO2", "SO4"],
+    "revision": [1],
+}
+
+
+def test_the_schema_is_valid_openapi_and_made_without_a_warning(tmp_path, api):
+    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+    assert api.get("schema/")["paths"].keys() == openapi()["paths"].keys()
+
+
+@pytest.fixture
+def busy_site(company, settings):
+    """SO1/1 is cut from R1, SO2/1 and SO3/1 are reserved on it, and SO4/1 is in a proposed plan."""
+    settings.REELSITE_API_REQUESTS_PER_MINUTE = 10**6
+    FreightRate.objects.create(plant=company.east, destination=Destination.objects.create(name="Z1"), rate=1)
+    Shutdown.objects.create(plant=company.west, first_day="2020-01-01", last_day="2020-01-02")
+    SubitemClass.objects.create(name="Wide", tolerance=20, cut_allowance=5)
+    company.reel(5000)
+    first = company.subitem(900)
+    company.subitem(800, linkup="L")
+    company.subitem(700, linkup="L")
+    cutting.record_cuts(company.approved().assignments.filter(subitem=first), actor=company.user)
+    company.reel(3000, company.west)
+    company.subitem(600)
+    company.subitem(9000)
+    company.plan()
+
+
+@contextmanager
+def application():
+    """Keeps the test's connection open between requests, as Django's own test client does."""
+    for signal in (request_started, request_finished):
+        signal.disconnect(close_old_connections)
+    try:
+        yield WSGIHandler()
+    finally:
+        for signal in (request_started, request_finished):
+            signal.connect(close_old_connections)
+
+
+def with_known_names(value, random):
+    if isinstance(value, list):
+        return [with_known_names(each, random) for each in value]
+    if isinstance(value, dict):
+        return {
+            key: random.choice(KNOWN[key]) if key in KNOWN else with_known_names(each, random)
+            for key, each in value.items()
+        }
+    return value
+
+
+def fuzz(operation, mode, ids, headers):
+    """Gives the statuses seen. Every example starts from the same site."""
+    statuses = set()
+
+    @seed(SEED)
+    @settings(
+        max_examples=EXAMPLES,
+        database=None,
+        deadline=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(operation.as_strategy(generation_mode=mode), st.randoms(use_true_random=True))
+    def example(case, random):
+        if mode is GenerationMode.POSITIVE and random.random() < 0.8:
+            if "{id}" in operation.path:
+                case.path_parameters = {"id": random.choice(ids)}
+            for part in ("body", "query"):
+                if (given := getattr(case, part)) and isinstance(given, dict):
+                    setattr(case, part, with_known_names(given, random))
+        with transaction.atomic():
+            statuses.add(case.call_and_validate(headers=headers).status_code)
+            transaction.set_rollback(True)
+
+    example()
+    return statuses
+
+
+@pytest.mark.parametrize("tag", TAGS)
+def test_schemathesis_finds_no_server_error_or_mismatch(api, busy_site, tag):
+    headers, statuses = {"Authorization": f"Bearer {api.secret}"}, set()
+    ids = api.rows(f"{tag}/", "id") if f"/api/v1/{tag}/{{id}}/" in openapi()["paths"] else []
+    with application() as served:
+        schema = schemathesis.openapi.from_wsgi("/api/v1/schema/", served, headers=headers)
+        for found in schema.include(tag=tag).get_all_operations():
+            operation = found.ok()
+            statuses |= fuzz(operation, GenerationMode.POSITIVE, ids, headers)
+            if operation.body or operation.query or operation.path_parameters:
+                statuses |= fuzz(operation, GenerationMode.NEGATIVE, ids, headers)
+    assert 200 in statuses
