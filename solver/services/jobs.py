@@ -82,7 +82,7 @@ def _take_back(job: Job) -> None:
 
 
 def _lost(silent_since: datetime) -> Q:
-    """Jobs whose task should have arrived by now. Those that just wait their turn must not flood the queue."""
+    """Jobs whose task should have arrived by now. Those that wait their turn must not flood the queue."""
     overdue = Q(dispatched_at__lt=silent_since)
     if Heartbeat.Kind.WORKER in liveness.silent():
         return Q(pk=None)
