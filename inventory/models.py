@@ -170,7 +170,10 @@ class Reel(models.Model):
     received_at = models.DateTimeField(default=clock.now)
 
     class Meta:
-        indexes = [models.Index(fields=["cable_type", "status"], name="reel_by_type_and_status")]
+        indexes = [
+            models.Index(fields=["cable_type", "status"], name="reel_by_type_and_status"),
+            models.Index(fields=["status", "number"], name="reel_by_status_and_number"),
+        ]
         constraints = [
             unique_in_any_case("number", "reel"),
             one_of("status", ReelStatus, "reel"),

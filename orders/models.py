@@ -3,6 +3,7 @@ from __future__ import annotations
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
 from inventory import clock
@@ -91,7 +92,10 @@ class Linkup(models.Model):
     flag = models.TextField(blank=True, help_text="Why it needs a look; empty when it does not.")
 
     class Meta:
-        indexes = [models.Index(fields=["cable_type"], condition=~Q(flag=""), name="flagged_linkups")]
+        indexes = [
+            models.Index(fields=["cable_type"], condition=~Q(flag=""), name="flagged_linkups"),
+            models.Index(Lower("label"), name="linkup_by_label"),
+        ]
         constraints = [unique_in_any_case("label", "linkup", "cable_type")]
 
     def __str__(self) -> str:

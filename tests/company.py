@@ -18,7 +18,7 @@ PASSWORD = "a test password"
 
 
 def make_user(role, name=None):
-    user, made = User.objects.get_or_create(username=name or str(role))
+    user, made = User.objects.get_or_create(username=name or str(role) or "roleless")
     if made:
         user.set_password(PASSWORD)
         user.save()

@@ -829,6 +829,10 @@ class Migration(migrations.Migration):
             model_name="reel",
             index=models.Index(fields=["cable_type", "status"], name="reel_by_type_and_status"),
         ),
+        migrations.AddIndex(
+            model_name="reel",
+            index=models.Index(fields=["status", "number"], name="reel_by_status_and_number"),
+        ),
         migrations.AddConstraint(
             model_name="reel",
             constraint=models.UniqueConstraint(

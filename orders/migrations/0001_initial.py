@@ -528,6 +528,10 @@ class Migration(migrations.Migration):
                 condition=models.Q(("flag", ""), _negated=True), fields=["cable_type"], name="flagged_linkups"
             ),
         ),
+        migrations.AddIndex(
+            model_name="linkup",
+            index=models.Index(django.db.models.functions.text.Lower("label"), name="linkup_by_label"),
+        ),
         migrations.AddConstraint(
             model_name="linkup",
             constraint=models.UniqueConstraint(

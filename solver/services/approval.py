@@ -32,7 +32,10 @@ def approve(plan: Plan, *, actor: User | None, revision: int | None = None) -> P
     with Trail(actor) as trail:
         _decide(plan, State.APPROVED, Action.PLAN_APPROVED, trail)
         _reserve(plan, trail)
-    supersede(Plan.objects.filter(cable_type=plan.cable_type), f"{plan} was approved instead.")
+    rivals = Plan.objects.filter(cable_type=plan.cable_type)
+    if clock.is_set_back():
+        rivals = rivals.filter(created_at__lte=clock.now())
+    supersede(rivals, f"{plan} was approved instead.")
     return plan
 
 

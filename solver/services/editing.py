@@ -17,6 +17,7 @@ from solver.models import Plan
 from solver.services.errors import Conflict, Refusal
 from solver.services.locks import locked
 from solver.services.plans import require_proposed, write_result
+from solver.services.staleness import changed_reels
 from solver.services.trail import Action, Trail
 
 Pins = Mapping[str, str]
@@ -24,7 +25,9 @@ Pins = Mapping[str, str]
 
 def move_options(plan: Plan, subitem: str) -> list[edits.MoveOption]:
     _require_subitem(plan, subitem)
-    return edits.move_options(plan.pinned_problem(_without(plan.pins, subitem)), plan.choice, subitem)
+    options = edits.move_options(plan.pinned_problem(_without(plan.pins, subitem)), plan.choice, subitem)
+    changed = changed_reels(plan).keys()
+    return [option for option in options if changed.isdisjoint([option.reel, *option.moved.values()])]
 
 
 @transaction.atomic
@@ -38,6 +41,10 @@ def move(
         choice = edits.move(plan.pinned_problem(others), plan.choice, subitem, reel)
     except edits.EditRefused as error:
         raise Refusal(str(error)) from error
+    changed = changed_reels(plan)
+    for _, number in sorted(choice.items() - plan.choice.items()):
+        if number in changed:
+            raise Conflict(f"{changed[number]} Solve the rest again to plan with today's stock.")
     pins = others | {subitem: reel} if pin or subitem in plan.pins else others
     return _save(plan, choice, pins, actor, f"{subitem} moved to reel {reel}.")
 

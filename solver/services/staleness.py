@@ -10,7 +10,7 @@ from inventory.models import Reel
 from orders.models import Subitem
 from solver.engine.problem import Piece, Problem, listed
 from solver.models import Plan
-from solver.services.snapshot import snapshot
+from solver.services.snapshot import Snapshot, snapshot
 
 _PIECE_TERMS = {
     "length": "length",
@@ -29,13 +29,12 @@ def changes_since(plan: Plan) -> list[str]:
     then, choice = plan.pinned_problem(), plan.choice
     if not choice:
         return []
-    largest_cut = max(kind.cut for kind in then.classes.values())
-    fresh = snapshot(plan.cable_type, plan.run_date, plan.pins, largest_cut)
+    fresh = _today(plan, then)
     now = fresh.problem
     pieces = [then.pieces[label] for label in sorted(choice)]
     routes = {(then.reel_by_id[choice[piece.id]].plant, piece) for piece in pieces}
     changes = [
-        *_reel_changes(plan, then, now, sorted(set(choice.values()))),
+        *(change for _, change in _reel_changes(plan, then, now, sorted(set(choice.values())))),
         *_subitem_changes(pieces, now),
         *_linkup_changes(then, now, sorted({piece.linkup for piece in pieces if piece.linkup})),
         *sorted(_route_changes(then, now, routes, Fraction(fresh.rate_scale, plan.rate_scale))),
@@ -44,20 +43,32 @@ def changes_since(plan: Plan) -> list[str]:
     return list(dict.fromkeys(changes))
 
 
-def _reel_changes(plan: Plan, then: Problem, now: Problem, numbers: list[str]) -> Iterator[str]:
+def changed_reels(plan: Plan) -> dict[str, str]:
+    """What has become of each reel of the plan's problem, used or not, that is no longer as it was."""
+    then = plan.pinned_problem()
+    return dict(_reel_changes(plan, then, _today(plan, then).problem, list(then.reel_by_id)))
+
+
+def _today(plan: Plan, then: Problem) -> Snapshot:
+    largest_cut = max(kind.cut for kind in then.classes.values())
+    return snapshot(plan.cable_type, plan.run_date, plan.pins, largest_cut)
+
+
+def _reel_changes(plan: Plan, then: Problem, now: Problem, numbers: list[str]) -> Iterator[tuple[str, str]]:
     for reel in Reel.objects.filter(number__in=[n for n in numbers if n not in now.reel_by_id]):
         if reel.cable_type_id != plan.cable_type_id:
-            yield f"Reel {reel} now holds another cable type."
+            yield reel.number, f"Reel {reel} now holds another cable type."
         else:
             available = reel.status == Reel.Status.AVAILABLE
             state = "fully reserved" if available else reel.get_status_display().lower()
-            yield f"Reel {reel} is now {state}."
+            yield reel.number, f"Reel {reel} is now {state}."
     for number in numbers:
         was, found = then.reel_by_id[number], now.reel_by_id.get(number)
         if found and found.plant != was.plant:
-            yield f"Reel {number} was at {was.plant}, and is now at {found.plant}."
+            yield number, f"Reel {number} was at {was.plant}, and is now at {found.plant}."
         if found and found.length != was.length:
-            yield f"Reel {number} had {then.show(was.length)} free, and now has {now.show(found.length)}."
+            had, has = then.show(was.length), now.show(found.length)
+            yield number, f"Reel {number} had {had} free, and now has {has}."
 
 
 def _subitem_changes(pieces: list[Piece], now: Problem) -> Iterator[str]:

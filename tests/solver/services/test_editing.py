@@ -1,5 +1,6 @@
 import pytest
 
+from inventory.models import Reel
 from solver.services import approval, editing, runs, stock
 from solver.services.errors import Conflict, Refusal
 from solver.services.reservations import live
@@ -52,4 +53,12 @@ def test_solving_again_keeps_a_pin_and_lists_one_that_cannot_hold(company, plan)
 def test_an_approved_plan_cannot_be_edited(plan):
     approval.approve(plan, actor=None)
     with pytest.raises(Conflict, match="already been approved"):
+        move(plan, "R2")
+
+
+def test_a_reel_that_has_changed_since_the_run_is_neither_offered_nor_accepted(plan):
+    assert [option.reel for option in editing.move_options(plan, "SO1/1")] == ["R2"]
+    stock.hold_reel(Reel.objects.get(number="R2"), actor=None, reason="Damaged")
+    assert editing.move_options(plan, "SO1/1") == []
+    with pytest.raises(Conflict, match="Reel R2 is now on hold"):
         move(plan, "R2")
