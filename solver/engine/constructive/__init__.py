@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from solver.engine.constructive.algorithm import solve_programme
 from solver.engine.constructive.futures import offer_futures
-from solver.engine.constructive.look_ahead import offers_after, offers_at_start
+from solver.engine.constructive.look_ahead import first_offer, further_offer
 from solver.engine.constructive.model import Model, Offer
 from solver.engine.problem import Choice, Problem
 
 
 def construct(problem: Problem) -> Choice:
     """A legal choice, whatever the order of the input. Pins that cannot hold raise `ProblemError`."""
-    choice = _take_up(problem, offers_at_start(problem))
-    while offer := offers_after(problem, choice):
+    choice = _take_up(problem, first_offer(problem))
+    while offer := further_offer(problem, choice):
         choice = _take_up(problem, offer)
     for turn in range(len(problem.plants)):
         if offer := offer_futures(problem, choice, turn):

@@ -4,48 +4,63 @@ from __future__ import annotations
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from solver.engine.best_fit import best_plants, plant_cost
-from solver.engine.packing import fit_tightest, pack, rooms_by_plant, take_tightest, tightest
+from solver.engine.packing import pack, rooms_by_plant, take_tightest
 from solver.engine.problem import Choice, Piece, Problem, longest_first
 from solver.engine.rooms import Room
 
+Rooms = dict[str, list[Room]]
+
 # How many pieces may be laid out again, in all, before only free room is tried.
-_REPACKING_EFFORT = 100_000
+_REPACKING_EFFORT = 30_000
 _SEARCH_STEPS = 300
 
 
-class KeptRoom:
-    """`settled` subitems are on their reels for good. Each of the others in `homes` may still be moved."""
+class Stock:
+    """The reels beside the `settled` subitems, which are on theirs for good."""
 
-    def __init__(self, problem: Problem, settled: Choice, homes: Choice) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, settled: Choice) -> None:
+        self.problem, self.settled = problem, settled
+        self.rooms = rooms_by_plant(problem, settled)
+        self.room = {room.reel: room for rooms in self.rooms.values() for room in rooms}
+        self._plants: dict[tuple[str, ...], list[str]] = {}
+
+    def plants_for(self, group: Sequence[Piece]) -> list[str]:
+        """The plants that could hold a linkup or lone piece if it had them to itself, best first."""
+        if (key := tuple(piece.id for piece in group)) not in self._plants:
+            plants = best_plants(self.problem, group)
+            self._plants[key] = [plant for plant in plants if _packed(self.rooms[plant], group)]
+        return self._plants[key]
+
+
+class KeptRoom:
+    """`homes` has a reel for each subitem that is sure of one. Together they always fit the stock."""
+
+    def __init__(self, stock: Stock, homes: Choice) -> None:
+        self.stock, self.problem = stock, stock.problem
         self.homes: dict[str, str] = {}
-        self.loads: dict[str, list[Piece]] = defaultdict(list)
-        self._stock = rooms_by_plant(problem, settled)
-        self._unkept = {room.reel: room for rooms in self._stock.values() for room in rooms}
-        self._rooms = {plant: rooms.copy() for plant, rooms in self._stock.items()}
+        self._loads: dict[str, dict[str, Piece]] = defaultdict(dict)
+        self._room, self._rooms = stock.room.copy(), _copied(stock.rooms)
         self._effort = _REPACKING_EFFORT
-        self._plants: dict[str, list[str]] = {}
-        self._move({subitem: reel for subitem, reel in homes.items() if subitem not in settled})
+        self._move({subitem: reel for subitem, reel in homes.items() if subitem not in stock.settled})
 
     def plant_of(self, piece: Piece) -> str:
-        return self.problem.reel_by_id[self.homes[piece.id]].plant
+        return self._plant(self.homes[piece.id])
 
     def as_good_plants(self, piece: Piece) -> list[str]:
         """Where a piece may move with no more delay or freight. A linkup's members stay at its plant."""
         here = self.plant_of(piece)
         if piece.linkup:
             return [here]
-        plants, cost = self._plants_for(piece), plant_cost(self.problem, here, [piece])
-        return [plant for plant in plants if plant_cost(self.problem, plant, [piece]) <= cost]
+        cost = plant_cost(self.problem, here, [piece])
+        return [at for at in self.stock.plants_for([piece]) if plant_cost(self.problem, at, [piece]) <= cost]
 
     def admit(self, group: Sequence[Piece]) -> None:
         """Keep room for a linkup or lone piece at the best plant that has it, or can be made to."""
-        plants = best_plants(self.problem, group)
         for find in (self._in_free_room, self._by_repacking):
-            for plant in plants:
+            for plant in self.stock.plants_for(group):
                 if homes := find(plant, group):
                     self._move(homes)
                     return
@@ -55,89 +70,89 @@ class KeptRoom:
 
         It is then closed to all others, so this comes after the last `admit`.
         """
-        before = {piece.id: self.homes[piece.id] for piece in (*pieces, *self.loads[reel])}
-        evicted = longest_first(piece for piece in self.loads[reel] if piece not in pieces)
-        allowed = [self.as_good_plants(piece) for piece in evicted]
-        self._release(evicted)
-        self._move({piece.id: reel for piece in pieces})
-        self._take_out(reel)
-        for piece, plants in zip(evicted, allowed, strict=True):
-            if not (home := self._tightest(piece, plants)):
-                self._put_back(reel)
-                self._move(before)
+        homes = {piece.id: reel for piece in pieces}
+        trial = _copied(self._rooms)
+        _remove(trial[self._plant(reel)], self._room[reel])
+        for vacated in {self.homes[subitem] for subitem in homes} - {reel}:
+            _remove(trial[self._plant(vacated)], self._room[vacated])
+            insort(trial[self._plant(vacated)], self._room_on(vacated, without=homes))
+        for piece in longest_first(p for p in self._loads[reel].values() if p.id not in homes):
+            if not (home := _take_first(trial, self.as_good_plants(piece), piece)):
                 return False
-            self._move({piece.id: home})
+            homes[piece.id] = home
+        self._move(homes)
+        _remove(self._rooms[self._plant(reel)], self._room[reel])
         return True
 
-    def _tightest(self, piece: Piece, plants: Sequence[str]) -> str | None:
-        for plant in plants:
-            if (index := tightest(self._rooms[plant], piece)) is not None:
-                return self._rooms[plant][index].reel
-        return None
-
     def _in_free_room(self, plant: str, group: Sequence[Piece]) -> dict[str, str] | None:
-        rooms = self._rooms[plant]
-        if not rooms or rooms[-1].free < group[0].length:
-            return None
-        return pack(rooms, group, _SEARCH_STEPS).choice
+        return _packed(self._rooms[plant], group)
 
     def _by_repacking(self, plant: str, group: Sequence[Piece]) -> dict[str, str] | None:
         """Lay the plant out afresh with the group. Lone pieces that then miss go to other plants."""
-        stock = self._stock[plant]
-        if self._effort <= 0 or fit_tightest(stock.copy(), group) is None:
+        if self._effort <= 0:
             return None
-        present = [piece for room in stock for piece in self.loads[room.reel]]
+        present = [piece for room in self._rooms[plant] for piece in self._loads[room.reel].values()]
         pieces = longest_first([*present, *group])
-        bound = {piece.id for piece in pieces if piece.linkup or len(self._plants_for(piece)) == 1}
-        bound.update(piece.id for piece in group)
-        orders = [pieces]
-        if len(bound) < len(pieces):
-            orders.append(tuple(sorted(pieces, key=lambda piece: piece.id not in bound)))
-        return next(filter(None, (self._lay_out(plant, order, bound) for order in orders)), None)
-
-    def _lay_out(self, plant: str, pieces: Sequence[Piece], bound: set[str]) -> dict[str, str] | None:
         self._effort -= len(pieces)
-        rooms = {name: rooms.copy() for name, rooms in (self._rooms | {plant: self._stock[plant]}).items()}
+        movable = {piece.id for piece in present if not piece.linkup and self._has_room_elsewhere(piece)}
+        found = self._lay_out(plant, pieces, movable)
+        if found or not movable:
+            return found
+        return self._lay_out(plant, sorted(pieces, key=lambda piece: piece.id in movable), movable)
+
+    def _has_room_elsewhere(self, piece: Piece) -> bool:
+        others = (plant for plant in self.stock.plants_for([piece]) if plant != self.plant_of(piece))
+        return any(self._rooms[plant][-1].free >= piece.length for plant in others)
+
+    def _lay_out(self, plant: str, pieces: Sequence[Piece], movable: set[str]) -> dict[str, str] | None:
+        rooms = _copied(self._rooms | {plant: self.stock.rooms[plant]})
         homes = {}
         for piece in pieces:
-            for name in [plant] if piece.id in bound else [plant, *self._plants_for(piece)]:
-                if reel := take_tightest(rooms[name], piece):
-                    homes[piece.id] = reel
-                    break
-            else:
+            elsewhere = self.stock.plants_for([piece]) if piece.id in movable else []
+            if not (home := _take_first(rooms, [plant, *elsewhere], piece)):
                 return None
+            homes[piece.id] = home
         return homes
 
-    def _plants_for(self, piece: Piece) -> list[str]:
-        if piece.id not in self._plants:
-            self._plants[piece.id] = best_plants(self.problem, [piece])
-        return self._plants[piece.id]
-
     def _move(self, homes: Choice) -> None:
-        moving = [self.problem.pieces[name] for name, reel in homes.items() if self.homes.get(name) != reel]
-        self._release(piece for piece in moving if piece.id in self.homes)
-        for piece in moving:
-            reel = self.homes[piece.id] = homes[piece.id]
-            self._take_out(reel)
-            self.loads[reel].append(piece)
-            self._put_back(reel)
+        changed = set()
+        for subitem, reel in homes.items():
+            if (old := self.homes.get(subitem)) != reel:
+                if old:
+                    del self._loads[old][subitem]
+                self.homes[subitem], self._loads[reel][subitem] = reel, self.problem.pieces[subitem]
+                changed |= {old or reel, reel}
+        for reel in changed:
+            rooms = self._rooms[self._plant(reel)]
+            _remove(rooms, self._room[reel])
+            self._room[reel] = self._room_on(reel)
+            insort(rooms, self._room[reel])
 
-    def _release(self, pieces: Iterable[Piece]) -> None:
-        for piece in pieces:
-            reel = self.homes.pop(piece.id)
-            self._take_out(reel)
-            self.loads[reel].remove(piece)
-            self._put_back(reel)
-
-    def _take_out(self, reel: str) -> None:
-        rooms = self._rooms[self.problem.reel_by_id[reel].plant]
-        del rooms[bisect_left(rooms, self._room(reel))]
-
-    def _put_back(self, reel: str) -> None:
-        insort(self._rooms[self.problem.reel_by_id[reel].plant], self._room(reel))
-
-    def _room(self, reel: str) -> Room:
-        room = self._unkept[reel]
-        for piece in self.loads[reel]:
-            room = room.less(piece)
+    def _room_on(self, reel: str, without: Collection[str] = ()) -> Room:
+        room = self.stock.room[reel]
+        for piece in self._loads[reel].values():
+            if piece.id not in without:
+                room = room.less(piece)
         return room
+
+    def _plant(self, reel: str) -> str:
+        return self.problem.reel_by_id[reel].plant
+
+
+def _packed(rooms: Sequence[Room], group: Sequence[Piece]) -> dict[str, str] | None:
+    return pack(rooms, group, _SEARCH_STEPS).choice if rooms and rooms[-1].free >= group[0].length else None
+
+
+def _take_first(rooms: Rooms, plants: Iterable[str], piece: Piece) -> str | None:
+    for plant in plants:
+        if reel := take_tightest(rooms[plant], piece):
+            return reel
+    return None
+
+
+def _copied(rooms: Rooms) -> Rooms:
+    return {plant: at_plant.copy() for plant, at_plant in rooms.items()}
+
+
+def _remove(rooms: list[Room], room: Room) -> None:
+    del rooms[bisect_left(rooms, room)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -132,11 +132,11 @@ class Model:
 
     def _service_levels(self) -> Iterator[Reward]:
         problem, due = self.problem, self.lateness >= 0
-        closed = self._by_plant([[problem.closed_weeks(at, p) for p in self.pieces] for at in self.plants])
+        closed = self._at_their_plants(problem.closed_weeks)
         yield Reward(1, self._summed(due & (closed == 0)))
         yield Reward(2, self._summed(due & (closed == 1)))
         if any(plant.rates for plant in problem.plants):
-            rate = self._by_plant([[problem.rate(at, p) or 1 for p in self.pieces] for at in self.plants])
+            rate = self._at_their_plants(lambda plant, piece: problem.rate(plant, piece) or 1)
             latest = np.maximum.reduceat(self.lateness, self._firsts())[self.variable]
             yield Reward(3, self._summed(due * (1_000_000 * (latest + 1) / (rate * self.length) + 1)))
         forced = self._of_members([piece.forced for piece in self.pieces])
@@ -178,8 +178,13 @@ class Model:
     def _of_members(self, by_piece: Sequence[int]) -> Array:
         return _whole(by_piece)[self.piece]
 
-    def _by_plant(self, table: Sequence[Sequence[int]]) -> Array:
-        return np.array(table, np.int64)[self.at_plant, self.piece]
+    def _at_their_plants(self, value: Callable[[str, Piece], int]) -> Array:
+        """A value for each member, worked out once for each piece and plant that occur together."""
+        table = np.zeros((len(self.plants), len(self.pieces)), np.int64)
+        table[self.at_plant, self.piece] = 1
+        for plant, piece in np.argwhere(table).tolist():
+            table[plant, piece] = value(self.plants[plant], self.pieces[piece])
+        return table[self.at_plant, self.piece]
 
     def _firsts(self) -> Array:
         return self.size.cumsum() - self.size
