@@ -26,7 +26,7 @@ from inventory.models import CableType, LedgerEntry, Plant, Reel
 from orders.models import Destination, FreightRate, Linkup, Order, Subitem
 from solver.engine.synthetic import synthetic_problem
 from solver.models import Assignment, Cutting, Event, Job, Plan, Run, RunSettings, Unassigned
-from solver.services import approval, cutting, jobs, runs, stock, subitems
+from solver.services import approval, cutting, jobs, runs, stock, subitems, trends, what_if
 from solver.services.ordering import NewSubitem, add_subitems
 from solver.services.reservations import live
 from solver.services.site import choose_unit
@@ -46,11 +46,13 @@ _CUSTOMERS = [
 ]
 
 
+# The jobs are done in this process, so no broker hears of them.
+@patch.object(runs, "dispatch", lambda job_ids: None)
 def build(subitem_count: int = 250_000, cable_types: int = 26, weeks: int = WEEKS) -> None:
     """Fill an empty database with at least this many subitems, spread over the weeks."""
-    company = _Company(cable_types)
     per_type = ceil(subitem_count / weeks / cable_types)
     with _weeks_ago(weeks + 1):
+        company = _Company(cable_types)
         company.take_in(0, per_type, per_type)
         company.approve(company.run())
         company.cut_and_clear()
@@ -59,11 +61,18 @@ def build(subitem_count: int = 250_000, cable_types: int = 26, weeks: int = WEEK
         company.take_in(weeks, CURRENT_SUBITEMS, CURRENT_REELS)
         company.approve(company.run())
     company.take_in(weeks + 1, CURRENT_SUBITEMS * 4 // 5, CURRENT_REELS // 3)
-    company.run()
+    latest = company.run()
+    company.ask_what_if(latest.jobs.earliest("pk").plan)
+    trends.tally_closed_weeks()
     if connection.vendor == "postgresql":
         # As autovacuum would have done over the years.
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")
+
+
+def sizes() -> str:
+    tables = {"subitems": Subitem, "reels": Reel, "plans": Plan, "ledger rows": LedgerEntry, "events": Event}
+    return ", ".join(f"{model._default_manager.count():,} {name}" for name, model in tables.items())
 
 
 def _tag(week: int) -> str:
@@ -118,9 +127,13 @@ class _Company:
             add_subitems(ordered, actor=self.user)
 
     def run(self) -> Run:
-        """The jobs are done here, so no broker hears of them."""
-        with patch.object(runs, "dispatch"):
-            run = runs.run_now(actor=self.user)
+        return self._finish(runs.run_now(actor=self.user))
+
+    def ask_what_if(self, plan: Plan) -> None:
+        changes = what_if.Changes(closed_plants=("Plant 2",))
+        self._finish(what_if.start_what_if(plan, changes, actor=self.user).run)
+
+    def _finish(self, run: Run) -> Run:
         for job in run.jobs.all():
             jobs.work(job.pk)
         if failed := run.jobs.filter(plan=None).first():

@@ -12,13 +12,14 @@ from django.contrib import messages
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Model
+from django.forms.utils import pretty_name
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
-from inventory.models import MAX_LENGTH
+from inventory.models import MAX_LENGTH, Site
 from solver.roles import Role, View, requires
 from solver.services.errors import Conflict
 from solver.services.reservations import Released
@@ -45,7 +46,8 @@ class LengthField(forms.IntegerField):
 
 
 def reason_field(required: bool = True) -> forms.CharField:
-    return forms.CharField(max_length=500, required=required, help_text="Kept in the history.")
+    label = "Reason" if required else "Reason (optional)"
+    return forms.CharField(label=label, max_length=500, required=required, help_text="Kept in the history.")
 
 
 def address_of(row: Model) -> str:
@@ -74,7 +76,10 @@ class ActionForm(forms.Form, Generic[Subject]):
 
     def __init__(self, subject: Subject, data: Any = None) -> None:
         self.subject = subject
-        super().__init__(data, initial=self.starting_values(), label_suffix="")
+        super().__init__(data, initial=self.starting_values())
+        for name, length in self.fields.items():
+            if isinstance(length, LengthField) and (unit := Site.load().unit):
+                length.label = f"{length.label or pretty_name(name)} ({unit})"
 
     @property
     def title(self) -> str:
