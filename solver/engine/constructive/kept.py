@@ -13,8 +13,8 @@ from solver.engine.rooms import Room
 
 Rooms = dict[str, list[Room]]
 
-# How many pieces may be laid out again, in all, before only free room is tried.
-_REPACKING_EFFORT = 30_000
+# Once each piece has been laid out again this often on average, only free room is tried.
+_REPACKINGS = 8
 _SEARCH_STEPS = 300
 
 
@@ -43,7 +43,7 @@ class KeptRoom:
         self.homes: dict[str, str] = {}
         self._loads: dict[str, dict[str, Piece]] = defaultdict(dict)
         self._room, self._rooms = stock.room.copy(), _copied(stock.rooms)
-        self._effort = _REPACKING_EFFORT
+        self._effort = _REPACKINGS * len(self.problem.pieces)
         self._move({subitem: reel for subitem, reel in homes.items() if subitem not in stock.settled})
 
     def plant_of(self, piece: Piece) -> str:
