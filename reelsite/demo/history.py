@@ -24,6 +24,7 @@ from solver.models import Assignment, Job, Plan, Run
 from solver.services import approval, cutting, editing, jobs, runs
 from solver.services.ordering import add_subitems
 from solver.services.stock import receive_reels
+from solver.services.trends import tally_closed_weeks
 
 WEEKS = 26
 _OTHERS_A_WEEK = 2
@@ -37,6 +38,7 @@ def make_history(weeks: int = WEEKS) -> None:
         while not add_week(weeks_ago):
             time.sleep(_PAUSE_SECONDS)
         time.sleep(_PAUSE_SECONDS)
+    tally_closed_weeks()
 
 
 @transaction.atomic
