@@ -9,7 +9,7 @@ from itertools import groupby
 from math import ceil, floor, log10
 
 WIDTH, HEIGHT = 560, 270
-_LEFT, _RIGHT, _TOP, _BOTTOM = 70, 530, 58, 240
+_LEFT, _RIGHT, _TOP, _BOTTOM = 70, 515, 58, 240
 _INK, _MUTED, _GRID = "#1c2530", "#55606e", "#dde2e8"
 # Colour, dashes and marker: any one of them tells the lines apart.
 _STYLES = (

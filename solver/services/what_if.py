@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from inventory.models import Method
-from solver.engine.goals import GOALS, POLICIES
+from solver.engine.goals import GOALS, POLICIES, score
 from solver.engine.pins import holding_pins
 from solver.engine.problem import Problem, ProblemError, Reel, listed
 from solver.engine.problem_file import problem_to_dict, read_problem
@@ -112,7 +112,7 @@ class Place:
     reason: str = ""
 
 
-def standings(plan: Plan) -> dict[str, Standing]:
+def _standings(plan: Plan) -> dict[str, Standing]:
     """Every goal, those of the plan's own order first."""
     ranked = {
         row["goal"]: Standing(row["value"], rank, row["proved"])
@@ -120,6 +120,18 @@ def standings(plan: Plan) -> dict[str, Standing]:
     }
     dropped = [goal for goal in GOALS if goal not in ranked and goal in plan.totals]
     return ranked | {goal: Standing(plan.totals[goal], None, False) for goal in dropped}
+
+
+def compare_goals(source: Plan, copy: Plan) -> dict[str, tuple[Standing, Standing]]:
+    """A closed plant's reels are outside the copy's problem but still in stock, so they count untouched."""
+    problem, before = copy.pinned_problem(), _standings(source)
+    closed = tuple(reel for reel in source.pinned_problem().reels if reel.id not in problem.reel_by_id)
+    idle = score(replace(problem, reels=closed), {})
+    return {
+        goal: (before[goal], replace(after, value=after.value + idle[goal]))
+        for goal, after in _standings(copy).items()
+        if goal in before
+    }
 
 
 def places(plan: Plan) -> dict[str, Place]:

@@ -17,7 +17,7 @@ def lines(svg):
 
 def test_points_are_to_scale_and_a_missing_value_breaks_the_line():
     svg = drawn(Series("A", [0, 100, None, 50, 50]))
-    assert [path.get("d") for path in lines(svg)] == ["M70.0 240.0L185.0 58.0", "M415.0 149.0L530.0 149.0"]
+    assert [path.get("d") for path in lines(svg)] == ["M70.0 240.0L181.2 58.0", "M403.8 149.0L515.0 149.0"]
 
 
 def test_lines_differ_by_more_than_colour():

@@ -10,8 +10,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
+from inventory.models import Reel
 from orders.models import Subitem
-from solver.engine.remedies import unfilled_groups
+from solver.engine.remedies import Kind, Remedy, Shortfall, unfilled_groups
 from solver.models import Plan
 from solver.roles import Role, requires
 from solver.services.make_list import Line, remedies_for, this_week
@@ -56,10 +57,25 @@ def remedies(request: HttpRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(Plan.objects.select_related("cable_type"), pk=pk)
     problem = plan.pinned_problem()
     page = page_of(request, unfilled_groups(problem, plan.choice), SHORTFALLS_A_PAGE)
-    labels = [piece.id for group in page for piece in group]
-    subitems = Subitem.objects.select_related("order").in_bulk(labels, field_name="label")
-    shortfalls = [
-        (shortfall, [subitems[label] for label in shortfall.subitems])
-        for shortfall in remedies_for(plan, problem, page.object_list)
-    ]
+    shortfalls = _with_records(remedies_for(plan, problem, page.object_list))
     return render(request, "decisions/remedies.html", {"plan": plan, "page": page, "shortfalls": shortfalls})
+
+
+def _with_records(shortfalls: Sequence[Shortfall]) -> list[tuple[Shortfall, list[Subitem], list[Any]]]:
+    """Each with its subitems, and each remedy with its reels in stock: their pages have the actions."""
+    labels = [label for shortfall in shortfalls for label in shortfall.subitems]
+    subitems = Subitem.objects.select_related("order").in_bulk(labels, field_name="label")
+
+    def in_stock(remedy: Remedy) -> list[str]:
+        return [] if remedy.kind is Kind.MAKE else [reel.id for reel in remedy.reels]
+
+    numbers = {number for item in shortfalls for remedy in item.remedies for number in in_stock(remedy)}
+    reels = {reel.number: reel for reel in Reel.objects.filter(number__in=numbers)}
+    return [
+        (
+            shortfall,
+            [subitems[label] for label in shortfall.subitems],
+            [(remedy, [reels[number] for number in in_stock(remedy)]) for remedy in shortfall.remedies],
+        )
+        for shortfall in shortfalls
+    ]

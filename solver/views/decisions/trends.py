@@ -37,7 +37,7 @@ def trends(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return render(request, "decisions/trends.html", {"form": form}, status=400)
     chosen = {name: row.pk for name in ("cable_type", "plant") if (row := form.cleaned_data[name])}
-    found = history.trends(form.cleaned_data["weeks"], **chosen)
+    found = history.trends(form.cleaned_data["weeks"] + 1, **chosen)
     context = {
         "form": form,
         "whole": {name: round(found.whole[name]) for name in history.MEASURES},
@@ -51,7 +51,9 @@ def trends(request: HttpRequest) -> HttpResponse:
     return render(request, "decisions/trends.html", context)
 
 
-def _charts(weeks: Mapping[date, Figures], unit: str) -> list[Chart]:
+def _charts(by_week: Mapping[date, Figures], unit: str) -> list[Chart]:
+    """This week is not over and would look like a slump, so it is drawn only if it is the first."""
+    weeks = dict(list(by_week.items())[:-1]) or by_week
     labels = [day(week) for week in weeks]
     summary = f"Each week from {labels[0]} to {labels[-1]}. The table by week has the figures."
 

@@ -13,7 +13,7 @@ from solver.engine.goals import GOALS
 from solver.engine.wording import MEANINGS, describe_change, show_value
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires
-from solver.services.what_if import places, standings, start_what_if
+from solver.services.what_if import compare_goals, places, start_what_if
 from solver.views.decisions.forms import WhatIfForm
 from solver.views.helpers import actor, page_of, refusals_on
 
@@ -54,19 +54,16 @@ def result(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _goal_rows(source: Plan, copy: Plan) -> Iterator[dict[str, Any]]:
-    unit, scale, before = source.result["unit"], source.rate_scale, standings(source)
-    for goal, after in standings(copy).items():
-        if goal in before:
-            delta = after.value - before[goal].value
-            yield {
-                "label": GOALS[goal].label,
-                "meaning": MEANINGS[goal],
-                "sides": [
-                    (side, show_value(unit, goal, side.value, scale)) for side in (before[goal], after)
-                ],
-                "difference": describe_change(unit, goal, delta, scale) if delta else "",
-                "better": GOALS[goal].sense * delta > 0,
-            }
+    unit, scale = source.result["unit"], source.rate_scale
+    for goal, (before, after) in compare_goals(source, copy).items():
+        delta = after.value - before.value
+        yield {
+            "label": GOALS[goal].label,
+            "meaning": MEANINGS[goal],
+            "sides": [(side, show_value(unit, goal, side.value, scale)) for side in (before, after)],
+            "difference": describe_change(unit, goal, delta, scale) if delta else "",
+            "better": GOALS[goal].sense * delta > 0,
+        }
 
 
 _CHANGES = ("lost", "gained", "moved", "")

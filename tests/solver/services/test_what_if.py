@@ -5,7 +5,7 @@ from solver.engine.goals import POLICIES
 from solver.models import Assignment, Job, Plan
 from solver.services import approval, editing
 from solver.services.errors import Refusal
-from solver.services.what_if import Changes, places, standings, start_what_if
+from solver.services.what_if import Changes, compare_goals, places, start_what_if
 from tests.company import fresh
 
 
@@ -39,10 +39,13 @@ def test_a_what_if_cannot_be_approved_and_its_plan_still_can(company, plan):
 
 
 def test_a_higher_scrap_limit_turns_a_remnant_into_waste(company, plan):
-    assert (
-        standings(plan)["waste"].value,
-        standings(ask(company, plan, scrap_limit=200))["waste"].value,
-    ) == (6, 150)
+    before, after = compare_goals(plan, ask(company, plan, scrap_limit=200))["waste"]
+    assert (before.value, after.value) == (6, 150)
+
+
+def test_closing_a_plant_does_not_make_its_short_reels_vanish(company, plan):
+    before, after = compare_goals(plan, ask(company, plan, closed_plants=["West"]))["short_reels"]
+    assert before.value == after.value == 2
 
 
 def test_a_closed_plant_ships_nothing_and_loses_its_pins(company, plan):
@@ -61,11 +64,12 @@ def test_goal_order_method_and_budget_reach_the_job(company, plan):
     copy = ask(company, plan, policy=POLICIES["least_waste"], method="optimize", seconds=5)
     assert copy.job.changes == ["Goal order: least waste.", "Method: optimise.", "Budget: 5 s, not 10 s."]
     assert (copy.method, copy.job.seconds) == ("optimize", 5)
-    assert tuple(standings(copy)) == POLICIES["least_waste"]
+    assert tuple(compare_goals(plan, copy)) == POLICIES["least_waste"]
 
 
 def test_a_dropped_goal_is_still_compared(company, plan):
-    assert standings(ask(company, plan, policy=("service",)))["footage"].rank is None
+    sides = compare_goals(plan, ask(company, plan, policy=("service",)))["footage"]
+    assert [side.rank for side in sides] == [4, None]
 
 
 def test_a_what_if_can_be_asked_of_a_what_if(company, plan):

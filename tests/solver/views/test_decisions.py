@@ -8,7 +8,7 @@ from django.urls import reverse
 from inventory import clock
 from inventory.models import CableType
 from solver.models import Job
-from solver.services import cutting, jobs, runs
+from solver.services import cutting, jobs, runs, stock
 from solver.services.reservations import live
 from solver.services.what_if import Changes, start_what_if
 
@@ -46,6 +46,11 @@ def test_the_make_list_names_the_reel_and_who_waits_for_it(client, plan):
 
 def test_remedies_are_sentences_with_their_numbers(client, plan):
     assert "Make a reel of at least 2,500 ft at East." in text(client, "remedies", plan.pk)
+
+
+def test_a_remedy_leads_to_the_reel_that_it_names(client, company, plan):
+    stock.hold_reels([held := company.reel(2600)], actor=company.user, reason="Retest")
+    assert reverse("reel", args=[held.pk]) in text(client, "remedies", plan.pk)
 
 
 def test_an_empty_site_says_where_to_begin(client, login):
