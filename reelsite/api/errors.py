@@ -18,6 +18,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
+from reelsite.sheets.importing import Undecided
 from solver.services.errors import Conflict, Refusal, Stale
 
 CODES = {
@@ -52,13 +53,16 @@ class KeyReused(Refusal):
     code = "key_reused"
 
 
+_REFUSALS = (Refusal, Conflict, Stale, Undecided, KeyReused)
+
+
 class ErrorDetailSerializer(serializers.Serializer):
     field = serializers.CharField(allow_null=True, help_text="Such as `rows[3].length`; rows count from 0.")
     message = serializers.CharField()
 
 
 class ErrorSerializer(serializers.Serializer):
-    code = serializers.ChoiceField([*CODES.values(), Refusal.code, Conflict.code, Stale.code, KeyReused.code])
+    code = serializers.ChoiceField([*CODES.values(), *(kind.code for kind in _REFUSALS)])
     message = serializers.CharField(help_text="For people. Its wording may change.")
     details = ErrorDetailSerializer(many=True)
 

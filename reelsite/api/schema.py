@@ -5,6 +5,7 @@ from typing import Any
 from drf_spectacular import openapi
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
+from rest_framework.serializers import ListSerializer
 
 from reelsite.api import idempotency
 from reelsite.api.errors import FailureSerializer
@@ -16,7 +17,11 @@ _FAILURES = {
     403: "The user or the token lacks the role.",
     404: "No such row.",
     409: "The site's data or rules refuse it. Nothing was changed.",
+    411: "The body has no Content-Length.",
+    413: "The body is too large.",
+    415: "The body is not `application/json`.",
     429: "Too many requests. Wait for `Retry-After` seconds.",
+    "5XX": "The server or its database failed.",
 }
 _ONLY_FOR_REQUESTS = {"minimum", "maximum", "maxLength", "default"}
 _VERBS = {"retrieve": "read", "partial_update": "change", "destroy": "delete"}
@@ -63,11 +68,12 @@ class AutoSchema(openapi.AutoSchema):
     def get_response_serializers(self) -> dict[Any, Any]:
         status = self.view.operation.status
         answer = self.view.get_serializer_class()(many=self.view.action == "list")
-        failures = {code: words for code, words in _FAILURES.items() if code != 404 or "{id}" in self.path}
+        impossible = [411, 413, 415] if self.method == "GET" else []
+        impossible += [] if "{id}" in self.path else [404]
+        failures = {code: words for code, words in _FAILURES.items() if code not in impossible}
         return {
             status: OpenApiResponse(None if status == 204 else answer, "Done."),
             **{code: OpenApiResponse(FailureSerializer, words) for code, words in failures.items()},
-            "default": OpenApiResponse(FailureSerializer, "Any other error."),
         }
 
     def _is_list_view(self, serializer: Any = None) -> bool:
@@ -89,6 +95,9 @@ class AutoSchema(openapi.AutoSchema):
             # The reference's "Try it out" would send a filter's example unasked.
             example = {} if self.method == "GET" else {"example": field.example}
             return schema | {"pattern": field.pattern} | example
+        if schema and isinstance(field, ListSerializer):
+            limits = {"minItems": field.min_length, "maxItems": field.max_length}  # type: ignore[attr-defined]
+            return schema | {name: limit for name, limit in limits.items() if limit}
         return schema
 
     def _insert_field_validators(self, field: Any, schema: Any) -> None:

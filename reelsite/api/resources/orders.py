@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django_filters import BooleanFilter, CharFilter, FilterSet
 from rest_framework import serializers
+from rest_framework.decorators import action as extra_route
 
 from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass
@@ -22,6 +23,7 @@ from reelsite.api.fields import (
     name_of,
 )
 from reelsite.api.listing import NameFilter, belonging_to
+from reelsite.api.resources import upserts
 from solver import filters
 from solver.models import Assignment
 from solver.roles import Role
@@ -51,6 +53,15 @@ class Orders(Resource):
     queryset = Order.objects.all()
     serializer_class = OrderSerializer
     filterset_class = OrderFilter
+
+    @extra_route(["post"], detail=False)
+    @writes(Role.PLANNER, upserts.OrderUpsertSerializer, answer=upserts.UpsertReportSerializer)
+    def upsert(self, **body: Any) -> dict[str, Any]:
+        """Add and change subitems by order and line, all or none.
+
+        A field that a row leaves out is left alone.
+        """
+        return upserts.upsert_orders(actor=self.actor, **body)
 
     @writes(Role.PLANNER, OrderChangeSerializer)
     def partial_update(self, customer: str | None = None, reason: str = "") -> Order:

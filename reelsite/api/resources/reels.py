@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef
 from rest_framework import serializers
+from rest_framework.decorators import action as extra_route
 
 from inventory.models import CableType, Plant, Reel
 from reelsite.api.endpoints import ReleasedSerializer, Resource, action, writes
@@ -19,12 +20,11 @@ from reelsite.api.fields import (
     name_of,
 )
 from reelsite.api.listing import NameFilter
+from reelsite.api.resources import upserts
 from solver import filters
 from solver.roles import Role
 from solver.services import stock
 from solver.services.reservations import live
-
-IN_STOCK = [Reel.Status.AVAILABLE.value, Reel.Status.ON_HOLD.value]
 
 
 class ReelSerializer(RowShape):
@@ -60,7 +60,7 @@ class NewReelSerializer(Shape):
     plant = Named(Plant)
     length = Length()
     location = Text(allow_blank=True, default="")
-    status = Choice(IN_STOCK, default=Reel.Status.AVAILABLE.value)
+    status = Choice(upserts.IN_STOCK, default=Reel.Status.AVAILABLE.value)
     reason = Reason(optional=True)
 
 
@@ -89,6 +89,15 @@ class Reels(Resource):
     )
     serializer_class = ReelSerializer
     filterset_class = ReelFilter
+
+    @extra_route(["post"], detail=False)
+    @writes(Role.PLANNER, upserts.ReelUpsertSerializer, answer=upserts.UpsertReportSerializer)
+    def upsert(self, **body: Any) -> dict[str, Any]:
+        """Add and change reels by their numbers, all or none.
+
+        A field that a row leaves out is left alone.
+        """
+        return upserts.upsert_reels(actor=self.actor, **body)
 
     @writes(Role.PLANNER, NewReelSerializer, status=201)
     def create(self, status: str, reason: str, **fields: Any) -> Reel:

@@ -25,7 +25,7 @@ EXAMPLES = int(os.environ.get("REELSITE_TEST_API_EXAMPLES", "3"))
 SEED = int(os.environ.get("REELSITE_TEST_API_SEED", "1"))
 TAGS = sorted({each["tags"][0] for path in openapi()["paths"].values() for each in path.values()})
 
-# Random names match nothing, so most examples get some that do, and reach the services.
+# Random names match nothing, so each valid example is sent again with some that do, and reaches a service.
 KNOWN = {
     "plant": ["East", "West"],
     "cable_type": ["PULP-600"],
@@ -89,6 +89,11 @@ def fuzz(operation, mode, ids, headers):
     """Gives the statuses seen. Every example starts from the same site."""
     statuses = set()
 
+    def send(case):
+        with transaction.atomic():
+            statuses.add(case.call_and_validate(headers=headers).status_code)
+            transaction.set_rollback(True)
+
     @seed(SEED)
     @settings(
         max_examples=EXAMPLES,
@@ -99,15 +104,16 @@ def fuzz(operation, mode, ids, headers):
     )
     @given(operation.as_strategy(generation_mode=mode), st.randoms(use_true_random=True))
     def example(case, random):
-        if mode is GenerationMode.POSITIVE and random.random() < 0.8:
-            if "{id}" in operation.path:
-                case.path_parameters = {"id": random.choice(ids)}
-            for part in ("body", "query"):
-                if (given := getattr(case, part)) and isinstance(given, dict):
-                    setattr(case, part, with_known_names(given, random))
-        with transaction.atomic():
-            statuses.add(case.call_and_validate(headers=headers).status_code)
-            transaction.set_rollback(True)
+        send(case)
+        if mode is GenerationMode.POSITIVE:
+            send(
+                operation.Case(
+                    path_parameters={"id": random.choice(ids)} if "{id}" in operation.path else None,
+                    query=with_known_names(case.query, random),
+                    body=with_known_names(case.body, random),
+                    media_type=case.media_type,
+                )
+            )
 
     example()
     return statuses
