@@ -9,7 +9,7 @@ from django import template
 from django.core.paginator import Page
 from django.forms import BaseForm, BoundField
 from django.template.base import NodeList, Parser, Token
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -114,10 +114,7 @@ def paging(context: template.Context, page: Page[Any], param: str = "page") -> d
 
 @register.simple_tag(takes_context=True)
 def nav_link(context: template.Context, route: str, label: str) -> str:
-    try:
-        address = reverse(route)
-    except NoReverseMatch:
-        return ""
+    address = reverse(route)
     path = context["request"].path
     here = path == address or (address != "/" and path.startswith(address))
     return format_html('<a href="{}"{}>{}</a>', address, SafeString(' aria-current="page"' * here), label)
