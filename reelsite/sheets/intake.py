@@ -98,9 +98,11 @@ class Intake:
 
     @property
     def notes(self) -> list[str]:
-        recalled = any(value and key not in self.upload.choices for key, value in self.remembered.items())
+        recalled = {key: value for key, value in self.remembered.items() if key not in self.upload.choices}
+        said = [f'{key} in "{header}"' for key, header in recalled.pop("columns", {}).items() if header]
+        said += [f"{key.replace('_', ' ')} {value}" for key, value in recalled.items() if key != "names"]
         return [
-            *(["The file is read as you last chose for these headers."] if recalled else []),
+            *([f"As last chosen for these headers: {', '.join(said)}."] if said else []),
             *self.sheet.notes,
             *(f"{name} is read as {known}." for _, name, known in self.same_names),
         ]
@@ -114,7 +116,9 @@ class Intake:
         batch = self._batch()  # before the transaction: on SQLite, nobody else can write during it
         with self._by_header(), transaction.atomic():
             report = importing.apply(batch, actor=actor, **how)
-            layouts.remember(self.kind, self.table.headers, self.choices)
+            # A flag holds for one command. Only an upload, whose settings were on show, keeps them all.
+            kept = self.choices if self.upload.pk else {**self.remembered, "columns": self.choices["columns"]}
+            layouts.remember(self.kind, self.table.headers, kept)
         return report
 
     def _batch(self) -> Batch:

@@ -23,7 +23,7 @@ _SAMPLES = 3
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label="The file holds", choices=KINDS, widget=forms.RadioSelect)
     file = forms.FileField(
-        help_text=f"Excel, CSV or text, of up to {limits.MAX_BYTES // limits.MB} MB and {limits.MAX_ROWS:,} rows.",
+        help_text=f"Excel or CSV, up to {limits.MAX_BYTES // limits.MB} MB and {limits.MAX_ROWS:,} rows.",
         widget=forms.FileInput({"data-most-bytes": limits.MAX_BYTES}),
     )
     # Milliseconds, from the browser: a file's own time is not part of an upload.
