@@ -36,7 +36,7 @@ class _Adviser:
         self.draft = draft
         self.problem = problem = draft.problem
         self.stock = Stock.of(draft)
-        self.displacer = Displacer(self.stock)
+        self.displacers = [Displacer(self.stock, hopeful) for hopeful in (False, True)]
         self.verifier = Verifier(draft)
         self.held = [reel for reel in held if reel.id not in problem.reel_by_id]
         self.movable = [r for r in problem.reels if r.id not in draft.loads and r.id not in immovable]
@@ -64,7 +64,7 @@ class _Adviser:
         )
 
     def _candidates(self, group: Group) -> Iterator[Remedy | None]:
-        from_stock = ways.from_stock(self.stock, group, self.displacer)
+        from_stock = ways.from_stock(self.stock, group, self.displacers)
         if not (from_stock and from_stock.kind is Kind.ASSIGN):
             yield ways.with_other_reels(
                 Kind.RELEASE, self.stock, group, lambda plant: [r for r in self.held if r.plant == plant]

@@ -23,24 +23,26 @@ class _Eviction(NamedTuple):
 
 
 class Displacer:
-    """Forced and pinned subitems, with their linkups, stay where they are."""
+    """Forced and pinned subitems, with their linkups, stay where they are.
 
-    def __init__(self, start: Stock) -> None:
+    A `hopeful` one counts a piece as free to take off if another reel has room for it. That finds
+    rearrangements, but can be wrong: two such pieces may want the same room.
+    """
+
+    def __init__(self, start: Stock, hopeful: bool) -> None:
         self.problem = start.problem
         self.costs = {
-            piece.id: (0, 0, 0) if _has_another_place(start, piece) else worth(self.problem.group_of(piece))
+            piece.id: (0, 0, 0)
+            if hopeful and _has_another_place(start, piece)
+            else worth(self.problem.group_of(piece))
             for pieces in start.loads.values()
             for piece in pieces
             if not any(mate.forced or mate.pinned_reel for mate in self.problem.group_of(piece))
         }
         self._evictions: dict[tuple[str, ...], list[_Eviction]] = {}
 
-    def make_room(self, stock: Stock, group: Group, plants: Sequence[str]) -> Remedy | None:
-        """The cheapest way found. It is a plain assignment if all who are taken off find another reel."""
-        ways = [way for plant in plants if (way := self._at(stock, group, plant))]
-        return min(ways, key=lambda way: worth([self.problem.pieces[s] for s in way.displaced]), default=None)
-
-    def _at(self, before: Stock, group: Group, plant: str) -> Remedy | None:
+    def make_room(self, before: Stock, group: Group, plant: str) -> Remedy | None:
+        """It is a plain assignment if all who are taken off find another reel."""
         stock = before.copy()
         evicted: dict[str, Group] = {}
         for piece in longest_first(group):

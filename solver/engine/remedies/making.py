@@ -14,6 +14,9 @@ from solver.engine.remedies.displace import Displacer
 from solver.engine.remedies.remedy import Kind
 from solver.engine.remedies.stock import Stock, unfilled_groups
 
+# Every stored plan and every edit waits for its list, so only the most urgent try moving others.
+MOST_REARRANGEMENTS = 200
+
 
 @dataclass(frozen=True)
 class ReelToMake:
@@ -42,13 +45,15 @@ def make_list(problem: Problem, choice: Choice) -> MakeList:
         return MakeList()
     draft = Draft(problem, choice)
     stock = Stock.of(draft)
-    displacer, names = Displacer(stock), ways.new_reel_names(problem.reel_by_id)
+    displacers, names = [Displacer(stock, hopeful=True)], ways.new_reel_names(problem.reel_by_id)
     in_stock, blocked, lacking = [], [], []
     # Spare cable goes first to those that it fills outright.
-    for group in groups:
+    for number, group in enumerate(groups):
+        if number * len(problem.plants) > MOST_REARRANGEMENTS:
+            displacers = []
         if not problem.plants_for(group):
             blocked += [piece.id for piece in group]
-        elif (remedy := ways.from_stock(stock, group, displacer)) and remedy.kind is Kind.ASSIGN:
+        elif (remedy := ways.from_stock(stock, group, displacers)) and remedy.kind is Kind.ASSIGN:
             stock.move(remedy.moves)
             in_stock += [piece.id for piece in group]
         else:

@@ -9,18 +9,21 @@ from solver.engine.best_fit import best_plants
 from solver.engine.problem import Reel
 from solver.engine.remedies.displace import Displacer
 from solver.engine.remedies.remedy import Kind, Remedy
-from solver.engine.remedies.stock import Group, Stock
+from solver.engine.remedies.stock import Group, Stock, worth
 from solver.engine.remedies.top_up import fewest_reels, most_from_stock
+from solver.engine.rooms import find_places
 
 
-def from_stock(stock: Stock, group: Group, displacer: Displacer) -> Remedy | None:
-    """In free room if there is any; else by moving others, or at their cost."""
+def from_stock(stock: Stock, group: Group, displacers: Sequence[Displacer]) -> Remedy | None:
+    """In free room if there is any; else by moving others, or at the least cost to them."""
     plants = best_plants(stock.problem, group)
     for plant in plants:
-        places = stock.find(plant, group) or most_from_stock(group, stock.rooms_at(plant, group))
+        rooms = stock.rooms_at(plant, group)
+        places = find_places(group, rooms) or most_from_stock(group, rooms)
         if len(places) == len(group):
             return Remedy(Kind.ASSIGN, plant, places)
-    return displacer.make_room(stock, group, plants)
+    ways = [way for plant in plants for d in displacers if (way := d.make_room(stock, group, plant))]
+    return min(ways, key=lambda way: worth([stock.problem.pieces[s] for s in way.displaced]), default=None)
 
 
 def with_other_reels(

@@ -4,11 +4,14 @@ from itertools import combinations, product
 
 import pytest
 
-from solver.engine.checker import check
+from solver.engine.best_fit import best_fit
+from solver.engine.checker import check, reel_faults
 from solver.engine.edits import Draft
 from solver.engine.problem import Plant, Reel, Subitem
 from solver.engine.remedies import Kind, Remedy, apply_remedy, find_remedies, make_list, unfilled_groups
+from solver.engine.remedies.stock import worth
 from solver.engine.remedies.verify import Verifier
+from solver.engine.synthetic import synthetic_problem
 from tests.solver.engine.sketches import random_week, reel_at, sketch
 
 SEEDS = range(400)
@@ -192,3 +195,30 @@ def test_the_make_list_accounts_for_every_unfilled_group():
         groups = [{piece.id for piece in group} for group in unfilled_groups(problem, choice)]
         assert all(group & covered for group in groups), seed
         assert covered <= set().union(*groups), seed
+
+
+def costs_of_clearing_a_reel(problem, choice, piece):
+    for reel_id, load in problem.loads(choice).items():
+        reel, due = problem.reel_by_id[reel_id], [other for other in load if other.due]
+        for leaving in subsets(due):
+            lost = {mate for other in leaving for mate in problem.group_of(other)}
+            staying = [other for other in due if other not in lost]
+            if not any(mate.forced for mate in lost) and not any(
+                reel_faults(problem, reel, [*staying, piece])
+            ):
+                yield worth(lost)
+
+
+def test_forcing_a_lone_subitem_costs_no_more_than_clearing_any_one_reel():
+    compared = 0
+    for seed in range(120):
+        problem = synthetic_problem(seed, 25, 12, plants=2, stock=0.9, classes=3)
+        choice = best_fit(problem)
+        lone = [group for group in unfilled_groups(problem, choice) if len(group) == 1]
+        for [piece], shortfall in zip(lone, find_remedies(problem, choice, lone), strict=True):
+            if least := min(costs_of_clearing_a_reel(problem, choice, piece), default=None):
+                remedy = shortfall.remedies[-1]
+                assert remedy.kind in (Kind.FORCE, Kind.ASSIGN), seed
+                assert worth([problem.pieces[subitem] for subitem in remedy.displaced]) <= least, seed
+                compared += 1
+    assert compared > 100
