@@ -6,7 +6,7 @@ the goals, so the answer is as true of a plan edited by hand, and admits when th
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from solver.engine.arithmetic import load_of
 from solver.engine.best_fit import plant_cost
@@ -18,16 +18,13 @@ from solver.engine.wording import describe_change, show_value
 MOST_NAMES = 3
 
 
-def why_this_reel(problem: Problem, choice: Choice, subitem: str, rate_scale: int = 1) -> str:
-    if subitem not in choice:
-        raise ValueError(f"{subitem} is not on a reel in this plan.")
-    return _Explainer(problem, choice, rate_scale).explain(problem.pieces[subitem])
-
-
-def why_these_reels(problem: Problem, choice: Choice, rate_scale: int = 1) -> dict[str, str]:
-    """`why_this_reel` for every assigned subitem, much sooner than one at a time."""
+def why_these_reels(
+    problem: Problem, choice: Choice, rate_scale: int = 1, only: Iterable[str] | None = None
+) -> dict[str, str]:
+    """A sentence or two for each assigned subitem, or for those of `only` that are assigned."""
     explainer = _Explainer(problem, choice, rate_scale)
-    return {subitem: explainer.explain(problem.pieces[subitem]) for subitem in choice}
+    wanted = choice if only is None else [subitem for subitem in only if subitem in choice]
+    return {subitem: explainer.explain(problem.pieces[subitem]) for subitem in wanted}
 
 
 class _Explainer:

@@ -1,12 +1,16 @@
 import pytest
 
-from solver.engine.explain import why_these_reels, why_this_reel
+from solver.engine.explain import why_these_reels
 from solver.engine.goals import GOALS
 from solver.engine.problem import Plant, Subitem
 from solver.engine.wording import MEANINGS, describe_change, effects
 from tests.solver.engine.sketches import random_week, sketch
 
 A = Subitem("A", 900)
+
+
+def why_this_reel(problem, choice, subitem, **options):
+    return why_these_reels(problem, choice, only=[subitem], **options)[subitem]
 
 
 def test_the_only_reel_long_enough_needs_no_other_reason():
@@ -50,9 +54,9 @@ def test_pins_and_futures_have_their_own_reasons():
     }
 
 
-def test_a_subitem_with_no_reel_is_refused():
-    with pytest.raises(ValueError, match="A is not on a reel"):
-        why_this_reel(sketch({"E1": 1000}, A), {}, "A")
+def test_only_the_assigned_subitems_that_are_asked_for_are_explained():
+    problem = sketch({"E1": 3000}, A, Subitem("B", 500), Subitem("C", 500))
+    assert list(why_these_reels(problem, {"A": "E1", "B": "E1"}, only=["B", "C"])) == ["B"]
 
 
 def test_all_at_once_says_the_same_as_one_at_a_time():
