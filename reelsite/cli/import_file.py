@@ -40,8 +40,10 @@ def _columns(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dic
 
 
 def _time(_: click.Context, __: click.Parameter, text: str | None) -> datetime | None:
+    if not text or text == "now":
+        return datetime.now(UTC) if text else None
     try:
-        return None if not text else datetime.now(UTC) if text == "now" else datetime.fromisoformat(text)
+        return datetime.fromisoformat(text)
     except ValueError:
         raise click.BadParameter(
             f'{text!r} is neither a time such as "2027-01-04 06:00" nor "now".'

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import Any
 
+from inventory import clock
 from reelsite.sheets.importing.names import key_of
+from reelsite.sheets.importing.report import moment
 from reelsite.sheets.reading import Fault, Kind, limits
 from reelsite.sheets.reading.faults import quoted
 from reelsite.sheets.reading.rates import MAX_RATE
 from solver.engine.problem import MAX_LENGTH
+from solver.services.errors import Refusal
 
 _NAMES = ("reel", "cable_type", "plant", "location", "order", "destination", "class_name", "linkup")
 _LONGEST = {**dict.fromkeys(_NAMES, 100), "line": 150, "customer": 200, "reason": 200}
@@ -27,6 +31,13 @@ _RANGES: dict[Kind, dict[str, tuple[int, int]]] = {
     Kind.SHUTDOWNS: {},
 }
 _UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def check_as_of(as_of: datetime | None) -> None:
+    if as_of and as_of.year not in range(1970, 3000):
+        raise Refusal(f"The as-of time cannot be in the year {as_of.year}.")
+    if as_of and as_of > (now := clock.now()):
+        raise Refusal(f"The as-of time, {moment(as_of)}, is in the future: it is now {moment(now)}.")
 
 
 def faults_in(kind: Kind, rows: Sequence[Any]) -> list[Fault]:

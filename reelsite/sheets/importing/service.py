@@ -12,7 +12,7 @@ from inventory import clock
 from inventory.models import Site
 from reelsite.sheets.importing import master_data, reels, subitems
 from reelsite.sheets.importing.batch import Batch, Decisions, Undecided
-from reelsite.sheets.importing.checks import faults_in
+from reelsite.sheets.importing.checks import check_as_of, faults_in
 from reelsite.sheets.importing.report import Change, Report, moment
 from reelsite.sheets.importing.scene import Progress, Scene, Writing
 from reelsite.sheets.models import Import
@@ -87,14 +87,12 @@ def _lock_everything() -> None:
 
 
 def _compared(batch: Batch) -> tuple[Scene, Report]:
-    now = clock.now()
-    if batch.as_of and batch.as_of > now:
-        raise Refusal(f"The as-of time, {moment(batch.as_of)}, is in the future: it is now {moment(now)}.")
+    check_as_of(batch.as_of)
     if batch.full_count and (batch.kind is not Kind.REELS or not batch.rows):
         raise Refusal("A full stock count is a list of reels, with at least one in it.")
     if faults := faults_in(batch.kind, batch.rows):
         raise SheetError(faults)
-    scene = Scene(batch, batch.as_of or now, _unit(batch))
+    scene = Scene(batch, batch.as_of or clock.now(), _unit(batch))
     changes = _KINDS[batch.kind][0](scene)
     new_names = scene.names.new_names(changes)
     if any(name.field == "class_name" for name in new_names):

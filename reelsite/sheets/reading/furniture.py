@@ -48,7 +48,7 @@ def set_apart(
             _repeats_header(row, headers, required)
             or _is_total(row, names)
             or (not all(names) and _is_remark(row, seen_above, row.number > last_full))
-            or (not any(names) and amount is not None and _adds_up(row, body, amount))
+            or (_may_be_total(names) and amount is not None and _adds_up(row, body, amount, any(names)))
         ):
             body.skipped.append(row)
         else:
@@ -68,9 +68,16 @@ def _repeats_header(row: Row, headers: list[str], required: list[int]) -> bool:
 def _is_total(row: Row, names: list[str]) -> bool:
     if names and _ONLY_TOTAL.fullmatch(names[0]):
         return True
+    if all(names):
+        return False
     # A customer may be called Total Energies, but her order would not lack two names as well.
     lacking = sum(not name or bool(_ANY_TOTAL.fullmatch(name)) for name in names)
     return lacking >= 2 and any(_ANY_TOTAL.fullmatch(fold(cell)) for cell in row.cells)
+
+
+def _may_be_total(names: list[str]) -> bool:
+    """Such as "PULP-600 Total" in a row that is otherwise complete. Its figure decides."""
+    return not any(names) or bool(_ANY_TOTAL.fullmatch(names[0]))
 
 
 def _is_remark(row: Row, seen_above: list[list[str]], below_table: bool) -> bool:
@@ -81,9 +88,9 @@ def _is_remark(row: Row, seen_above: list[list[str]], below_table: bool) -> bool
     return (len(filled) <= 2 and bool(_FOOTER.fullmatch(fold(filled[0])))) or (below_table and is_sentence)
 
 
-def _adds_up(row: Row, body: Body, amount: int) -> bool:
-    """A total without a label: the sum of the rows since the last total, or of all above it."""
-    if is_nothing(row.cells[amount]) or len(body.rows) < 2:
+def _adds_up(row: Row, body: Body, amount: int, labelled: bool) -> bool:
+    """Whether it is the sum of the rows since the last total, or of all above it."""
+    if is_nothing(row.cells[amount]) or len(body.rows) < (1 if labelled else 2):
         return False
     since = body.skipped[-1].number if body.skipped else 0
     target, total = _rough(row.cells[amount]), 0.0

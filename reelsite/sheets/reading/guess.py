@@ -109,7 +109,7 @@ class _Guesser:
         if key == "line" and "item" in words:  # to SAP a line, to others a product
             return all(re.fullmatch(r"\d{1,6}(\.0)?", value) for value in values)
         if key == "unit":
-            return not values <= _COUNT_UNITS
+            return not values or not values <= _COUNT_UNITS
         if key == "pieces":
             return not heading(self.headers[index]).unit and "length" not in self.asked
         return True

@@ -31,7 +31,8 @@ def closest(name: str, known: Iterable[str]) -> str:
     bones = skeleton(name)
     by_skeleton = {skeleton(other): other for other in known if fold(other) != fold(name)}
     candidates = [other for other in by_skeleton if _same_numbers(bones, other)]
-    close = difflib.get_close_matches(bones, candidates, n=1, cutoff=0.8)
+    close = [other for other in candidates if _as_typed(other) == _as_typed(bones)]
+    close = close or difflib.get_close_matches(bones, candidates, n=1, cutoff=0.8)
     return by_skeleton[close[0]] if close else ""
 
 
@@ -39,4 +40,9 @@ def _same_numbers(one: str, other: str) -> bool:
     def digits(text: str) -> str:
         return re.sub(r"\D", "", text)
 
-    return digits(one) == digits(other) or one.replace("o", "0") == other.replace("o", "0")
+    return digits(one) == digits(other) or _as_typed(one) == _as_typed(other)
+
+
+def _as_typed(bones: str) -> str:
+    """The letter O is often typed for a zero."""
+    return bones.replace("o", "0")

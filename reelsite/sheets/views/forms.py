@@ -9,10 +9,12 @@ from django.core.files.uploadedfile import UploadedFile
 
 from inventory.models import Site
 from reelsite.sheets.importing import Report
+from reelsite.sheets.importing.checks import check_as_of
 from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Kind, SheetError, Table, limits
 from reelsite.sheets.reading.headers import FIELDS
+from solver.services.errors import Refusal
 
 KINDS = {Kind.REELS: "Reels", Kind.ORDERS: "Orders", Kind.RATES: "Freight rates", Kind.SHUTDOWNS: "Shutdowns"}
 _FROM_THE_FILE = ("", "Tell from the file")
@@ -91,6 +93,14 @@ class ReadingForm(forms.Form):
         self.columns = [
             self._column(table, field.key, field.label, field.required) for field in FIELDS[kind] if table
         ]
+
+    def clean_as_of(self) -> datetime | None:
+        as_of = self.cleaned_data["as_of"]
+        try:
+            check_as_of(as_of)
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal
+        return as_of
 
     def _column(self, table: Table, key: str, label: str, required: bool) -> dict[str, Any]:
         # By position, since a browser does not send every header back as it was.

@@ -1,0 +1,55 @@
+from datetime import date, timedelta
+
+import pytest
+
+from inventory import clock
+from inventory.models import Reel, Site
+from reelsite.sheets import layouts
+from reelsite.sheets.reading import Kind, SheetError
+from tests.reelsite.sheets.samples import ORDERS, REELS, intake
+
+
+@pytest.mark.parametrize(
+    ("cell", "chosen", "unit", "length"),
+    [("900", "", "ft", 900), ("0.9 km", "", "m", 900), ("900 m", "ft", "ft", 2952)],
+)
+def test_the_first_import_proposes_the_files_unit(db, cell, chosen, unit, length):
+    intake(f"{REELS}R1,A,East,{cell}\n", site_unit=chosen).apply(None)
+    assert (Site.load().unit, Reel.objects.get().length) == (unit, length)
+
+
+def test_a_file_imported_before_keeps_its_time_however_lately_it_was_saved(company):
+    monday, tuesday = REELS + "R1,A,East,900\n", REELS + "R1,A,East,800\n"
+    for content in (monday, tuesday, monday):
+        intake(content).apply(None)
+    assert Reel.objects.get().length == 800
+    intake(monday, as_of=clock.now()).apply(None)
+    assert Reel.objects.get().length == 900
+
+
+def test_a_file_from_a_clock_that_runs_fast_is_as_of_now(company):
+    assert intake(REELS, saved_at=clock.now() + timedelta(hours=1)).preview().as_of <= clock.now()
+
+
+def test_the_sites_date_order_settles_dates(company):
+    Site.objects.update(date_order="dmy")
+    assert intake(ORDERS + "SO,1,A,900,02/03/2027\n", "orders").sheet.rows[0].want_date == date(2027, 3, 2)
+
+
+def test_a_fault_found_in_the_comparison_names_the_files_header(company):
+    with pytest.raises(SheetError, match='row 2, column "Drum"'):
+        intake(f"Drum,Item,Site,Length\n{'9' * 101},A,East,900\n").preview()
+
+
+def test_a_layout_survives_a_new_column_without_hiding_it(db):
+    headers = ["order", "line", "cable_type", "Quantity", "want_date"]
+    layouts.remember(Kind.ORDERS, headers, {"columns": {"length": "Quantity", "linkup": "", "status": ""}})
+    assert layouts.recall(Kind.ORDERS, [*headers, "Link"])["columns"] == {"length": "Quantity", "status": ""}
+    assert layouts.recall(Kind.ORDERS, ["SO", "Item", "Quantity", "Due"]) == {}
+
+
+def test_a_remembered_unit_gives_way_to_one_that_the_file_states(company):
+    layouts.remember(Kind.REELS, REELS.strip().split(","), {"unit": "m"})
+    plain = intake(REELS + "R1,A,East,900\n")
+    assert (plain.sheet.rows[0].length, plain.notes) == (2952, ["As last chosen for these headers: unit m."])
+    assert intake(f"Lengths in feet\n{REELS}R1,A,East,900\n").sheet.rows[0].length == 900
