@@ -16,6 +16,8 @@ CELERY_BROKER_TRANSPORT = None if _BROKER else "reelsite.broker:Transport"
 CELERY_BROKER_CONNECTION_TIMEOUT = _PATIENCE_SECONDS
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# RabbitMQ closes a channel whose task has gone unacknowledged for 30 minutes, which would end the worker.
+CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {
     # RabbitMQ's
     "confirm_publish": True,
