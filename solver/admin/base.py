@@ -73,6 +73,12 @@ class MasterData(ShowsRefusals, SimpleHistoryAdmin):
         master_data.check(obj)
         super().save_model(request, obj, form, change)
 
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        # Django would load and list every row that stands in the way: years of them.
+        if users := sorted({name for row in objs for name in master_data.used_by(row)}):
+            return [], {}, set(), users
+        return super().get_deleted_objects(objs, request)
+
 
 class SingleRow(MasterData):
     def has_add_permission(self, request: HttpRequest) -> bool:

@@ -1,6 +1,6 @@
 """Rules that span master data's tables."""
 
-from django.db.models import Model
+from django.db.models import PROTECT, ManyToOneRel, Model
 
 from inventory.models import CableType, Site
 from orders.models import Subitem, SubitemClass
@@ -25,6 +25,17 @@ def check(row: Model) -> None:
     else:
         for cable_type in CableType.objects.filter(active=True):
             _require_scrap_limit(cable_type, site, [row])
+
+
+def used_by(row: Model) -> list[str]:
+    """The kinds of record that refer to a row, and so keep it from being deleted."""
+    return [
+        str(relation.related_model._meta.verbose_name_plural)
+        for relation in row._meta.get_fields(include_hidden=True)
+        if isinstance(relation, ManyToOneRel)
+        and relation.on_delete is PROTECT
+        and relation.related_model._default_manager.filter(**{relation.field.name: row}).exists()
+    ]
 
 
 def _classes_in_use(cable_type: CableType) -> list[SubitemClass]:

@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from inventory import clock
-from inventory.models import CableType, LedgerEntry, Reel, Site
+from inventory.models import CableType, LedgerEntry, Plant, Reel, Site
 from orders.models import Order, Subitem, SubitemClass
 from solver.models import Event, Plan, Run, RunSettings
 from solver.services import stock
@@ -131,6 +131,14 @@ def test_a_change_to_master_data_shows_in_its_history_and_in_the_trail(client, b
     assert "&lt;b&gt;Pulp" in client.get(url(CableType, "history", company.cable.pk)).text
     event = Event.objects.latest("pk")
     assert (event.actor, event.after) == (boss, {"description": "<b>Pulp</b>"})
+
+
+def test_only_a_plant_that_nothing_uses_can_be_deleted(client, boss, company):
+    company.reel(1000)
+    refused = client.post(url(Plant, "delete", company.east.pk), {"post": "yes"})
+    assert refused.context["protected"] == ["ledger", "reels"]
+    client.post(url(Plant, "delete", company.west.pk), {"post": "yes"})
+    assert list(Plant.objects.all()) == [company.east]
 
 
 def test_the_unit_cannot_be_edited_once_a_length_is_stored(client, boss, company):
