@@ -18,8 +18,9 @@ from reelsite.cli import BadInput
 from reelsite.cli.plan_table import plan_table
 from reelsite.cli.watching import watched_solver
 from solver.engine import METHODS, Budget, Plan, Problem, ProblemError, load_problem, read_problem
+from solver.engine.doubts import doubts
 from solver.engine.json_input import read_json
-from solver.engine.problem import UNITS, rates_warning
+from solver.engine.problem import UNITS
 
 _FILE = click.Path(path_type=Path)
 
@@ -128,8 +129,8 @@ def _solve_file(
     piped_in = str(path) == "-"
     try:
         problem = read_problem(read_json(sys.stdin.buffer)) if piped_in else load_problem(path)
-        if warning := rates_warning({plant.id: bool(plant.rates) for plant in problem.plants}):
-            click.echo(f"Warning: {warning}", err=True)
+        for doubt in doubts(problem):
+            click.echo(f"Warning: {doubt}", err=True)
         plan = solve(problem)
     except ProblemError as error:
         raise BadInput(str(error) if piped_in else f"{path}: {error}") from error

@@ -127,8 +127,10 @@ class Entry:
         return self.as_whole(f'"{key}"', self._get(key, default), least, most)
 
     def as_whole(self, what: str, value: object, least: int, most: int) -> int:
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
         if isinstance(value, bool) or not isinstance(value, int):
-            fix = {str: " without quotes", float: " without a decimal point"}.get(type(value), "")
+            fix = " without quotes" if isinstance(value, str) and value.isdigit() else ""
             raise self.error(f"{what} must be a whole number{fix}, not {quote(value)}.")
         if not least <= value <= most:
             raise self.error(f"{what} must be from {least:,} to {most:,}, not {quote(value)}.")

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from solver.engine import ProblemError, load_problem, problem_to_dict, read_problem, solve
+from solver.engine.doubts import doubts
 from solver.engine.json_input import MAX_FILE_BYTES
 from solver.engine.problem import Rules, Subitem, SubitemClass
 from solver.engine.synthetic import synthetic_problem
@@ -31,6 +32,20 @@ def test_defaults_are_feet_current_and_the_standard_class():
     problem = read_problem(LEAST)
     assert (problem.unit, problem.rules, problem.subitems) == ("ft", Rules(), (Subitem("S1", 900),))
     assert problem.classes == {"standard": SubitemClass(10, 3)}
+
+
+def test_a_whole_number_may_be_written_with_a_point():
+    assert repr(read_problem(with_subitem(length=900.0)).subitems[0].length) == "900"
+
+
+@pytest.mark.parametrize("slip", ["boston", "Boston ", "Boston.", "Ｂoston"])
+def test_names_that_differ_only_by_a_slip_are_pointed_out(slip):
+    subitems = [{"id": n, "length": 9, "destination": n, "linkup": n} for n in ("Boston", slip, "Denver")]
+    rated = LEAST | {"plants": [{"id": "EAST", "rates": {"Boston": 1}}], "subitems": subitems}
+    assert list(doubts(read_problem(rated))) == [
+        f'"Boston" and "{slip}" are spelled differently, so they count as different {noun}.'
+        for noun in ("destinations", "linkups")
+    ]
 
 
 def test_metres_have_their_own_defaults():
