@@ -101,7 +101,7 @@ def _untallied_from() -> date:
         days.append(newest.week + WEEK)
         entries = entries.filter(pk__gt=newest.last_entry)
         cuts = Cutting.entries.through.objects.filter(ledgerentry__gt=newest.last_entry)
-        days.append(cuts.aggregate(day=Min("cutting__day"))["day"])
+        days.append(Cutting.objects.filter(pk__in=cuts.values("cutting")).aggregate(day=Min("day"))["day"])
     # Counting too, or the database would walk the index on time through all the old rows.
     if earliest := entries.aggregate(Count("pk"), at=Min("effective_at"))["at"]:
         days.append(timezone.localdate(earliest))
@@ -155,10 +155,10 @@ def _short_reels(first: date) -> Iterator[tuple[Cell, int]]:
     entries = LedgerEntry.objects.filter(
         Q(balance__lt=longest) | Q(balance__lt=F("change") + longest),
         effective_at__gte=timezone.make_aware(datetime.combine(first + WEEK, time.min)),
-        reel__cable_type__in=limits,
     ).values_list("effective_at", "reel__cable_type", "plant", "balance", "change")
     for at, type_id, plant_id, balance, change in entries.iterator():
-        if step := (0 < balance < limits[type_id]) - (0 < balance - change < limits[type_id]):
+        limit = limits.get(type_id, 0)
+        if step := (0 < balance < limit) - (0 < balance - change < limit):
             gained[monday_of(timezone.localdate(at))][type_id, plant_id] += step
     mondays = _mondays(first)
     for week in sorted({*mondays, *gained}, reverse=True):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.html import format_html_join
 from django.utils.safestring import SafeString, mark_safe
 from django.views.decorators.http import require_safe
 
@@ -86,9 +85,9 @@ def _rows(
 
 
 def _cells(figures: Figures) -> SafeString:
-    """Five years are 2,000 cells, which a template's loop would take longer over than all the queries."""
+    """Only numbers, so safe. A template would take longer over five years of them than all the queries."""
     texts = [f"{figures['shipped']:,}", _percentage(figures), *(f"{figures[key]:,.0f}" for key in _COUNTED)]
-    return format_html_join("", '<td class="num">{}</td>', zip(texts, strict=True))
+    return mark_safe("".join(f'<td class="num">{text}</td>' for text in texts))
 
 
 def _on_time(figures: Figures) -> float | None:
