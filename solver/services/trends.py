@@ -54,7 +54,7 @@ def trends(weeks: int, cable_type: int | None = None, plant: int | None = None) 
     stored = WeekTally.objects.filter(week__gte=first, week__lt=live_from, **wanted)
 
     def grouped(key: str, measures: tuple[str, ...]) -> dict[Any, Figures]:
-        rows = stored.values_list(key).annotate(*map(Sum, measures)).order_by()
+        rows = stored.values_list(key).annotate(*(Sum(name) for name in measures)).order_by()
         return defaultdict(
             Counter, {row[0]: Counter(dict(zip(measures, row[1:], strict=True))) for row in rows}
         )
@@ -121,7 +121,7 @@ def _work_out(first: date) -> Mapping[Cell, Figures]:
     return cells
 
 
-def _days_of_cutting(first: date) -> Iterator[dict[str, Any]]:
+def _days_of_cutting(first: date) -> Iterator[Any]:
     cuts = Cutting.objects.filter(day__range=(first, clock.today()), undone_at=None)
     days = cuts.values("day", "cable_type", "plant").order_by()
     yield from days.annotate(

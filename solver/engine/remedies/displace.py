@@ -44,7 +44,7 @@ class Displacer:
     def make_room(self, before: Stock, group: Group, plant: str) -> Remedy | None:
         """It is a plain assignment if all who are taken off find another reel."""
         stock = before.copy()
-        evicted: dict[str, Group] = {}
+        evicted: dict[str, tuple[Piece, ...]] = {}
         for piece in longest_first(group):
             places = stock.find(plant, [piece])
             if places is None:

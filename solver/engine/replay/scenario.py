@@ -27,7 +27,8 @@ class Scenario:
         cls, everything: Problem, weeks: int, received: Mapping[str, int], ordered: Mapping[str, int]
     ) -> Scenario:
         """Each reel and subitem arrives in the week given for it, or else the first; a linkup, as one."""
-        deliveries, orders = defaultdict(list), defaultdict(list)
+        deliveries: dict[int, list[Reel]] = defaultdict(list)
+        orders: dict[int, list[Subitem]] = defaultdict(list)
         for reel in everything.reels:
             deliveries[max(0, received.get(reel.id, 0))].append(reel)
         subitems = {item.id: item for item in everything.subitems}

@@ -83,13 +83,10 @@ class WhatIfForm(forms.Form):
 
 
 class TrendsForm(forms.Form):
-    USUAL_WEEKS = 26
-
     weeks = forms.TypedChoiceField(
         label="Period",
         coerce=int,
         required=False,
-        empty_value=USUAL_WEEKS,
         choices=[(26, "Half a year"), (52, "A year"), (104, "Two years"), (260, "Five years")],
     )
     cable_type = forms.ModelChoiceField(CableType.objects.all(), required=False, empty_label="All")

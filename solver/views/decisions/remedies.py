@@ -57,7 +57,7 @@ def remedies(request: HttpRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(Plan.objects.select_related("cable_type"), pk=pk)
     problem = plan.pinned_problem()
     page = page_of(request, unfilled_groups(problem, plan.choice), SHORTFALLS_A_PAGE)
-    shortfalls = _with_records(remedies_for(plan, problem, page.object_list))
+    shortfalls = _with_records(remedies_for(plan, problem, list(page)))
     return render(request, "decisions/remedies.html", {"plan": plan, "page": page, "shortfalls": shortfalls})
 
 

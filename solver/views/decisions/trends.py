@@ -19,6 +19,8 @@ from solver.services.trends import Figures
 from solver.templatetags.desk import NOTHING, day
 from solver.views.decisions.forms import TrendsForm
 
+USUAL_WEEKS = 26
+
 _WASTE = {"cut_loss": "Cut loss", "over_shipment": "Over-shipment", "scrap": "Scrap"}
 _COUNTED = (*_WASTE, "freight", "reels_handled", "short_reels")
 
@@ -36,7 +38,7 @@ def trends(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return render(request, "decisions/trends.html", {"form": form}, status=400)
     chosen = {name: row.pk for name in ("cable_type", "plant") if (row := form.cleaned_data[name])}
-    found = history.trends(form.cleaned_data["weeks"] + 1, **chosen)
+    found = history.trends((form.cleaned_data["weeks"] or USUAL_WEEKS) + 1, **chosen)
     context = {
         "form": form,
         "whole": {name: round(found.whole[name]) for name in history.MEASURES},
