@@ -13,13 +13,19 @@ MORE, LESS = 1, -1
 
 @dataclass(frozen=True)
 class Goal:
-    """A sum over all reels: of `per_piece` for each due piece at its plant, or of `per_reel`."""
+    """A sum over all reels: of `per_piece` for each due piece at its plant, or of `per_reel`.
+
+    `per_reel` is given whole numbers or arrays of them, so it uses `&`, `|` and `*` in place of `if`.
+    `ignores_long_remnants` only saves time. It promises that the ordered length makes no difference
+    to `per_reel` once the load leaves more than `Load.long_spare`.
+    """
 
     name: str
     sense: int
     label: str
     per_piece: Callable[[Problem, str, Piece], int] | None = None
     per_reel: Callable[[Load], Whole] | None = None
+    ignores_long_remnants: bool = False
 
     def on_reel(self, problem: Problem, plant: str, pieces: Sequence[Piece], load: Load) -> int:
         value = int(self.per_reel(load)) if self.per_reel else 0
@@ -32,9 +38,17 @@ def _freight(problem: Problem, plant: str, piece: Piece) -> int:
     return (problem.rate(plant, piece) or 0) * piece.length
 
 
+def _combined_pieces(load: Load) -> Whole:
+    return load.pieces * (load.is_match & (load.pieces > 1))
+
+
 def _near_scrap(load: Load) -> Whole:
     remnant = load.remnant
     return (remnant > 0) & (remnant <= load.rules.scrap_limit + load.rules.near_scrap_band)
+
+
+def _reel_goal(name: str, sense: int, label: str, value: Callable[[Load], Whole]) -> Goal:
+    return Goal(name, sense, label, per_reel=value, ignores_long_remnants=True)
 
 
 _IN_DEFAULT_ORDER = (
@@ -43,20 +57,13 @@ _IN_DEFAULT_ORDER = (
     Goal("shutdown", LESS, "Weeks lost to shutdowns", per_piece=Problem.closed_weeks),
     Goal("footage", MORE, "Length filled", per_piece=lambda _, __, piece: piece.length),
     Goal("freight", LESS, "Freight", per_piece=_freight),
-    Goal("one_to_one", MORE, "Whole-reel matches", per_reel=lambda load: load.is_match & (load.pieces == 1)),
-    Goal(
-        "combinations",
-        MORE,
-        "Pieces in combinations",
-        per_reel=lambda load: load.pieces * (load.is_match & (load.pieces > 1)),
-    ),
-    Goal("short_reels", LESS, "Short reels in stock", per_reel=lambda load: load.leaves_short_remnant),
-    Goal("waste", LESS, "Waste", per_reel=lambda load: load.length - load.remnant - load.ordered),
-    Goal("near_scrap", LESS, "Reels close to scrap", per_reel=_near_scrap),
-    Goal("reels_opened", LESS, "Reels handled", per_reel=lambda load: load.pieces > 0),
-    Goal(
-        "largest_reels", MORE, "Length of reels used", per_reel=lambda load: load.length * (load.pieces > 0)
-    ),
+    _reel_goal("one_to_one", MORE, "Whole-reel matches", lambda load: load.is_match & (load.pieces == 1)),
+    _reel_goal("combinations", MORE, "Pieces in combinations", _combined_pieces),
+    _reel_goal("short_reels", LESS, "Short reels in stock", lambda load: load.leaves_short_remnant),
+    _reel_goal("waste", LESS, "Waste", lambda load: load.length - load.remnant - load.ordered),
+    _reel_goal("near_scrap", LESS, "Reels close to scrap", _near_scrap),
+    _reel_goal("reels_opened", LESS, "Reels handled", lambda load: load.pieces > 0),
+    _reel_goal("largest_reels", MORE, "Length of reels used", lambda load: load.length * (load.pieces > 0)),
 )
 GOALS = {goal.name: goal for goal in _IN_DEFAULT_ORDER}
 

@@ -2,48 +2,86 @@
 
 from __future__ import annotations
 
+import logging
+from functools import partial
 from random import Random
 
-from solver.engine.optimize import subsets
+from solver.engine.optimize.improvers import Improvers
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.meter import Meter, Stopped
-from solver.engine.optimize.neighbourhoods import Neighbourhood
-from solver.engine.optimize.part import Part
+from solver.engine.optimize.proof import Proof
 from solver.engine.problem import Choice, Problem
 from solver.engine.search import Budget, Outcome, Progress, Stop
+
+# A gain on a high goal undoes the work on those below, so they wait until this share of the budget has gone.
+POLISH_FROM = 0.6
+# A longer budget goes in rounds of this much work, so that a run that is cancelled has been polished too.
+ROUND = 120_000
+# Up to this many pieces, the search of the whole is also the best way to find plans.
+EASY_REGION = 260
+
+logger = logging.getLogger(__name__)
 
 
 def optimize(problem: Problem, start: Choice, budget: Budget) -> Outcome:
     """The best plan found from a legal `start`, never worse than it, with the bounds that were proved."""
     meter = Meter(budget)
-    instance = Instance(problem)
-    best = Incumbent(instance, instance.plan_of(start), meter)
+    try:
+        instance = Instance(problem)
+        best = Incumbent(instance, instance.plan_of(start), meter)
+    except KeyboardInterrupt:
+        return Outcome(start, Stop.CANCELLED)
+    meter.on_poll = partial(_report, best)
     stop, detail = Stop.PROVED, ""
     try:
-        meter.spend(0)
         _search(best)
+        _report(best)
     except Stopped as stopped:
-        stop, detail = stopped.stop, stopped.detail
+        stop = stopped.stop
     except KeyboardInterrupt:
-        stop, detail = Stop.CANCELLED, "Interrupted from the keyboard."
-    bounds = {instance.goals[k].name: instance.goals[k].sense * bound for k, bound in best.bounds.items()}
+        stop = Stop.CANCELLED
+    except Exception as error:
+        logger.exception("The search failed, so the best plan so far stands.")
+        stop, detail = Stop.SOLVER_ERROR, f"{type(error).__name__}: {error}"
+    bounds = {goal.name: goal.sense * bound for goal, bound in zip(instance.goals, best.bounds, strict=False)}
     return Outcome(instance.choice_of(best.plan), stop, bounds, detail)
 
 
 def _search(best: Incumbent) -> None:
-    whole = Part.whole(best)
-    if len(whole.pieces) <= subsets.MOST_PIECES:
-        best.offer(whole.pieces, subsets.best_reels(whole, best.meter))
-        best.bounds = dict(enumerate(best.score))
+    meter, random = best.meter, Random(best.meter.budget.seed)
+    meter.spend(0)
+    proof, improvers = Proof(best, random), Improvers(best, random)
+    proof.settle()
+    owed_to_proof = 0.0
+    while best.proved < len(best.score):
+        polish = max(meter.used, meter.work / ROUND % 1) > POLISH_FROM
+        began = meter.work
+        if owed_to_proof > 0:
+            proof.advance(min(owed_to_proof, 200))
+            owed_to_proof -= max(meter.work - began, min(owed_to_proof, 200))
+        else:
+            improvers.take_turn(polish)
+            proof.settle()
+            share = _share_of_proof(best, proof, polish)
+            owed_to_proof += (meter.work - began) * share / (1 - share)
+
+
+def _share_of_proof(best: Incumbent, proof: Proof, polish: bool) -> float:
+    if proof.largest_region > EASY_REGION:
+        return 0.15
+    if not polish:
+        return 0.8
+    return 0.5 if best.proved >= best.instance.leading_piece_goals else 0.15
+
+
+def _report(best: Incumbent) -> None:
+    if not best.score:
         return
-    random = Random(best.meter.budget.seed)
-    while not best.optimal:
-        around = Neighbourhood(best, random, 10)
-        part = around.within_plant() if random.random() < 0.5 else around.between_plants()
-        best.offer(part.pieces, subsets.best_reels(part, best.meter))
-        goal = best.instance.goals[0]
-        progress = Progress(
-            goal.name, 0, len(best.score), goal.sense * best.score[0], None, best.meter.seconds
-        )
-        best.meter.budget.on_progress(progress)
+    index = min(best.proved, len(best.score) - 1)
+    goal, bounds = best.instance.goals[index], best.bounds
+    bound = goal.sense * bounds[index] if index < len(bounds) else None
+    value = goal.sense * best.score[index]
+    best.meter.budget.on_progress(
+        Progress(goal.name, best.proved, len(best.score), value, bound, best.meter.seconds)
+    )

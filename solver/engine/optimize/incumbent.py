@@ -10,41 +10,59 @@ from solver.engine.optimize.totals import Array
 
 
 class Incumbent:
-    """`bounds[k]` holds for every plan that is optimal on the goals above `k`.
+    """The first `proved` goals are at their best, and the next cannot pass `bound`.
 
-    `allowed` and `required` narrow, as goals are proved, to what such plans can do with each group.
+    `options` narrows, as goals are proved, to what an optimal plan can still do with each group.
+    Plants with different `region` labels then share no group, and are proved apart.
     """
 
     def __init__(self, instance: Instance, plan: Array, meter: Meter) -> None:
-        score = instance.score(plan)
-        if score is None:
+        scores = instance.scores(plan)
+        if scores is None:
             raise ValueError("The plan to start from breaks an absolute rule.")
-        self.instance = instance
-        self.meter = meter
-        self.plan = plan
-        self.score: Score = score
-        self.bounds: dict[int, int] = {}
-        self.allowed = instance.allowed.copy()
-        self.required = np.zeros(len(instance.members), dtype=bool)
+        self.instance, self.meter = instance, meter
+        self.options = instance.options.copy()
+        self.region = np.zeros(len(instance.plants), dtype=np.int64)
+        # Each tuple changes in one assignment, so that Ctrl-C cannot leave its members at odds.
+        self._best = plan, _total(scores), scores
+        self.proof: tuple[int, int | None] = 0, None
+
+    @property
+    def plan(self) -> Array:
+        return self._best[0]
+
+    @property
+    def score(self) -> Score:
+        return self._best[1]
 
     @property
     def proved(self) -> int:
-        """How many goals, from the top, have reached their bounds."""
-        open_goals = (goal for goal, value in enumerate(self.score) if self.bounds.get(goal) != value)
-        return next(open_goals, len(self.score))
+        return self.proof[0]
 
     @property
-    def optimal(self) -> bool:
-        return self.proved == len(self.score)
+    def bounds(self) -> list[int]:
+        """Of the goals from the top, as far as any is known."""
+        proved, bound = self.proof
+        return [*self.score[:proved], *([] if bound is None else [bound])]
 
     def offer(self, pieces: Array, reels: Array) -> None:
-        """Move these pieces to these reels, if the plan is then legal and no worse."""
+        """Move these pieces to these reels, if the plan is then legal and no region is worse."""
+        if (self.plan[pieces] == reels).all():
+            return
         plan = self.plan.copy()
         plan[pieces] = reels
-        score = self.instance.score(plan)
-        if score is not None and score >= self.score:
-            self.plan, self.score = plan, score
-        self.meter.spend(0.25 + len(self.instance.reels) / 4000)
+        scores = self.instance.scores(plan)
+        if scores is not None and self._loses_nowhere(scores):
+            self._best = plan, _total(scores), scores
+        self.meter.spend(0.4 + len(self.instance.reels) / 2000)
 
-    def limit(self, goal: int, bound: int) -> None:
-        self.bounds[goal] = min(bound, self.bounds.get(goal, bound))
+    def _loses_nowhere(self, scores: Array) -> bool:
+        """One region may be proved further than another, so its loss is not made up by the other's gain."""
+        change = scores - self._best[2]
+        level = (0,) * change.shape[1]
+        touched = np.unique(self.region[change.any(axis=1)])
+        return all(_total(change[self.region == region]) >= level for region in touched)
+
+
+def _total(scores: Array) -> Score:
+    return tuple(scores.sum(axis=0).tolist())

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from solver.engine.goals import GOALS
-from solver.engine.optimize.totals import Array, Totals, as_columns, judge
+from solver.engine.optimize.totals import Array, Totals, as_columns, judge, loads_of
 from solver.engine.problem import Choice, Piece, Problem
 
 Score = tuple[int, ...]
@@ -15,8 +17,9 @@ NOWHERE = -1
 class Instance:
     """A *group* is a linkup, or a piece that is in none: it comes from one plant or not at all.
 
-    `allowed[group, plant]` says whether the plant may supply it, and `gain[group, plant]` is what
-    each goal's `per_piece` part then comes to. A plan is an array of each piece's reel.
+    `options[group, plant]` says whether the plant may supply it, and `gain[group, plant]` is what
+    each goal's `per_piece` part then comes to. Their last plant is `NOWHERE`: the group is left out.
+    A plan is an array of each piece's reel.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -28,6 +31,7 @@ class Instance:
         self.plants = sorted(plant.id for plant in problem.plants)
         self.reel_length = np.array([reel.length for reel in self.reels], dtype=np.int64)
         self.reel_plant = np.array([self.plants.index(reel.plant) for reel in self.reels], dtype=np.int64)
+        self._plant_of = np.append(self.reel_plant, NOWHERE)
         self.length, self.cut, tolerance = (
             np.array([getattr(piece, name) for piece in self.pieces], dtype=np.int64)
             for name in ("length", "cut", "tolerance")
@@ -37,8 +41,9 @@ class Instance:
         self.pinned = np.array([bool(piece.pinned_reel) for piece in self.pieces], dtype=bool)
         self._find_groups()
         self._weigh_options()
+        self._apply_pins()
 
-    @property
+    @cached_property
     def leading_piece_goals(self) -> int:
         """How many goals at the top depend only on which plant supplies each group."""
         return next((index for index, goal in enumerate(self.goals) if goal.per_reel), len(self.goals))
@@ -51,30 +56,29 @@ class Instance:
     def choice_of(self, plan: Array) -> dict[str, str]:
         return {self.pieces[piece].id: self.reels[plan[piece]].id for piece in np.flatnonzero(plan >= 0)}
 
-    def plants_of(self, plan: Array) -> Array:
-        """Each piece's plant."""
-        return np.append(self.reel_plant, NOWHERE)[plan]
+    def sources(self, plan: Array) -> Array:
+        """Each group's plant."""
+        return self._plant_of[plan[self.first_member]]
 
     def reel_totals(self, plan: Array, pieces: Array) -> Totals:
         """What each reel carries of the pieces that a mask selects."""
         placed = np.flatnonzero(pieces & (plan >= 0))
         return self.totals.at(placed).by(plan[placed], len(self.reels))
 
-    def score(self, plan: Array) -> Score | None:
-        """In whole numbers throughout. None if the plan is not legal; pinned pieces are never moved."""
-        plants = self.plants_of(plan)
-        source = plants[self.first_member]
-        filled = np.flatnonzero(source >= 0)
-        if (plants != source[self.group]).any() or not self.allowed[filled, source[filled]].all():
+    def scores(self, plan: Array) -> Array | None:
+        """Each plant's score, in whole numbers. None if the plan is not legal; pinned pieces never move."""
+        source = self.sources(plan)
+        chosen = np.arange(len(source)), source
+        if (self._plant_of[plan] != source[self.group]).any() or not self.options[chosen].all():
             return None
         due, futures = self.reel_totals(plan, self.due), self.reel_totals(plan, ~self.due)
-        legal, values = judge(self.rules, self.goals, self.reel_length, due, futures)
-        if not legal.all():
+        loads = loads_of(self.rules, self.reel_length, due, futures)
+        if not loads.legal.all():
             return None
-        total = as_columns(values, len(self.reels)).sum(axis=0) + self.gain[filled, source[filled]].sum(
-            axis=0
-        )
-        return tuple(total.tolist())
+        scores = np.zeros(self.gain.shape[1:], dtype=np.int64)
+        np.add.at(scores, source, self.gain[chosen])
+        np.add.at(scores, self.reel_plant, as_columns(judge(self.goals, loads), len(self.reels)))
+        return scores[:NOWHERE]
 
     def _find_groups(self) -> None:
         members: dict[str | int, list[int]] = {}
@@ -87,8 +91,8 @@ class Instance:
             self.group[pieces] = group
 
     def _weigh_options(self) -> None:
-        shape = (len(self.members), len(self.plants))
-        self.allowed = np.zeros(shape, dtype=bool)
+        shape = (len(self.members), len(self.plants) + 1)
+        self.options = np.ones(shape, dtype=bool)
         self.gain = np.zeros((*shape, len(self.goals)), dtype=np.int64)
         per_piece = [
             (index, goal.sense, goal.per_piece) for index, goal in enumerate(self.goals) if goal.per_piece
@@ -96,12 +100,17 @@ class Instance:
         for plant, name in enumerate(self.plants):
             longest = int(self.reel_length[self.reel_plant == plant].max(initial=0))
             supplies = np.array([self._may_supply(name, longest, piece) for piece in self.pieces], dtype=bool)
-            self.allowed[:, plant] = np.bincount(self.group[~supplies], minlength=shape[0]) == 0
-            counted = np.flatnonzero(self.allowed[self.group, plant] & self.due)
+            self.options[:, plant] = np.bincount(self.group[~supplies], minlength=shape[0]) == 0
+            counted = np.flatnonzero(self.options[self.group, plant] & self.due)
             pieces = [self.pieces[piece] for piece in counted]
             for index, sense, value in per_piece:
                 values = np.array([value(self.problem, name, piece) for piece in pieces], dtype=np.int64)
                 np.add.at(self.gain[:, plant, index], self.group[counted], sense * values)
+
+    def _apply_pins(self) -> None:
+        for piece in np.flatnonzero(self.pinned):
+            plant = self.problem.reel_by_id[self.pieces[piece].pinned_reel or ""].plant
+            self.options[self.group[piece]] &= np.arange(len(self.plants) + 1) == self.plants.index(plant)
 
     def _may_supply(self, plant: str, longest_reel: int, piece: Piece) -> bool:
         usable = piece.due or piece.length < self.rules.short_remnant

@@ -1,9 +1,9 @@
-"""The budget. Every decision of the search depends on counted work; the clock can only end it."""
+"""The budget. With a work limit, every decision depends on counted work, and the clock can only end the search."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import TypeVar
 
 from solver.engine.search import Budget, Stop
@@ -16,10 +16,9 @@ SECONDS_BETWEEN_POLLS = 0.05
 
 
 class Stopped(Exception):
-    def __init__(self, stop: Stop, detail: str = "") -> None:
-        super().__init__(detail)
+    def __init__(self, stop: Stop) -> None:
+        super().__init__(stop)
         self.stop = stop
-        self.detail = detail
 
 
 class Meter:
@@ -30,14 +29,18 @@ class Meter:
         self.work = 0.0
         self._began = time.monotonic()
         self._next_poll = 0.0
+        self.on_poll: Callable[[], None] = lambda: None
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
 
     @property
-    def seconds_left(self) -> float:
-        return max(self.budget.seconds - self.seconds, 0.0)
+    def used(self) -> float:
+        """The share of the budget that has gone: of the work, if that is limited, so that a run repeats."""
+        if self.budget.work is not None:
+            return self.work / max(self.budget.work, 1)
+        return self.seconds / max(self.budget.seconds, 1e-9)
 
     def spend(self, work: float) -> None:
         """Count work, and raise `Stopped` if the search must end."""
@@ -48,6 +51,7 @@ class Meter:
             self._next_poll = seconds + SECONDS_BETWEEN_POLLS
             if self.budget.cancelled():
                 raise Stopped(Stop.CANCELLED)
+            self.on_poll()
         if self.budget.work is not None and self.work >= self.budget.work:
             raise Stopped(Stop.WORK_LIMIT)
         if seconds >= self.budget.seconds:

@@ -18,7 +18,7 @@ class Neighbourhood:
     def __init__(self, best: Incumbent, random: Random, size: int) -> None:
         self.best, self.random, self.size = best, random, size
         instance = self.instance = best.instance
-        self.source = instance.plants_of(best.plan)[instance.first_member]
+        self.source = instance.sources(best.plan)
         self.free: set[int] = set()
         self.reels: set[int] = set()
         best.meter.spend(0.5 + len(instance.pieces) / 2000)
@@ -41,9 +41,7 @@ class Neighbourhood:
             plants = sorted({*plants, self.random.choice(self.instance.reel_plant.tolist())})
         self._take(self.instance.members[group], self.size)
         self._take_groups(self._waiting(plants), len(self.free) + self.size // 4)
-        movable = np.isin(self.source, plants) & (
-            (self.best.allowed[:, plants].sum(axis=1) > 1) | ~self.best.required
-        )
+        movable = np.isin(self.source, plants) & (self.best.options[:, [*plants, NOWHERE]].sum(axis=1) > 1)
         if self.random.random() < 0.5:
             self._take_groups(np.flatnonzero(movable), self.size * self.random.uniform(0.4, 0.8))
         for reel in self._shuffled(np.array(sorted(self.reels))):
@@ -55,22 +53,22 @@ class Neighbourhood:
     def _wish(self) -> tuple[int, int]:
         """A group and a plant for it: most often, one that would gain on the highest goal."""
         gain, source = self.instance.gain, self.source
-        present = gain[np.arange(len(source)), source] * (source >= 0)[:, None]
-        change = gain - present[:, None]
-        undecided = self.best.allowed.copy()
+        present = gain[np.arange(len(source)), source]
+        change = gain[:, :NOWHERE] - present[:, None]
+        undecided = self.best.options[:, :NOWHERE].copy()
         for goal in range(change.shape[2]):
             gains = undecided & (change[:, :, goal] > 0)
             if gains.any() and self.random.random() < 0.6:
                 return self._any(gains)
             undecided &= change[:, :, goal] == 0
-        return self._any(self.best.allowed)
+        return self._any(self.best.options[:, :NOWHERE])
 
     def _any(self, options: Array) -> tuple[int, int]:
         found = np.flatnonzero(options)
         return divmod(int(found[self.random.randrange(len(found))]), options.shape[1])
 
     def _waiting(self, plants: list[int]) -> Array:
-        return np.flatnonzero((self.source < 0) & self.best.allowed[:, plants].any(axis=1))
+        return np.flatnonzero((self.source < 0) & self.best.options[:, plants].any(axis=1))
 
     def _shuffled(self, values: Array) -> list[int]:
         return self.random.sample(values.tolist(), min(len(values), 4 * self.size))

@@ -5,50 +5,60 @@ from __future__ import annotations
 import numpy as np
 
 from solver.engine.optimize.incumbent import Incumbent
-from solver.engine.optimize.totals import Array, Totals, as_columns, judge
+from solver.engine.optimize.totals import Array, Loads, Totals, as_columns, judge, loads_of
 
 
 class Part:
     """`reels` must hold every free piece that is assigned, and every future on them must be free.
 
     `base` is what stays on each reel. `groups` are those with a free piece, `group` gives each
-    piece's place among them, and `allowed`, `required` and `gain` follow that order.
+    piece's place among them, and `options` and `gain` follow that order.
     """
 
     def __init__(self, best: Incumbent, pieces: Array, reels: Array) -> None:
         instance = self.instance = best.instance
+        self.best, self.meter = best, best.meter
         self.pieces, self.reels = pieces, reels
+        self.totals, self.due = instance.totals.at(pieces), instance.due[pieces]
         self.length = instance.reel_length[reels]
         self.plant = instance.reel_plant[reels]
         stays = np.ones(len(instance.pieces), dtype=bool)
         stays[pieces] = False
         self.base = instance.reel_totals(best.plan, stays).at(reels)
-        self.base_value = as_columns(
-            judge(instance.rules, instance.goals, self.length, self.base)[1], len(reels)
-        )
+        self.base_value = as_columns(judge(instance.goals, self.load(slice(None), Totals())), len(reels))
         self.groups, self.group = np.unique(instance.group[pieces], return_inverse=True)
         self.gain = instance.gain[self.groups]
 
-        source = instance.plants_of(best.plan)[instance.first_member[self.groups]]
-        anchored = np.isin(self.groups, instance.group[stays])
-        plants = np.arange(len(instance.plants))
-        self.allowed = best.allowed[self.groups] & np.isin(plants, self.plant)
-        self.allowed[anchored] &= plants == source[anchored, None]
-        self.required = best.required[self.groups] | (anchored & (source >= 0))
+        self.options = best.options[self.groups]
+        self.options[:, :-1] &= np.bincount(self.plant, minlength=len(instance.plants)) > 0
+        anchored = np.flatnonzero(
+            np.bincount(instance.group[stays], minlength=len(instance.members))[self.groups]
+        )
+        self.options[anchored] = False
+        self.options[anchored, instance.sources(best.plan)[self.groups[anchored]]] = True
 
     @classmethod
-    def whole(cls, best: Incumbent) -> Part:
+    def at_plants(cls, best: Incumbent, plants: Array) -> Part:
+        """All the reels of these plants, with every piece that is there, or waits and could be."""
         instance = best.instance
-        movable = ~instance.pinned & best.allowed.any(axis=1)[instance.group]
-        return cls(best, np.flatnonzero(movable), np.arange(len(instance.reels)))
+        source = instance.sources(best.plan)
+        here = np.isin(source, plants) | ((source < 0) & best.options[:, plants].any(axis=1))
+        pieces = np.flatnonzero(here[instance.group] & ~instance.pinned)
+        return cls(best, pieces, np.flatnonzero(np.isin(instance.reel_plant, plants)))
 
-    def judge(self, reel: Array, due: Totals, futures: Totals) -> tuple[Array, Array]:
-        """Whether each load is legal on top of its reel's base, and what it adds to each goal."""
-        instance = self.instance
-        legal, values = judge(
-            instance.rules, instance.goals, self.length[reel], self.base.at(reel).plus(due), futures
-        )
-        return legal, as_columns(values, len(reel)) - self.base_value[reel]
+    def keep_due_groups(self) -> None:
+        """Leave only the futures free to change plant."""
+        due = np.unique(self.group[self.due])
+        self.options[due] = False
+        self.options[due, self.instance.sources(self.best.plan)[self.groups[due]]] = True
+
+    def load(self, reel: Array | slice, due: Totals, futures: Totals | None = None) -> Loads:
+        """These pieces on top of each reel's base."""
+        return loads_of(self.instance.rules, self.length[reel], self.base.at(reel).plus(due), futures)
+
+    def gains(self, reel: Array, loads: Loads) -> Array:
+        """What each load adds to each goal's `per_reel` part."""
+        return as_columns(judge(self.instance.goals, loads), len(reel)) - self.base_value[reel]
 
     def room(self) -> Array:
         """The most that further pieces can measure on each reel, counting all their cuts but the smallest."""

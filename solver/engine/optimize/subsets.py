@@ -80,7 +80,7 @@ def best_reels(part: Part, meter: Meter) -> Array:
         plants.add(chain.subsets[whole], chain.values[:, whole] + weights @ supplied.T)
         chains.append((reels, chain))
 
-    complete = np.flatnonzero(groups[plants.subsets][:, part.required].all(axis=1))
+    complete = np.flatnonzero(groups[plants.subsets][:, ~part.options[:, NOWHERE]].all(axis=1))
     winner = plants.subsets[complete[np.lexsort(plants.values[::-1, complete])[-1]]]
     placed = np.full(count, NOWHERE)
     for (reels, chain), supply in zip(chains, plants.shares(int(winner)), strict=True):
@@ -91,20 +91,17 @@ def best_reels(part: Part, meter: Meter) -> Array:
 
 def _legal_loads(part: Part, has: Array, meter: Meter) -> tuple[Array, Array, Array]:
     """Reel by reel, every subset that it can carry, and the gain. Reels that can carry none are left out."""
-    instance = part.instance
-    pieces = instance.totals.at(part.pieces).padded()
-    index, is_due = np.arange(len(part.pieces)), instance.due[part.pieces]
-    due = pieces.of_rows(np.where(has & is_due, index, len(index)))
-    futures = pieces.of_rows(np.where(has & ~is_due, index, len(index)))
+    due, futures = part.totals.of_sets(has & part.due), part.totals.of_sets(has & ~part.due)
     both = due.plus(futures)
-    barred = (~part.allowed[part.group]).T @ (1 << index)
+    barred = (~part.options[part.group]).T @ (1 << np.arange(len(part.pieces)))
     fits = both.ordered + both.cuts - both.smallest_cut <= part.room()[:, None]
     fits &= (np.arange(len(has)) & barred[part.plant, None]) == 0
     fits[:, 0] = fits[:, 1:].any(axis=1)
     reel, subset = np.nonzero(fits)
     meter.spend(0.8 + len(has) / 2000 + len(reel) / 5000)
-    legal, gain = part.judge(reel, due.at(subset), futures.at(subset))
-    return reel[legal], subset[legal].astype(np.uint16), gain[legal]
+    loads = part.load(reel, due.at(subset), futures.at(subset))
+    legal = loads.legal
+    return reel[legal], subset[legal].astype(np.uint16), part.gains(reel, loads)[legal]
 
 
 def _lexical_weights(largest: Iterable[int]) -> Array:
@@ -119,3 +116,9 @@ def _lexical_weights(largest: Iterable[int]) -> Array:
         words[0][goal] = weight
         weight *= span
     return np.array(words, dtype=np.int64)
+
+
+def can_search(part: Part) -> bool:
+    return not len(part.pieces) or (
+        len(part.pieces) <= MOST_PIECES and len(part.reels) << len(part.pieces) <= 100_000
+    )

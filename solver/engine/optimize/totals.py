@@ -31,18 +31,10 @@ class Totals(NamedTuple):
         sums = (mine + theirs for mine, theirs in zip(self[:-1], other[:-1], strict=True))
         return Totals(*sums)._replace(smallest_cut=np.minimum(self.smallest_cut, other.smallest_cut))
 
-    def only(self, keep: Array) -> Totals:
-        return Totals(*(np.where(keep, column, none) for column, none in zip(self, Totals(), strict=True)))
-
-    def padded(self) -> Totals:
-        """With one more entry, of nothing, for the index that fills up short rows."""
-        return Totals(*(np.append(column, none) for column, none in zip(self, Totals(), strict=True)))
-
-    def of_rows(self, members: Array) -> Totals:
-        """The totals of each row of indices."""
-        across = members.T
-        sums = Totals(*(column[across].sum(axis=0) for column in self[:-1]))
-        return sums._replace(smallest_cut=self.smallest_cut[across].min(axis=0, initial=NO_CUT))
+    def of_sets(self, has: Array) -> Totals:
+        """The totals of the entries that each row of a mask selects."""
+        row, entry = np.nonzero(has)
+        return self.at(entry).by(row, len(has))
 
     def by(self, owner: Array, owners: int) -> Totals:
         """The totals of the entries that each owner has."""
@@ -52,37 +44,48 @@ class Totals(NamedTuple):
         return sums._replace(smallest_cut=smallest)
 
 
-class _Loads(Load):
-    """Works out only once the arrays that most goals ask for."""
+class Loads(Load):
+    """Many loads. Works out only once the arrays that most goals ask for."""
 
     spare = cached_property(vars(Load)["spare"].fget)
     emptied = cached_property(vars(Load)["emptied"].fget)
     remnant = cached_property(vars(Load)["remnant"].fget)
     is_match = cached_property(vars(Load)["is_match"].fget)
+    legal: Whole
 
 
-def loads_of(rules: Rules, length: Whole, totals: Totals, futures: Whole = 0) -> Load:
+def loads_of(rules: Rules, length: Whole, due: Totals, futures: Totals | None = None) -> Loads:
+    """The loads, with which of them are `legal` on their own reel."""
+    loads = _loads(rules, length, due, 0)
+    if futures is None or not np.any(futures.pieces):
+        loads.legal = loads.spare >= 0
+        return loads
+    invited = (due.pieces > 0) & loads.leaves_short_remnant
+    loads = _loads(rules, length, due.plus(futures), futures.pieces)
+    loads.legal = (loads.spare >= 0) & ((futures.pieces == 0) | (invited & loads.emptied))
+    return loads
+
+
+def _loads(rules: Rules, length: Whole, totals: Totals, futures: Whole) -> Loads:
     smallest = totals.smallest_cut * (totals.pieces > 0)
-    return _Loads(
+    return Loads(
         rules, length, totals.pieces, totals.ordered, totals.cuts, smallest, totals.tolerance, futures
     )
 
 
-def judge(
-    rules: Rules, goals: Sequence[Goal], length: Whole, due: Totals, futures: Totals | None = None
-) -> tuple[Array, list[Whole]]:
-    """Which loads are legal, and each goal's `per_reel` part, signed so that more is better."""
-    load = loads_of(rules, length, due)
-    legal = load.spare >= 0
-    if futures is not None and np.any(futures.pieces):
-        invited = (due.pieces > 0) & load.leaves_short_remnant
-        load = loads_of(rules, length, due.plus(futures), futures.pieces)
-        legal = (load.spare >= 0) & ((futures.pieces == 0) | (invited & load.emptied))
-    return legal, [goal.sense * goal.per_reel(load) if goal.per_reel else 0 for goal in goals]
+def judge(goals: Sequence[Goal], loads: Load) -> list[Whole]:
+    """Each goal's `per_reel` part, signed so that more is better."""
+    return [goal.sense * goal.per_reel(loads) if goal.per_reel else 0 for goal in goals]
+
+
+def spread(counts: Array) -> tuple[Array, Array]:
+    """For counts [2, 3]: the owners [0, 0, 1, 1, 1] and the places [0, 1, 0, 1, 2]."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def as_columns(values: Sequence[Whole], rows: int) -> Array:
-    table = np.empty((rows, len(values)), dtype=np.int64)
+    table = np.empty((rows, len(values)), dtype=np.int64, order="F")
     for index, value in enumerate(values):
         table[:, index] = value
     return table

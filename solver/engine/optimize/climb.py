@@ -1,0 +1,82 @@
+"""Takes a part down the goals, one at a time from the top."""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.meter import Steps
+from solver.engine.optimize.part import Part
+from solver.engine.optimize.pricing import MOST_LISTED
+from solver.engine.optimize.relaxation import Relaxation
+from solver.engine.optimize.segments import TooLarge
+from solver.engine.optimize.tables import Tables
+from solver.engine.optimize.totals import Array
+from solver.engine.optimize.tree import Tree
+
+MOST_PIECES = 600
+
+
+class Climb:
+    """The goals above `goal` are held, and the part's options narrow to what then remains possible."""
+
+    def __init__(self, part: Part, random: Random, most_cells: int) -> None:
+        self.part, self.random = part, random
+        self.stock = Stock(part)
+        self.goal = 0
+        self._tables = Tables(self.stock, most_cells)
+        self._listing: Columns | None = None
+        self._known = self.stock.present()
+        self._tree: Tree | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.goal == len(self.part.instance.goals)
+
+    @property
+    def gap(self) -> float:
+        """The most that the present goal could still gain."""
+        value = self.stock.value()[self.goal]
+        bound = self._tree.bound if self._tree else np.inf
+        if not self.part.instance.goals[self.goal].per_reel:
+            bound = min(bound, int(self._best_gains().sum()))
+        return bound - value
+
+    def search(self) -> Steps[None]:
+        """Work on the present goal until it is proved, or nothing more can be done."""
+        if self.gap <= 0 or len(self.part.pieces) > MOST_PIECES:
+            return
+        if self._listing is None:
+            self._listing = self.stock.every_column(MOST_LISTED)
+        try:
+            relaxation = Relaxation(self.stock, self.goal, self._tables, self._known, self._listing)
+        except TooLarge:
+            return
+        self._tree = Tree(relaxation, self.random)
+        for _ in self._tree.search():
+            if self.gap <= 0:
+                return
+            yield
+
+    def hold(self) -> None:
+        """Keep the present goal's value, and go on to the next."""
+        part, tree, value = self.part, self._tree, self.stock.value()[self.goal]
+        if tree:
+            self._known = tree.relaxation.master.columns
+            if self.goal + 1 < len(part.instance.goals):
+                self._listing = tree.relaxation.listing_for(value)
+            part.options &= tree.relaxation.options_for(value)
+        if not part.instance.goals[self.goal].per_reel:
+            best = self._best_gains()
+            part.options &= best[:, None] - part.gain[:, :, self.goal] <= int(best.sum()) - value
+        if self._listing is not None:
+            column, piece = self._listing.entries
+            barred = ~part.options[part.group[piece], self.stock.plant[self._listing.kind[column]]]
+            self._listing = self._listing.at(np.setdiff1d(np.arange(len(self._listing)), column[barred]))
+        self.goal, self._tree = self.goal + 1, None
+
+    def _best_gains(self) -> Array:
+        gain = self.part.gain[:, :, self.goal]
+        return gain.max(axis=1, where=self.part.options, initial=np.iinfo(np.int64).min)

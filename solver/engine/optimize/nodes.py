@@ -1,0 +1,126 @@
+"""A node of the search: the decisions that lead to it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.segments import Segments
+from solver.engine.optimize.totals import Array
+
+
+@dataclass(frozen=True)
+class TraitRule:
+    """The one reel of a kind has at least, or has under, `least` of a trait."""
+
+    kind: int
+    trait: int
+    least: int
+    holds: bool
+
+    def keeps(self, loads: Columns | Segments) -> Array:
+        return (loads.kind != self.kind) | ((loads.traits[:, self.trait] >= self.least) == self.holds)
+
+
+@dataclass(frozen=True)
+class KindRule:
+    """A piece is on a reel of this kind, or is not."""
+
+    piece: int
+    kind: int
+    holds: bool
+
+    def keeps(self, columns: Columns) -> Array:
+        return ~columns.has[:, self.piece] | ((columns.kind == self.kind) == self.holds)
+
+
+@dataclass(frozen=True)
+class PairRule:
+    """Two pieces share a reel, or do not."""
+
+    first: int
+    second: int
+    holds: bool
+
+    def keeps(self, columns: Columns) -> Array:
+        first, second = columns.has[:, self.first], columns.has[:, self.second]
+        return first == second if self.holds else ~(first & second)
+
+
+@dataclass(frozen=True)
+class BarredColumn:
+    kind: int
+    has: Array
+
+    def keeps(self, columns: Columns) -> Array:
+        kept = np.ones(len(columns), dtype=bool)
+        suspects = np.flatnonzero((columns.kind == self.kind) & columns.has[:, self.has.argmax()])
+        kept[suspects] = (columns.has[suspects] != self.has).any(axis=1)
+        return kept
+
+
+Rule = TraitRule | KindRule | PairRule | BarredColumn
+
+
+@dataclass(frozen=True)
+class Node:
+    """`taken` columns are in the plan, and `fewest` to `most` more reels of each kind will be used.
+
+    `listing`, once known, has every column that a good enough plan under this node could use.
+    `bound` is proved, and `estimate` is only the value of the last linear programme.
+    """
+
+    options: Array
+    fewest: Array
+    most: Array
+    taken: Columns
+    listing: Columns | None = None
+    rules: tuple[Rule, ...] = ()
+    bound: float = np.inf
+    estimate: float = np.inf
+
+    @property
+    def nbytes(self) -> int:
+        """About what a node like this one takes, apart from its listing."""
+        return 4_000 + self.options.nbytes + 2 * self.most.nbytes
+
+    def open_pieces(self, stock: Stock) -> Array:
+        """`[plant, piece]`: whether a further column there may have the piece."""
+        return self.options[stock.part.group].T & ~self.taken.has.any(axis=0)
+
+    def keeps(self, stock: Stock, columns: Columns) -> Array:
+        column, piece = columns.entries
+        kept = self.most[columns.kind] > 0
+        kept[column[~self.open_pieces(stock)[stock.plant[columns.kind[column]], piece]]] = False
+        for rule in self.rules:
+            kept &= rule.keeps(columns)
+        return kept
+
+    def keeps_segments(self, segments: Segments) -> Array:
+        """Tables know nothing of the other rules, which can only make their bounds too high."""
+        kept = self.most[segments.kind] > 0
+        for rule in self.rules:
+            if isinstance(rule, TraitRule):
+                kept &= rule.keeps(segments)
+        return kept
+
+    def with_rule(self, rule: Rule) -> Node:
+        return replace(self, rules=(*self.rules, rule))
+
+    def with_source(self, groups: Array | int, plant: int, holds: bool = True) -> Node:
+        options = self.options.copy()
+        options[groups] &= (np.arange(options.shape[1]) == plant) == holds
+        return replace(self, options=options)
+
+    def with_reels(self, kind: int, fewest: int, most: int) -> Node:
+        node = replace(self, fewest=self.fewest.copy(), most=self.most.copy())
+        node.fewest[kind], node.most[kind] = fewest, most
+        return node
+
+    def with_column(self, stock: Stock, column: Columns) -> Node:
+        kind = int(column.kind[0])
+        node = self.with_source(stock.part.group[column.has[0]], stock.plant[kind])
+        node = node.with_reels(kind, max(self.fewest[kind] - 1, 0), self.most[kind] - 1)
+        return replace(node, taken=self.taken.plus(column))

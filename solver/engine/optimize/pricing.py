@@ -1,0 +1,158 @@
+"""Bounds and new columns from any duals, good or bad.
+
+Prices are paid by a group and earned by the columns that carry it, so in a real plan they cancel.
+Hence no plan beats the sum of each group's best option and each reel's best load, each chosen
+alone. That sum is worked out here over *all* loads, with an allowance for rounding.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.master import Duals
+from solver.engine.optimize.nodes import Node
+from solver.engine.optimize.tables import Table
+from solver.engine.optimize.totals import Array
+
+NEW_COLUMNS = 60
+MOST_LISTED = 10_000
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """No plan under the node passes `bound`, and each choice lowers that by its loss.
+
+    An option loses `option_loss`; a column loses what its profit is short of `par[kind]`.
+    """
+
+    bound: float
+    duals: Duals
+    option_loss: Array
+    par: Array
+
+    def options_for(self, target: int) -> Array:
+        return self.option_loss <= self.bound - target
+
+    def least_profit(self, target: int) -> Array:
+        return self.par - (self.bound - target)
+
+
+class Pricing:
+    """Prices from the node's listing where it has one, and otherwise from the tables."""
+
+    def __init__(self, stock: Stock, held: dict[int, int], tables: list[Table]) -> None:
+        self.stock, self.part, self.tables = stock, stock.part, tables
+        self._held = np.zeros(self.part.gain.shape[2])
+        self._held[list(held)] = list(held.values())
+        self._gain = self.part.gain.astype(float)
+        size = self.part.totals.ordered
+        self._portion = size / np.bincount(self.part.group, size)[self.part.group]
+        self._members = self.part.group[:, None] * self.part.options.shape[1] + np.arange(
+            self.part.options.shape[1]
+        )
+        self._largest = np.abs(self._gain).max(axis=1, initial=0).sum(axis=0) + np.abs(self._held)
+        self._largest += sum(table.largest for table in tables)
+        self._profits: list[Array] = []
+        self._priced: Duals | None = None
+
+    def certify(self, node: Node, duals: Duals) -> Certificate:
+        worth = np.einsum("opg,g->op", self._gain, duals.weight) - self._paid(duals.price)
+        worth[~node.options] = -np.inf
+        best_option = worth.max(axis=1)
+        loss = best_option[:, None] - worth
+        # Prices fall until every option is as good as the best, which makes no column better.
+        relief = np.where(node.options, loss, 0)[self.part.group].T * self._portion
+        relief[-1] = 0
+        duals = Duals(duals.price - relief, duals.weight)
+        best_load = self._price(node, duals)
+        slots = np.where(best_load > 0, node.most, node.fewest)
+        bound = (
+            best_option.sum()
+            + (best_load[slots > 0] * slots[slots > 0]).sum()
+            + self.profit(node.taken, duals).sum()
+            - (self._held * duals.weight).sum()
+        )
+        par = np.where(node.fewest > 0, best_load, np.maximum(best_load, 0))
+        return Certificate(bound + self._rounding(node, duals, relief), duals, loss, par)
+
+    def profit(self, columns: Columns, duals: Duals) -> Array:
+        column, piece = columns.entries
+        earned = duals.price[self.stock.plant[columns.kind][column], piece]
+        return np.bincount(column, earned, len(columns)) + np.einsum("cg,g->c", columns.gain, duals.weight)
+
+    def best_columns(self, node: Node, rent: Array) -> Columns:
+        """Some of the columns that most exceed their rent at the duals last certified."""
+        if node.listing is not None:
+            surplus = self._profits[0] - rent[node.listing.kind]
+            return node.listing.at(_leaders(surplus, node.listing.kind, NEW_COLUMNS, crowded=True))
+        kinds, loads = [node.taken.kind[:0]], [node.taken.has[:0]]
+        for table, profit in zip(self.tables, self._profits, strict=True):
+            wanted = max(NEW_COLUMNS // len(self.tables), 10)
+            segments = _leaders(profit - rent[table.segments.kind], table.segments.kind, wanted)
+            if len(segments):
+                kind, has = table.best_loads(segments, max(1, wanted // 2 // len(segments)))
+                kinds.append(kind)
+                loads.append(has)
+        columns = self.stock.columns(np.concatenate(kinds), np.concatenate(loads))
+        return columns.at(np.flatnonzero(node.keeps(self.stock, columns)))
+
+    def listing(self, node: Node, certificate: Certificate, target: int) -> Columns | None:
+        """Every column that a plan reaching `target` could use; None if the tables give too many."""
+        least = certificate.least_profit(target)
+        if self._priced is not certificate.duals:
+            self._price(node, certificate.duals)
+        if node.listing is not None:
+            return node.listing.at(np.flatnonzero(self._profits[0] >= least[node.listing.kind]))
+        kinds, loads = [node.taken.kind[:0]], [node.taken.has[:0]]
+        for table in self.tables:
+            if (found := table.loads_above(least, MOST_LISTED - sum(map(len, kinds)))) is None:
+                return None
+            kinds.append(found[0])
+            loads.append(found[1])
+        columns = self.stock.columns(np.concatenate(kinds), np.concatenate(loads))
+        return columns.at(np.flatnonzero(node.keeps(self.stock, columns)))
+
+    def _paid(self, price: Array) -> Array:
+        shape = self.part.options.shape
+        return np.bincount(self._members.ravel(), price.T.ravel(), shape[0] * shape[1]).reshape(shape)
+
+    def _price(self, node: Node, duals: Duals) -> Array:
+        """The best profit of any load on each kind of reel."""
+        self._priced = duals
+        best = np.full(len(self.stock.reel), -np.inf)
+        if node.listing is not None:
+            self.stock.meter.spend(0.2 + len(node.listing) / 12_000)
+            self._profits = [self.profit(node.listing, duals)]
+            np.maximum.at(best, node.listing.kind, self._profits[0])
+            return best
+        price = np.where(node.open_pieces(self.stock), duals.price, -np.inf)
+        self._profits = []
+        for table in self.tables:
+            self._profits.append(
+                table.fill(price[table.plant], duals.weight, node.keeps_segments(table.segments))
+            )
+            np.maximum.at(best, table.segments.kind, self._profits[-1])
+        return best
+
+    def _rounding(self, node: Node, duals: Duals, relief: Array) -> float:
+        """More than floating point can have lost: sums, times terms in a sum, times their size, times 2⁻⁵⁰."""
+        largest = self._largest + np.abs(node.taken.gain).sum(axis=0)
+        if node.listing is not None:
+            largest = largest + node.listing.largest
+        size = np.abs(duals.price).sum() + 2 * relief.sum() + (largest * duals.weight).sum()
+        sums = int(self.stock.count.sum()) + 4
+        terms = len(self.part.pieces) + len(self.stock.count) + len(duals.weight) + 8
+        return sums * terms * size * 2.0**-50
+
+
+def _leaders(surplus: Array, kind: Array, wanted: int, crowded: bool = False) -> Array:
+    """The best of those with a surplus, taking each kind's first before any kind's second."""
+    paying = np.flatnonzero(surplus > 1e-7)
+    if crowded and len(paying) > 20 * wanted:
+        paying = paying[np.argpartition(-surplus[paying], 20 * wanted)[: 20 * wanted]]
+    paying = paying[np.lexsort((-surplus[paying], kind[paying]))]
+    rank = np.arange(len(paying)) - kind[paying].searchsorted(kind[paying])
+    return paying[np.lexsort((-surplus[paying], rank))[:wanted]]

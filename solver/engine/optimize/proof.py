@@ -1,0 +1,84 @@
+"""The search of the whole problem, from which every bound comes."""
+
+from __future__ import annotations
+
+from math import isfinite
+from random import Random
+
+import numpy as np
+
+from solver.engine.optimize import subsets
+from solver.engine.optimize.climb import Climb
+from solver.engine.optimize.incumbent import Incumbent
+from solver.engine.optimize.meter import Steps
+from solver.engine.optimize.part import Part
+from solver.engine.optimize.totals import Array
+
+MOST_CELLS = 40_000_000
+
+
+class Proof:
+    """Plants that no group can choose between are independent, and each such region has its own climb."""
+
+    def __init__(self, best: Incumbent, random: Random) -> None:
+        self.best, self.random = best, random
+        self._climbs: dict[Climb, Steps[None]] = {}
+        self._start(np.unique(best.instance.reel_plant), 0)
+
+    @property
+    def largest_region(self) -> int:
+        """In pieces."""
+        return max((len(climb.part.pieces) for climb in self._climbs), default=0)
+
+    def advance(self, work: float) -> None:
+        """Give about this much work to the regions on the highest goal that is not proved."""
+        meter = self.best.meter
+        until = meter.work + work
+        self.settle()
+        busy = True
+        while busy and meter.work < until:
+            busy = False
+            top = min((climb.goal for climb in self._climbs), default=0)
+            for climb, steps in list(self._climbs.items()):
+                before = meter.work
+                meter.run(steps, work / len(self._climbs) / (1 if climb.goal == top else 3))
+                busy |= meter.work > before
+                self.settle()
+
+    def settle(self) -> None:
+        """Move past the goals that have reached their bounds, and publish what is known."""
+        best = self.best
+        while done := [climb for climb in self._climbs if climb.gap <= 0]:
+            climb = done[0]
+            climb.hold()
+            del self._climbs[climb]
+            best.options[climb.part.groups] = climb.part.options
+            plants = np.unique(climb.part.plant)
+            if climb.finished:
+                continue
+            if len(self._regions(plants)) > 1:
+                self._start(plants, climb.goal)
+            else:
+                self._climbs[climb] = climb.search()
+        proved = min((climb.goal for climb in self._climbs), default=len(best.score))
+        gap = sum(climb.gap for climb in self._climbs if climb.goal == proved)
+        best.proof = proved, best.score[proved] + int(gap) if self._climbs and isfinite(gap) else None
+
+    def _start(self, plants: Array, goal: int) -> None:
+        for region in self._regions(plants):
+            self.best.region[region] = self.best.region.max() + 1
+            part = Part.at_plants(self.best, region)
+            if subsets.can_search(part):
+                self.best.offer(part.pieces, subsets.best_reels(part, self.best.meter))
+                continue
+            climb = Climb(part, self.random, MOST_CELLS * len(part.pieces) // len(self.best.plan))
+            climb.goal = goal
+            self._climbs[climb] = climb.search()
+
+    def _regions(self, plants: Array) -> list[Array]:
+        options = self.best.options[:, plants]
+        region = np.arange(len(plants))
+        for choices in options[options.sum(axis=1) > 1]:
+            if region[choices].min() != region[choices].max():
+                region[np.isin(region, region[choices])] = region[choices].min()
+        return [plants[region == label] for label in np.unique(region)]

@@ -1,0 +1,236 @@
+"""Knapsack tables: one prices every load of every reel at a plant, exactly."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solver.engine.optimize.columns import Stock
+from solver.engine.optimize.segments import Segments, Survey, TooLarge
+from solver.engine.optimize.totals import Array
+
+
+class Table:
+    """Layer `i` holds, for each shape and total, the best price of such a set among the first `i` pieces.
+
+    A cell is `shape * width + total`. Piece `j` adds `stride[j]` to the shape and `size[j]` to the
+    total, and `rows[j]` shapes can be reached with it and the pieces before it.
+    """
+
+    def __init__(self, stock: Stock, plant: int, segments: Segments, pieces: Array, size: Array) -> None:
+        self.meter, self.plant = stock.meter, plant
+        self.pieces, self.size = pieces, size
+        self.width = int(segments.high.max(initial=0)) + 1
+        self.stride, self.rows = np.zeros_like(pieces), np.ones_like(pieces)
+        self.future_sets = np.zeros((1, len(stock.part.pieces)), dtype=bool)
+        self.slope = np.zeros(segments.gain.shape[1], dtype=np.int64)
+        # Last cell first, so that `reduceat` has nothing to scan between one segment and the next.
+        self.segments = segments.at(np.argsort(-(segments.shape * self.width + segments.low), kind="stable"))
+        self._first = self.segments.shape * self.width + self.segments.low
+        self._last = self.segments.shape * self.width + self.segments.high
+        self._cells = np.empty(0)
+
+    @classmethod
+    def by_shape(cls, stock: Stock, plant: int, survey: Survey, segments: Segments) -> Table:
+        pieces = np.concatenate([np.zeros(0, dtype=np.int64), *survey.classes])
+        table = cls(stock, plant, segments, pieces, stock.part.totals.ordered[pieces])
+        table.future_sets, table.slope = survey.future_sets, survey.slope
+        table.stride[:], table.rows[:] = survey.strides, survey.rows
+        return table
+
+    @classmethod
+    def by_room(cls, stock: Stock, plant: int, gain: Array) -> list[Table]:
+        """For goals that ask only whether a reel is used, which gains `gain[kind]`. Futures play no part.
+
+        There is a table for each cut that could be a load's smallest.
+        """
+        part, tables = stock.part, []
+        kinds = np.flatnonzero(stock.plant == plant)
+        due = np.flatnonzero(part.options[part.group, plant] & part.due)
+        due = due[np.argsort(-part.totals.ordered[due], kind="stable")]
+        none = np.zeros_like(kinds)
+        for cut in np.unique(part.totals.cuts[due]):
+            pieces = due[part.totals.cuts[due] >= cut]
+            size = (part.totals.ordered + part.totals.cuts)[pieces]
+            room = stock.room[kinds] + np.minimum(cut, part.base.smallest_cut[stock.reel[kinds]])
+            high = np.minimum(room, size.sum())
+            segments = Segments(kinds, none, none, none + 1, high, none > 0, gain[kinds], none[:, None])
+            tables.append(cls(stock, plant, segments, pieces, size))
+        return tables
+
+    @property
+    def cells(self) -> int:
+        return (int(self.rows.sum()) + 1) * self.width
+
+    @property
+    def largest(self) -> Array:
+        """No load's gain, nor any term of it, is further from 0."""
+        return np.abs(self.segments.gain).max(axis=0, initial=0) + np.abs(self.slope) * float(self.width)
+
+    def fill(self, price: Array, weight: Array, kept: Array) -> Array:
+        """The best profit in each segment. A piece that is barred has a price of minus infinity."""
+        self._fill_layers(price)
+        segments, top = self.segments, len(self._used)
+        level = np.full(max(self._filled[top], self._last.max(initial=0) + 1) + 1, -np.inf)
+        level[: self._filled[top]] = self._cells[self._start[top] :][: self._filled[top]]
+        self._final = [level]
+        if tilt := float((self.slope * weight).sum()):
+            self._final.append(level + tilt * (np.arange(len(level)) % self.width))
+        self._view = segments.sloped & bool(tilt)
+        futures = np.where(self.future_sets, price, 0).sum(axis=1)
+        self._rest = np.einsum("sg,g->s", segments.gain, weight) + futures[segments.futures]
+        self._profit = np.full(len(kept), -np.inf)
+        for view, final in enumerate(self._final):
+            chosen = np.flatnonzero(kept & (self._view == view))
+            edges = np.column_stack([self._first[chosen], self._last[chosen] + 1]).ravel()
+            self._profit[chosen] = np.maximum.reduceat(final, edges)[::2] + self._rest[chosen]
+        self.meter.spend(0.1 + top / 200 + self._filled.sum() / 900_000 + len(kept) / 10_000)
+        return self._profit
+
+    def best_loads(self, segments: Array, each: int) -> tuple[Array, Array]:
+        """The kinds and pieces of the best loads, at up to `each` totals in each of these segments."""
+        cells = []
+        for segment in segments.tolist():
+            values = self._values(segment)
+            if each == 1 or len(values) == 1:
+                cells.append(self._first[segment] + values.argmax(keepdims=True))
+            else:
+                best = np.argpartition(-values, min(each, len(values)) - 1)[:each]
+                cells.append(self._first[segment] + best[np.isfinite(values[best])])
+        owner = np.repeat(segments, [len(found) for found in cells])
+        has = self.future_sets[self.segments.futures[owner]]
+        cell, load = np.concatenate(cells), np.arange(len(owner))
+        top = np.full(len(cell), len(self._used))
+        while (busy := cell > 0).any():
+            cell, load, top = cell[busy], load[busy], top[busy]
+            history = self._read(np.arange(len(self._start))[:, None], cell)
+            top = (history >= history[top, np.arange(len(cell))]).argmax(axis=0) - 1
+            piece = self._used[top]
+            has[load, self.pieces[piece]] = True
+            cell = cell - self.stride[piece] * self.width - self.size[piece]
+        self.meter.spend(0.15 + len(owner) / 100)
+        return self.segments.kind[owner], has
+
+    def loads_above(self, least: Array, most: int) -> tuple[Array, Array] | None:
+        """Every load whose profit is `least[kind]` or more; None if there are more than `most`."""
+        needed = least[self.segments.kind]
+        owners, cells, slacks = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
+        count = 0
+        for segment in np.flatnonzero((self._profit >= needed) & np.isfinite(self._profit)).tolist():
+            slack = self._values(segment) + (self._rest[segment] - needed[segment])
+            places = np.flatnonzero(slack >= 0)
+            if (count := count + len(places)) > most:
+                return None
+            owners.append(np.full(len(places), segment))
+            cells.append(self._first[segment] + places)
+            slacks.append(slack[places])
+        self.meter.spend(len(owners) / 100)
+        traced = self._trace(np.concatenate(cells), np.concatenate(slacks), most)
+        if traced is None:
+            return None
+        owner = np.concatenate(owners)[traced[0]]
+        return self.segments.kind[owner], traced[1] | self.future_sets[self.segments.futures[owner]]
+
+    def _values(self, segment: int) -> Array:
+        return self._final[int(self._view[segment])][self._first[segment] : self._last[segment] + 1]
+
+    def _fill_layers(self, price: Array) -> None:
+        width = self.width
+        if not self._cells.size:
+            self._cells = np.empty(self.cells)
+            self._cells[:width] = -np.inf
+            self._cells[0] = 0
+        self._used = np.flatnonzero(np.isfinite(price[self.pieces]) & (self.size < width))
+        self._price = price[self.pieces[self._used]]
+        self._filled = np.append(1, self.rows[self._used]) * width
+        self._start = np.cumsum(self._filled) - self._filled
+        old = self._cells[:width].reshape(1, width)
+        steps = [column[self._used].tolist() for column in (self.size, self.stride, self.rows)]
+        for start, worth, size, stride, rows in zip(
+            self._start[1:].tolist(), self._price, *steps, strict=True
+        ):
+            new = self._cells[start : start + rows * width].reshape(rows, width)
+            new[: len(old)] = old
+            if rows > len(old):
+                new[len(old) :] = -np.inf
+            reached = new[stride : stride + len(old), size:]
+            np.maximum(reached, old[: len(reached), : width - size] + worth, out=reached)
+            old = new
+
+    def _read(self, layer: int | Array, cell: Array) -> Array:
+        inside = (cell >= 0) & (cell < self._filled[layer])
+        return np.where(inside, self._cells[self._start[layer] + cell * inside], -np.inf)
+
+    def _trace(self, cell: Array, slack: Array, most: int) -> tuple[Array, Array] | None:
+        """Every set of pieces that reaches one of these cells within its slack of the cell's best."""
+        needed = self._read(len(self._used), cell) - slack
+        forks = []
+        for layer in reversed(range(len(self._used))):
+            piece = self._used[layer]
+            before = cell - self.stride[piece] * self.width - self.size[piece]
+            rest = needed - self._price[layer]
+            without = np.flatnonzero(self._read(layer, cell) >= needed)
+            within = np.flatnonzero(
+                (self._read(layer, before) >= rest) & (cell % self.width >= self.size[piece])
+            )
+            self.meter.spend(0.03 + len(cell) / 40_000)
+            if len(without) + len(within) > most:
+                return None
+            cell = np.concatenate([cell[without], before[within]])
+            needed = np.concatenate([needed[without], rest[within]])
+            forks.append((self.pieces[piece], len(without), np.concatenate([without, within])))
+        origin = np.arange(len(cell))
+        has = np.zeros((len(cell), self.future_sets.shape[1]), dtype=bool)
+        for piece, first_within, parent in reversed(forks):
+            has[origin >= first_within, piece] = True
+            origin = parent[origin]
+        return origin, has
+
+
+class Tables:
+    """The simplest tables that price a part exactly on the goals down to a given one."""
+
+    def __init__(self, stock: Stock, most_cells: int) -> None:
+        self.stock, self.most_cells = stock, most_cells
+        self._plants = np.unique(stock.plant).tolist()
+        self._by_shape: list[Table] | None = None
+
+    def for_goal(self, goal: int) -> tuple[list[Table], Array | None]:
+        """The tables; and if only the use of a reel matters to these goals, what each kind then gains."""
+        stock, instance = self.stock, self.stock.part.instance
+        gain: Array | None = np.zeros((len(stock.reel), len(instance.goals)), dtype=np.int64)
+        if goal >= instance.leading_piece_goals:
+            gain = self._gain_of_use(goal)
+        if gain is None:
+            tables = self._shaped()
+        else:
+            tables = [table for plant in self._plants for table in Table.by_room(stock, plant, gain)]
+        if sum(table.cells for table in tables) > self.most_cells:
+            raise TooLarge
+        return tables, gain
+
+    def _shaped(self) -> list[Table]:
+        if self._by_shape is None:
+            most_totals = self.most_cells // max(len(self._plants), 1)
+            surveys = {plant: Survey(self.stock, plant, most_totals) for plant in self._plants}
+            # The count of classes multiplies the cells, so look before the goals are worked out.
+            if sum(sum(survey.rows) * survey.room for survey in surveys.values()) > 4 * self.most_cells:
+                raise TooLarge
+            self._by_shape = [
+                Table.by_shape(self.stock, plant, survey, survey.segments())
+                for plant, survey in surveys.items()
+            ]
+        return self._by_shape
+
+    def _gain_of_use(self, goal: int) -> Array | None:
+        gain = np.zeros((len(self.stock.reel), len(self.stock.part.instance.goals)), dtype=np.int64)
+        for table in self._shaped():
+            kind, gains = table.segments.kind, table.segments.gain[:, : goal + 1]
+            gain[kind, : goal + 1] = gains
+            futures_alone = table.segments.shape == 0
+            if (
+                table.slope[: goal + 1].any()
+                or futures_alone.any()
+                or (gain[kind, : goal + 1] != gains).any()
+            ):
+                return None
+        return gain
