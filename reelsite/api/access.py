@@ -62,19 +62,19 @@ class PerMinute(BaseThrottle):
 
     def allow_request(self, request: Request, view: Any) -> bool:
         minute, self._second = divmod(int(clock.now().timestamp()), 60)
-        if self._count(request.user.pk, minute):
+        if self._count(view.actor, minute):
             return True
-        Usage.objects.get_or_create(user_id=request.user.pk)
-        return self._count(request.user.pk, minute)
+        Usage.objects.get_or_create(user=view.actor)
+        return self._count(view.actor, minute)
 
     def wait(self) -> int:
         return 60 - self._second
 
-    def _count(self, user_id: int | None, minute: int) -> bool:
+    def _count(self, user: User, minute: int) -> bool:
         new_minute = Q(minute__lt=minute)
         room = new_minute | Q(requests__lt=settings.REELSITE_API_REQUESTS_PER_MINUTE)
         return bool(
-            Usage.objects.filter(room, pk=user_id).update(
+            Usage.objects.filter(room, user=user).update(
                 requests=Case(When(new_minute, then=1), default=F("requests") + 1),
                 minute=Greatest("minute", minute),
             )

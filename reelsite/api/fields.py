@@ -111,7 +111,8 @@ class Choice(serializers.ChoiceField):
     """One of some words. Where the model stores none as empty text, the API says null."""
 
     def __init__(self, choices: Any, *, allow_blank: bool = False, **options: Any) -> None:
-        super().__init__(choices, **{"allow_null": allow_blank} | options)
+        options.setdefault("allow_null", allow_blank)
+        super().__init__(choices, **options)
 
     def run_validation(self, data: Any = empty) -> Any:
         return super().run_validation(data) or ""

@@ -53,7 +53,7 @@ class AutoSchema(openapi.AutoSchema):
     def get_summary(self) -> str:
         return self._paragraphs[0].rstrip(".") or self._verb.capitalize()
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         return "\n\n".join([*self._paragraphs[1:], f"Needs the **{self.view.operation.role}** role."])
 
     def get_override_parameters(self) -> list[Any]:
@@ -65,7 +65,7 @@ class AutoSchema(openapi.AutoSchema):
     def get_request_serializer(self) -> Any:
         return self.view.body_shape()
 
-    def get_response_serializers(self) -> dict[Any, Any]:
+    def get_response_serializers(self) -> Any:
         status = self.view.operation.status
         answer = self.view.get_serializer_class()(many=self.view.action == "list")
         impossible = [411, 413, 415] if self.method == "GET" else []

@@ -29,8 +29,10 @@ class LedgerFilter(FilterSet):
     reel = NameFilter("reel__number", label="Reel number")
     plant = belonging_to(Plant)
     kind = ChoiceFilter(choices=LedgerEntry.Kind.choices, label="Kind")
-    since = DayFilter("at__date", "gte", label="Recorded from")
-    until = DayFilter("at__date", "lte", label="Recorded to")
+    since = DayFilter(method="from_day", label="Recorded from")
+    until = DayFilter(method="to_day", label="Recorded to")
+
+    from_day, to_day = EventFilter.from_day, EventFilter.to_day
 
 
 class Ledger(Resource):

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import IntegrityError
-from django.db.models import Model, ProtectedError
+from django.db.models import Model
 from django_filters import BooleanFilter, FilterSet
 
 from inventory.models import CableType, Plant, Shutdown
@@ -60,13 +60,12 @@ class MasterData(Resource):
     def destroy(self) -> None:
         """Delete, unless stock, orders or plans use it."""
         row = self._locked()
-        try:
-            row.delete()
-        except ProtectedError as error:
-            raise Refusal(f"{row} is in use, so it cannot be deleted.") from error
+        if users := master_data.used_by(row):
+            raise Refusal(f"{row} is in use ({', '.join(users)}), so it cannot be deleted.")
+        row.delete()
 
     def _locked(self) -> Model:
-        rows = self.get_queryset().select_related(None).select_for_update(no_key=True)
+        rows = self.get_queryset().select_related(None).select_for_update(no_key=self.action != "destroy")
         return self.row(int(self.kwargs["id"]), rows)
 
 

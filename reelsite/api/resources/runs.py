@@ -9,7 +9,7 @@ from reelsite.api.endpoints import Resource, action, writes
 from reelsite.api.fields import Choice, Named, RowShape, Shape, integer, name_of
 from reelsite.api.listing import in_state
 from solver.filters import DayFilter
-from solver.models import Job, Run
+from solver.models import Job, Plan, Run
 from solver.roles import Role
 from solver.services import runs
 
@@ -18,10 +18,8 @@ class JobSerializer(RowShape):
     """One cable type's part of a run."""
 
     cable_type = name_of()
-    goals_proved = serializers.IntegerField(
-        source="progress.goals_proved", allow_null=True, help_text="As last reported while solving."
-    )
-    goals_total = serializers.IntegerField(source="progress.goals_total", allow_null=True)
+    goals_proved = serializers.SerializerMethodField(help_text="So far. Null until it is first reported.")
+    goals_total = serializers.SerializerMethodField()
     plan = integer("plan_id", allow_null=True, help_text="The best plan that it made.")
 
     class Meta:
@@ -30,6 +28,12 @@ class JobSerializer(RowShape):
             *("cable_type", "state", "method", "goals_proved", "goals_total", "plan", "error"),
             *("started_at", "finished_at"),
         ]
+
+    def get_goals_proved(self, job: Job) -> int | None:
+        return job.plan.goals_proved if job.plan else job.progress.get("goals_proved")
+
+    def get_goals_total(self, job: Job) -> int | None:
+        return job.plan.goals_total if job.plan else job.progress.get("goals_total")
 
 
 class RunSerializer(RowShape):
@@ -62,7 +66,8 @@ class RunFilter(FilterSet):
 
 
 def shown_runs() -> QuerySet[Run]:
-    jobs = Job.objects.select_related("cable_type").defer("problem").order_by("pk")
+    files = ["problem", *(f"plan__{name}" for name in Plan.FILES)]
+    jobs = Job.objects.select_related("cable_type", "plan").defer(*files).order_by("pk")
     real = Run.objects.exclude(kind=Run.Kind.WHAT_IF)
     return real.select_related("requested_by").prefetch_related(Prefetch("jobs", jobs))
 

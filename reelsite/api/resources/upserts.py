@@ -116,7 +116,7 @@ def upsert_orders(rows: list[dict[str, Any]], **options: Any) -> dict[str, Any]:
     subitems = []
     for index, row in enumerate(rows):
         # The import clears a field with empty text, and takes None for a field that was left out.
-        fields = {name: "" if value is None else value for name, value in row.items()}
+        fields: dict[str, Any] = {name: "" if value is None else value for name, value in row.items()}
         fields["class_name"] = fields.pop("subitem_class", None)
         subitems += [SubitemRow(index, piece=piece + 1, **fields) for piece in range(row.get("pieces", 1))]
     return _upsert(Kind.ORDERS, subitems, **options)

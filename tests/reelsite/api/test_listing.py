@@ -39,6 +39,7 @@ def test_filters_take_users_names_in_any_case(api, company):
         ("linkups/?label=bridge&flagged=false", "label", ["Bridge"]),
         ("linkups/?flagged=true", "label", []),
         ("ledger/?reel=r1&kind=received", "change", [2000]),
+        (f"ledger/?since={today}&until={today}", "change", [1000, 2000]),
         (f"ledger/?since={today + timedelta(1)}", "change", []),
         (f"history/?user=desk&action=plan_approved&since={today}", "plan", [plan.pk]),
         (f"plans/?run={plan.job.run_id}&state=approved&best=true", "id", [plan.pk]),

@@ -60,7 +60,7 @@ def test_only_its_user_or_an_administrator_sees_and_revokes_a_token(client, logi
 
 
 @pytest.mark.browser
-def test_a_new_token_works_in_the_reference_under_the_content_security_policy(page, live_server, tmp_path):
+def test_a_new_token_works_in_the_reference_under_the_content_security_policy(page, live_server):
     faults, addresses = [], []
     sign_in(page, live_server, "administrator")
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
@@ -71,7 +71,7 @@ def test_a_new_token_works_in_the_reference_under_the_content_security_policy(pa
     page.get_by_label("Role").select_option("administrator")
     page.get_by_role("button", name="Make token").click()
     secret = page.locator("#secret").inner_text()
-    page.screenshot(path="/tmp/api-tokens.png")  # SHOT
+    assert serious_findings(page) == []
 
     policy = page.goto(live_server.url + reverse("api:docs")).headers["content-security-policy"]
     assert "unsafe" not in policy
@@ -79,14 +79,12 @@ def test_a_new_token_works_in_the_reference_under_the_content_security_policy(pa
     page.locator(".auth-container input").fill(secret)
     page.locator(".auth-container button.authorize").click()
     page.locator(".auth-container .btn-done").click()
-    page.screenshot(path="/tmp/api-docs1.png")  # SHOT
     operation = page.locator("#operations-plants-plants_create")
     operation.locator(".opblock-summary-control").click()
     operation.get_by_role("button", name="Try it out").click()
     operation.locator("textarea").fill('{"name": "North"}')
     operation.get_by_role("button", name="Execute").click()
     assert "201" in operation.locator(".live-responses-table tbody .response-col_status").inner_text()
-    operation.screenshot(path="/tmp/api-docs2.png")  # SHOT
     assert faults == []
     assert all(address.startswith((live_server.url, "data:")) for address in addresses)
     assert serious_findings(page) == []

@@ -1,7 +1,7 @@
 import pytest
 
 from inventory.models import CableType
-from solver.models import Plan, Run
+from solver.models import Job, Plan, Run
 from solver.services import stock
 
 
@@ -27,6 +27,8 @@ def test_a_run_is_followed_from_its_queue_to_its_plan(api, company):
         ("PULP-600", "queued", None)
     ]
     assert api.error(409, "POST", "runs/", {"cable_types": ["PULP-600"]})["code"] == "conflict"
+    Job.objects.update(progress={"goals_proved": 3, "goals_total": 12})
+    assert api.get(f"runs/{run['id']}/")["jobs"][0]["goals_proved"] == 3
     made = company.finish(Run.objects.get())
     ended = api.get(f"runs/{run['id']}/")
     assert ended["finished_at"]
