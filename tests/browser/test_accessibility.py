@@ -24,20 +24,29 @@ TABLET = {"width": 768, "height": 1024}
 MOST_A_ROUTE = 15
 
 
-def findings(page):
-    found = serious_findings(page)
+def findings(page, complaints):
+    found = [*complaints, *serious_findings(page)]
+    # axe copies the styles that scripts have set, and the policy blocks that: no fault of the page.
+    complaints.clear()
     if (excess := page.evaluate("document.documentElement.scrollWidth - innerWidth")) > 0:
         found.append(f"{excess} px wider than the screen")
     return [f"{urlsplit(page.url).path}: {finding}" for finding in found]
 
 
-def visit(page, server, addresses):
-    page.set_viewport_size(TABLET)
-    found = []
-    for address in addresses:
-        page.goto(server.url + address, wait_until="networkidle" if "docs" in address else "load")
-        found += findings(page)
-    return found
+@pytest.fixture
+def visit(page, live_server, complaints):
+    """Open each address on a tablet, and give all that is wrong."""
+
+    def open_each(addresses):
+        page.set_viewport_size(TABLET)
+        found = []
+        for address in addresses:
+            # The API reference is drawn by a script, from a second request.
+            page.goto(live_server.url + address, wait_until="networkidle" if "docs" in address else "load")
+            found += findings(page, complaints)
+        return found
+
+    return open_each
 
 
 def a_busy_week(company):
@@ -98,7 +107,7 @@ def uploaded(client, text):
     return client.post(reverse("sheets:import"), {"kind": "reels", "file": file}).url
 
 
-def test_every_page_behind_the_login(page, live_server, company, client, login, complaints, no_worker):
+def test_every_page_behind_the_login(page, live_server, company, client, login, visit, no_worker):
     plans = a_busy_week(company)
     job = what_if.start_what_if(plans[-1], what_if.Changes(closed_plants=["West"]), actor=company.user)
     company.finish(job.run)
@@ -122,11 +131,10 @@ def test_every_page_behind_the_login(page, live_server, company, client, login, 
             assert answer.status_code == 405, f"No link leads to {route}, so it is not checked."
 
     sign_in(page, live_server, "administrator")
-    assert visit(page, live_server, dict.fromkeys([*pages.values(), *states, "/no-such-page/"])) == []
-    assert complaints == []
+    assert visit(dict.fromkeys([*pages.values(), *states, "/no-such-page/"])) == []
 
 
-def test_a_plan_with_its_reels_and_menus_open(page, live_server, company):
+def test_a_plan_with_its_reels_and_menus_open(page, live_server, company, complaints):
     *_, proposed = a_busy_week(company)
     approval.reject(proposed.constructive, actor=company.user, reason="The other is better")
     sign_in(page, live_server, "approver")
@@ -135,23 +143,22 @@ def test_a_plan_with_its_reels_and_menus_open(page, live_server, company):
     assert page.locator(".reel:not([open])").count() == 0
     for summary in (".futures summary", ".meanings summary", "summary:text('Reject')"):
         page.click(summary)
-    assert findings(page) == []
+    assert findings(page, complaints) == []
     page.keyboard.press("Escape")
     assert page.locator(".menu[open]").count() == 0
 
 
-def test_the_pages_before_the_login_and_an_empty_site(page, live_server, complaints):
+def test_the_pages_before_the_login_and_an_empty_site(page, live_server, visit):
     user = make_user("viewer")
     reset = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
     open_pages = [reverse("login"), reverse("password_reset"), reverse("password_reset_confirm", args=reset)]
-    found = visit(page, live_server, open_pages)
+    found = visit(open_pages)
     sign_in(page, live_server, "viewer")
     forbidden = reverse("sheets:import")
-    assert [*found, *visit(page, live_server, ["/", reverse("runs"), forbidden])] == []
-    assert complaints == []
+    assert [*found, *visit(["/", reverse("runs"), forbidden])] == []
 
 
-def test_the_admin(page, live_server, company, complaints):
+def test_the_admin(page, live_server, company, visit):
     a_busy_week(company)
     sign_in(page, live_server, "administrator")
     screens = [
@@ -161,8 +168,7 @@ def test_the_admin(page, live_server, company, complaints):
         reverse("admin:inventory_cabletype_change", args=[company.cable.pk]),
         reverse("admin:solver_runsettings_change", args=[1]),
     ]
-    assert visit(page, live_server, screens) == []
-    assert complaints == []
+    assert visit(screens) == []
 
 
 def test_the_check_finds_a_real_fault(page):

@@ -85,9 +85,7 @@ def _on_its_reel(plan: Plan, draft: Draft, piece: engine.Piece) -> dict[str, Any
         "reel": reel,
         "stored_reel": Reel.objects.get(number=reel.id),
         "bar": draw(draft.problem, reel, draft.loads[reel.id]),
-        "why": why_these_reels(draft.problem, draft.choice, rate_scale=plan.rate_scale)[
-            piece.id
-        ],
+        "why": why_these_reels(draft.problem, draft.choice, plan.rate_scale, only=[piece.id])[piece.id],
     }
 
 

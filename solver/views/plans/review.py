@@ -71,7 +71,7 @@ def _reels(request: HttpRequest, plan: Plan, problem: Problem, rows: Sequence[Re
     if shown and "page" not in request.GET:
         page = Paginator(rows, REELS_A_PAGE).page(rows.index(shown) // REELS_A_PAGE + 1)
     labels = [line.piece.id for row in page for line in row.lines]
-    why = why_these_reels(problem, plan.choice, rate_scale=plan.rate_scale)
+    why = why_these_reels(problem, plan.choice, plan.rate_scale, only=labels)
     scale = max((row.reel.length for row in page), default=0)
     for row in page:
         row.bar = draw(problem, row.reel, [line.piece for line in row.lines], scale)
