@@ -105,7 +105,9 @@ def command(
         raise BadInput(str(refusal)) from refusal
     lines = [*_findings(intake, report), *_changes(report, decisions, dry_run), report.released]
     lines += [f"{'Dry run, nothing changed' if dry_run else 'Imported'}: {report.summary}."]
-    click.echo("\n".join(filter(None, lines)))
+    # A console that cannot show a name must not turn a finished import into a traceback.
+    encoding = sys.stdout.encoding or "utf-8"
+    click.echo("\n".join(filter(None, lines)).encode(encoding, "backslashreplace"))
 
 
 def _work(intake: Intake, decisions: Decisions, dry_run: bool) -> Report:

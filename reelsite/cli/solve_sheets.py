@@ -96,6 +96,8 @@ def _print(cut_list: CutList, output_format: str) -> None:
     elif output_format == "json":
         click.echo(_json(cut_list), nl=False)
     else:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
         console = Console(
             width=None if sys.stdout.isatty() else 160, highlight=False, markup=False, emoji=False
         )

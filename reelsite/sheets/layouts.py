@@ -35,7 +35,7 @@ def recall(kind: Kind, headers: Sequence[str]) -> dict[str, Any]:
     layout = max(Layout.objects.filter(kind=kind).order_by("-pk"), key=likeness, default=None)
     if layout is None or likeness(layout) < _ALIKE:
         return {}
-    # That last week's file had no linkups must not hide the column when it appears.
+    # A field is guessed afresh when a column that could hold it appears: "Remaining" beside "Length".
     gained = [header for header in headers if fold(header) not in layout.headers]
     arrived = {
         field.key for field in FIELDS[kind] if any(field.rank(header) is not None for header in gained)
@@ -43,5 +43,5 @@ def recall(kind: Kind, headers: Sequence[str]) -> dict[str, Any]:
     columns = layout.choices.get("columns", {})
     return {
         **layout.choices,
-        "columns": {k: header for k, header in columns.items() if header or k not in arrived},
+        "columns": {k: header for k, header in columns.items() if k not in arrived},
     }

@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from inventory import clock
-from reelsite.sheets.importing import Decisions
+from reelsite.sheets.importing import Decisions, Outcome, Report
 from reelsite.sheets.importing.scene import Progress
 from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
@@ -38,8 +38,13 @@ def confirm(upload: Upload, decisions: Decisions, expected: str, progress: Progr
             if not waiting.update(content=b"", refusal=""):
                 return
             report = intake.apply(upload.user, decisions=decisions, expected=expected, progress=progress)
-            waiting.update(result={"summary": report.summary, "released": report.released})
+            waiting.update(result=_result(report))
     except SheetError:
         waiting.update(refusal="Nothing was imported.")
     except Refusal as refusal:
         waiting.update(refusal=str(refusal))
+
+
+def _result(report: Report) -> dict[str, object]:
+    passed = [f"{it.name}: {it.detail}" for it in report.questions if it.outcome is Outcome.LEFT_ALONE]
+    return {"summary": report.summary, "released": report.released, "left_alone": passed}

@@ -103,7 +103,7 @@ class _Comparison:
             yield self._change(None, reel, {"length": 0}, ["Not in the count."])
             uncounted.update([] if reel.plant_id in counted else [reel.plant.name])
         for plant, count in sorted(uncounted.items()):
-            self.scene.notes.append(f"The count has no reel at {plant}, so all {count:,} there are emptied.")
+            self.scene.notes.append(f"The count has no reel at {plant}, so all there are emptied: {count:,}.")
 
     def _change(self, row: int | None, reel: Reel, values: dict[str, Any], remarks: Sequence[str]) -> Change:
         if values:

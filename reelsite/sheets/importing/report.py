@@ -93,8 +93,8 @@ def difference(
 ) -> Change:
     """`values` are the fields that are to change; `passed` says why any others are not."""
     said = [
-        f"{_words(key).capitalize()}: {_shown(key, _stored(stored, key), unit)} → {_shown(key, value, unit)}."
-        for key, value in values.items()
+        f"{_words(key).capitalize()} from {_shown(key, _stored(stored, key), unit)} to {_shown(key, new, unit)}."
+        for key, new in values.items()
     ]
     outcome = Outcome.CHANGED if values else Outcome.LEFT_ALONE if passed else Outcome.UNCHANGED
     return Change(row, name, outcome, " ".join([*said, *passed]), stored=stored, values=values)

@@ -17,8 +17,9 @@ from reelsite.sheets.reading.options import Kind
 _TOTAL = (
     r"(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|totaal|totale|sum|summe|gesamt|gesamtsumme|result)"
 )
+_TALLY = r"[\d,.]+ (?:reel|drum|spool|line|item|order)s"
 _ONLY_TOTAL = re.compile(rf"{_TOTAL} ?:?|\*+|σ")
-_ANY_TOTAL = re.compile(rf"{_TOTAL}(?:[ :(].*)?|.* {_TOTAL}:?|\*+|σ|count:?")
+_ANY_TOTAL = re.compile(rf"{_TOTAL}(?:[ :(].*)?|.* {_TOTAL}:?|\*+|σ|count:?|{_TALLY}")
 _RULE = re.compile(r"[-=_+|*~: ]*|```\w*")
 _FOOTER = re.compile(
     r".*(\b(page|printed|generated|exported|end of|rows?|records?|confidential)\b|:( |$)).*|# .*"

@@ -135,6 +135,7 @@ class _Guesser:
             passed = listed(quoted(self.headers[other]) for other in others)
             self.result.notes.append(f"Lengths are from {quoted(header)}, not {passed}.")
         self._check_not_outdated(index)
+        self._check_not_net(index)
 
     def _check_not_outdated(self, index: int) -> None:
         """A reel's first length must never be taken while an unknown header holds what is left."""
@@ -153,6 +154,18 @@ class _Guesser:
                 self._ask(
                     f"{quoted(self.headers[index])} may not be what is left on the reel, as there is also "
                     f'{quoted(header)}. Name the column that holds what is left "remaining".'
+                )
+
+    def _check_not_net(self, index: int) -> None:
+        """What is "available" may have the reserved cable taken off already, and it would be taken twice."""
+        if self.kind is not Kind.REELS or "avail" not in heading(self.headers[index]).words:
+            return
+        for other, header in enumerate(self.headers):
+            promised = re.search("reserved|allocated|committed", heading(header).words)
+            if promised and any(_is_number(value) and value.strip("0.,") for value in self._values(other)):
+                self._ask(
+                    f"{quoted(self.headers[index])} may leave out what is {quoted(header)}, but a reel's length "
+                    'is all that is on it. Name the column that holds that "remaining", and remove the other.'
                 )
 
     def _take_pieces(self, index: int) -> None:

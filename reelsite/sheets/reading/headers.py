@@ -45,6 +45,7 @@ _SPELLINGS = {
     "desc": "description",
     "loc": "location",
     "dest": "destination",
+    "dlv": "delivery",
 }
 _THOUSAND_FEET = re.compile(
     r"(?:x ?)?(?:1[,.]?|')?000'?s? ?(?:ft|feet)|thousands? (?:of )?(?:ft|feet)|\bk ft\b"
@@ -108,7 +109,7 @@ _CABLE_TYPE = Field(
     "Cable type",
     (
         "cabletype|typecable|kabeltyp|tipocable",
-        "cable|kabel|material|matnr|(?:cable)?product|part|sku|article|artikel|stockitem|catalog|catalogue",
+        "cable|kabel|material|matnr|(?:cable)?(?:product|part)|sku|article|artikel|stockitem|catalog|catalogue",
         "item",
         "type|typ|(?:cable|item|material|product|part)?description|cablespec|spec",
     ),
@@ -118,7 +119,7 @@ _PLANT = Field(
     "plant",
     "Plant",
     (
-        "plant|plnt|werk|werks|usine|planta",
+        "(?:mfg|manufacturing|stock|stocking)?plant|plnt|werk|werks|usine|planta",
         "(?:from|origin|shipfrom|shipping|source)(?:plant|warehouse)?|warehouse|whse|whs|wh|site|depot|branch"
         "|facility|factory|lager|entrepot|almacen",
         "yard|store|stockinglocation|stocklocation|location|standort",
@@ -211,7 +212,7 @@ FIELDS: dict[Kind, tuple[Field, ...]] = {
             "Pieces",
             (
                 "pieces|pcs|cuts|lengths|(?:piece|cut)?count|qty(?:pcs|pieces|cuts)|stuck|anzahl",
-                f"piece|{_ORDERED}*qty{_ORDERED}?",
+                f"piece|reels|drums|multiplier|{_ORDERED}*qty{_ORDERED}?",
             ),
         ),
         Field("piece_number", "Piece number", ()),

@@ -57,7 +57,9 @@ def read_lengths(columns: Columns, target: str) -> tuple[list[int], list[Roundin
     amounts: list[Amount | None] = columns.read("length", _amount)
     units = _units(columns, amounts, target)
     small = {amount for amount, unit in zip(amounts, units, strict=True) if amount and unit in ("ft", "m")}
-    mark = MARKS.get(table.options.decimal_mark) or decimal_mark(small, table.separator, lengths=True)
+    mark = MARKS.get(table.options.decimal_mark) or decimal_mark(
+        small, table.separator, lengths=True, unit_known=bool(stated_unit(table))
+    )
     if mark and not table.options.decimal_mark:
         _note_reading(columns, amounts, small, mark)
 

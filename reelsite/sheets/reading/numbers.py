@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
+from functools import lru_cache
 
 from reelsite.sheets.reading.cells import Number, fold, unguarded
 from reelsite.sheets.reading.faults import BadCell, quoted
@@ -32,13 +33,16 @@ class Amount:
     negative: bool
     typed: bool
 
-    @classmethod
-    def of(cls, cell: str) -> Amount | None:
+    @staticmethod
+    @lru_cache(maxsize=2**14, typed=True)
+    def of(cell: str) -> Amount | None:
         match = _AMOUNT.fullmatch(fold(unguarded(cell)))
         if match is None:
             return None
         before, digits, after, suffix = match.groups()
-        return cls(digits, suffix.rstrip("."), before in ("-", "(") or after == "-", isinstance(cell, Number))
+        return Amount(
+            digits, suffix.rstrip("."), before in ("-", "(") or after == "-", isinstance(cell, Number)
+        )
 
     @property
     def two_ways(self) -> re.Match[str] | None:
@@ -67,11 +71,13 @@ class Amount:
         return -value if self.negative else value
 
 
-def decimal_mark(amounts: Iterable[Amount], separator: str, *, lengths: bool) -> str:
+def decimal_mark(
+    amounts: Iterable[Amount], separator: str, *, lengths: bool, unit_known: bool = False
+) -> str:
     """The column's decimal mark, or "" if it cannot be told.
 
     Its other numbers decide. Failing them, the separator's custom does, unless that would
-    make `lengths` absurd: under 10, or 100,000 and over.
+    make `lengths` absurd: under 10, or 100,000 and over. 2.400 may still be kilometres, until the unit is known.
     """
     doubtful, shown, sure = [], set(), False
     for amount in amounts:
@@ -87,7 +93,8 @@ def decimal_mark(amounts: Iterable[Amount], separator: str, *, lengths: bool) ->
         return shown.pop() if len(shown) == 1 and (sure or not against) else ""
     custom = "," if separator == ";" else "."
     if len(by_size) == 1:
-        return custom if by_size == {custom} else ""
+        grouped = unit_known and all(len(match[1]) < 3 for match in doubtful)
+        return by_size.pop() if by_size == {custom} or grouped else ""
     return custom if separator in (",", ";") else ""
 
 

@@ -48,6 +48,11 @@ def test_a_layout_survives_a_new_column_without_hiding_it(db):
     assert layouts.recall(Kind.ORDERS, ["SO", "Item", "Quantity", "Due"]) == {}
 
 
+def test_a_remembered_length_does_not_hide_a_new_column_of_what_is_left(db):
+    layouts.remember(Kind.REELS, REELS.strip().split(","), {"columns": {"length": "length"}})
+    assert intake(REELS.strip() + ",Remaining\nR1,A,East,5000,900\n").sheet.rows[0].length == 900
+
+
 def test_a_remembered_unit_gives_way_to_one_that_the_file_states(company):
     layouts.remember(Kind.REELS, REELS.strip().split(","), {"unit": "m"})
     plain = intake(REELS + "R1,A,East,900\n")

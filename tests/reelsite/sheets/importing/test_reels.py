@@ -63,7 +63,7 @@ def test_the_same_rows_twice_change_nothing(company):
 def test_every_field_can_change_and_a_length_is_an_adjustment(company):
     reel = company.reel(900, location="Bay 1")
     row = reel_row("r1", 850, "West", "NEW", status="on_hold", location="Bay 2")
-    assert "Length: 900 ft → 850 ft." in imported(row).changes[0].detail
+    assert "Length from 900 ft to 850 ft." in imported(row).changes[0].detail
     now = fresh(reel)
     assert (now.plant.name, now.cable_type.name, now.status, now.location) == (
         "West",
@@ -258,7 +258,7 @@ def test_missing_reels_are_emptied_only_by_a_full_count(company):
     assert fresh(missing).length == 800
     report = imported(reel_row("R1", 900), as_of=counted, full_count=True)
     assert (fresh(missing).length, fresh(received_since).length) == (0, 700)
-    assert report.notes == ["The count has no reel at West, so all 1 there are emptied."]
+    assert report.notes == ["The count has no reel at West, so all there are emptied: 1."]
 
 
 def test_a_reserved_reel_missing_from_a_full_count_may_have_been_cut_to_its_end(company):

@@ -37,8 +37,9 @@ def test_a_guessed_encoding_is_reported_and_can_be_given():
 
 def test_titles_totals_blank_rows_and_page_headers_are_set_apart():
     read = sheet(
-        "Drum register\n\nDrum No.,Material,Warehouse,Balance\n007,Câble 4,Besançon,2400\n"
-        "Subtotal,,,2400\n\nDrum No.,Material,Warehouse,Balance\nR-2,Câble 4,Lyon,1010\n,,,3410\nPage 2 of 2\n"
+        "Drum register\n\nDrum No.,Material,Warehouse,Balance\n"
+        "007,Câble 4,Besançon,2400\nSubtotal,,,2400\n\n"
+        "Drum No.,Material,Warehouse,Balance\nR-2,Câble 4,Lyon,1010\n,,,3410\nPage 2 of 2\n"
     )
     assert [row[1:5] for row in read.rows] == EXPECTED
     assert [row.row for row in read.rows] == [4, 8]

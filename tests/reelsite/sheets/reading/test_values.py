@@ -23,9 +23,26 @@ def orders_wanted(*cells):
 
 @pytest.mark.parametrize(
     "cell",
-    ["2400", "2400.00", "2400,0", "2,400.0", "2.400,0", "2 400", "2\xa0400", "2'400", "2400 ft", "2400'", "2.4E+03",
-     "2.4 kft", "731.52 m", "731,52m", "0.73152 km", "731.5199999999999 m", "２４００"],
-)  # fmt: skip
+    [
+        "2400",
+        "2400.00",
+        "2400,0",
+        "2,400.0",
+        "2.400,0",
+        "2 400",
+        "2\xa0400",
+        "2'400",
+        "2400 ft",
+        "2400'",
+        "2.4E+03",
+        "2.4 kft",
+        "731.52 m",
+        "731,52m",
+        "0.73152 km",
+        "731.5199999999999 m",
+        "２４００",
+    ],
+)
 def test_spellings_of_one_length(cell):
     assert lengths(cell) == [2400]
 
@@ -67,6 +84,10 @@ def test_a_column_settles_its_decimal_mark(cells, separator, expected):
     assert lengths(*cells, separator=separator) == expected
 
 
+def test_no_reel_is_two_feet_long_whatever_the_separator():
+    assert lengths("2,400", "950", header="Length (ft)", separator=";") == [2400, 950]
+
+
 def test_a_number_that_reads_two_ways_names_the_setting():
     assert refusal(REELS + "R1,A,East,2.400\n").faults[0].setting == "decimal_mark"
     assert lengths("2.400", decimal_mark="comma") == [2400]
@@ -84,6 +105,7 @@ def test_a_number_that_reads_two_ways_names_the_setting():
         ("reel,cable_type,plant,length,status\nR1,A,East,900,Z3\n", "not understood"),
         ("reel,cable_type,plant,length,Used so far\nR1,A,East,900,100\n", "may not be what is left"),
         ("reel,cable_type,plant,length,Length\nR1,A,East,900,800\n", "could each be the length"),
+        ("reel,cable_type,plant,length,Allocated,Available\nR1,A,East,900,100,800\n", "may leave out"),
         ("R1,A,East,900\nR2,A,East,800\n", "No column was found"),
     ],
 )
@@ -106,9 +128,21 @@ def test_what_remains_counts_and_not_the_first_length():
 
 @pytest.mark.parametrize(
     "cell",
-    ["2027-01-18", "2027/1/18", "20270118", "18.01.2027", "1/18/2027", "18-Jan-27", "January 18th, 2027", "46405",
-     "Mon, 18 Jan 2027", "2027-01-18T08:00:00Z", "1/18/2027 12:00:00 AM", "18 janv. 2027"],
-)  # fmt: skip
+    [
+        "2027-01-18",
+        "2027/1/18",
+        "20270118",
+        "18.01.2027",
+        "1/18/2027",
+        "18-Jan-27",
+        "January 18th, 2027",
+        "46405",
+        "Mon, 18 Jan 2027",
+        "2027-01-18T08:00:00Z",
+        "1/18/2027 12:00:00 AM",
+        "18 janv. 2027",
+    ],
+)
 def test_spellings_of_one_date(cell):
     assert sheet(orders_wanted(cell), "orders").rows[0].want_date == date(2027, 1, 18)
 

@@ -14,8 +14,10 @@ from solver.services.cutting import record_cuts
 from solver.services.reservations import live
 from tests.reelsite.sheets.samples import intake
 
-AWKWARD = ["004517", "=1+1", "+44", "-5", "@home", "'=x", "'t Hooft", "1.0", "1E+09", "n/a", "-", "TOTAL", "#N/A", "yes",
-           "0", 'a "b", c', '="7"', "Côte  Réseau", "<r>x</r>", "{=1}", "'7", "''", "Total cable", "reel", "= =", "a_x000D_b"]  # fmt: skip
+FORMULAS = ["=1+1", "+44", "-5", "@home", "'=x", '="7"', "{=1}", "= =", "<r>x</r>", "a_x000D_b"]
+NUMBERS = ["004517", "1.0", "1E+09", "0", "'7"]
+WORDS = ["n/a", "-", "TOTAL", "Total cable", "#N/A", "yes", "reel", "'t Hooft", "''", 'a "b", c', "Côte  Sud"]
+AWKWARD = FORMULAS + NUMBERS + WORDS
 
 
 @pytest.fixture
