@@ -48,6 +48,7 @@ class Climb:
         """Work on the present goal until it is proved, or nothing more can be done."""
         if self.gap <= 0 or len(self.part.pieces) > MOST_PIECES:
             return
+        self._narrow()
         if self._listing is None:
             self._listing = self.stock.every_column(MOST_LISTED)
         try:
@@ -68,14 +69,23 @@ class Climb:
             if self.goal + 1 < len(part.instance.goals):
                 self._listing = tree.relaxation.listing_for(value)
             part.options &= tree.relaxation.options_for(value)
+        self._narrow()
+        self.goal, self._tree = self.goal + 1, None
+
+    def _narrow(self) -> None:
+        """Drop what no plan can use that is as good on the present goal."""
+        part, stock, listing = self.part, self.stock, self._listing
         if not part.instance.goals[self.goal].per_reel:
             best = self._best_gains()
-            part.options &= best[:, None] - part.gain[:, :, self.goal] <= int(best.sum()) - value
-        if self._listing is not None:
-            column, piece = self._listing.entries
-            barred = ~part.options[part.group[piece], self.stock.plant[self._listing.kind[column]]]
-            self._listing = self._listing.at(np.setdiff1d(np.arange(len(self._listing)), column[barred]))
-        self.goal, self._tree = self.goal + 1, None
+            slack = int(best.sum()) - stock.value()[self.goal]
+            part.options &= best[:, None] - part.gain[:, :, self.goal] <= slack
+        if listing is not None:
+            part.options &= stock.options_with(listing)
+            column, piece = listing.entries
+            barred = ~part.options[part.group[piece], stock.plant[listing.kind[column]]]
+            self._listing = listing.at(np.flatnonzero(np.bincount(column, barred, len(listing)) == 0))
+        if not part.options[np.arange(len(part.groups)), part.sources()].all():
+            raise ArithmeticError("A bound has ruled out the plan in hand.")
 
     def _best_gains(self) -> Array:
         gain = self.part.gain[:, :, self.goal]

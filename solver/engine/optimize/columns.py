@@ -97,9 +97,20 @@ class Stock:
         """The part's share of the best plan's score."""
         part, plan = self.part, self.part.best.plan
         if self._valued[0] is not plan:
-            supplied = part.gain[np.arange(len(part.groups)), part.instance.sources(plan)[part.groups]]
+            supplied = part.gain[np.arange(len(part.groups)), part.sources()]
             self._valued = plan, (supplied.sum(axis=0) + self.present().gain.sum(axis=0)).tolist()
         return self._valued[1]
+
+    def options_with(self, columns: Columns) -> Array:
+        """The options that these columns leave: a plant must have one for every member of the group."""
+        part = self.part
+        column, piece = columns.entries
+        carried = np.zeros((len(part.pieces), part.options.shape[1]), dtype=bool)
+        carried[piece, self.plant[columns.kind[column]]] = carried[:, NOWHERE] = True
+        options = np.ones_like(part.options)
+        piece, plant = np.nonzero(~carried)
+        options[part.group[piece], plant] = False
+        return options
 
     def offer(self, columns: Columns, source: Array) -> None:
         """Offer the plan that these columns make, with each group taken only from its source."""

@@ -45,7 +45,7 @@ class Duals:
 
 @dataclass(frozen=True)
 class Solution:
-    """`share` of each of `columns`, and `supply[group, plant]`. A column pays if its profit is over `rent`."""
+    """`share` of each of `columns`, and `supply[group, plant]`. A column pays if it earns over `rent`."""
 
     value: float
     feasible: bool

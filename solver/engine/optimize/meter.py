@@ -1,4 +1,4 @@
-"""The budget. With a work limit, every decision depends on counted work, and the clock can only end the search."""
+"""The budget. With a work limit, decisions depend on counted work alone: the clock can only end it."""
 
 from __future__ import annotations
 

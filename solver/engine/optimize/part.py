@@ -35,7 +35,7 @@ class Part:
             np.bincount(instance.group[stays], minlength=len(instance.members))[self.groups]
         )
         self.options[anchored] = False
-        self.options[anchored, instance.sources(best.plan)[self.groups[anchored]]] = True
+        self.options[anchored, self.sources()[anchored]] = True
 
     @classmethod
     def at_plants(cls, best: Incumbent, plants: Array) -> Part:
@@ -46,11 +46,15 @@ class Part:
         pieces = np.flatnonzero(here[instance.group] & ~instance.pinned)
         return cls(best, pieces, np.flatnonzero(np.isin(instance.reel_plant, plants)))
 
+    def sources(self) -> Array:
+        """Each group's plant in the best plan."""
+        return self.instance.sources(self.best.plan)[self.groups]
+
     def keep_due_groups(self) -> None:
         """Leave only the futures free to change plant."""
         due = np.unique(self.group[self.due])
         self.options[due] = False
-        self.options[due, self.instance.sources(self.best.plan)[self.groups[due]]] = True
+        self.options[due, self.sources()[due]] = True
 
     def load(self, reel: Array | slice, due: Totals, futures: Totals | None = None) -> Loads:
         """These pieces on top of each reel's base."""

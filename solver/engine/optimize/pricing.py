@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.nodes import Node
 from solver.engine.optimize.tables import Table
@@ -63,9 +64,10 @@ class Pricing:
         worth[~node.options] = -np.inf
         best_option = worth.max(axis=1)
         loss = best_option[:, None] - worth
-        # Prices fall until every option is as good as the best, which makes no column better.
+        # Prices fall until every plant is as good as the best option: the loss passes to its columns.
         relief = np.where(node.options, loss, 0)[self.part.group].T * self._portion
-        relief[-1] = 0
+        relief[NOWHERE] = 0
+        loss[:, :NOWHERE] = np.where(node.options[:, :NOWHERE], 0, np.inf)
         duals = Duals(duals.price - relief, duals.weight)
         best_load = self._price(node, duals)
         slots = np.where(best_load > 0, node.most, node.fewest)
@@ -138,7 +140,7 @@ class Pricing:
         return best
 
     def _rounding(self, node: Node, duals: Duals, relief: Array) -> float:
-        """More than floating point can have lost: sums, times terms in a sum, times their size, times 2⁻⁵⁰."""
+        """More than floating point can lose: sums, times terms in each, times their size, times 2⁻⁵⁰."""
         largest = self._largest + np.abs(node.taken.gain).sum(axis=0)
         if node.listing is not None:
             largest = largest + node.listing.largest
