@@ -51,8 +51,10 @@ class Tree:
             return
         root, dives, lead = solved[0], 0, 0.0
         self._push(root)
-        while self._open:
+        while self._open and self.bound >= relaxation.target:
+            yield
             began = meter.work
+            meter.spend(0.05)
             if lead <= 0:
                 # Every other dive aims high, and so turns back sooner.
                 ambition = (0, 0.5, 0, 0.8)[dives % 4]
@@ -63,7 +65,7 @@ class Tree:
             else:
                 yield from self._plunge(heapq.heappop(self._open)[-1])
                 self._take_stock()
-                lead -= meter.work - began + 0.1
+                lead -= meter.work - began
 
     def _dive(self, node: Node, aim: int) -> Steps[None]:
         others: list[Node] = []
