@@ -1,5 +1,6 @@
 import logging
 import os
+import sys
 import time
 from threading import Thread
 from typing import Any
@@ -8,7 +9,10 @@ from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "reelsite.settings")
 
+# Celery puts the current folder first on the path, where any stray file could stand in for a module.
+_path = list(sys.path)
 app = Celery("reelsite")
+sys.path[:] = _path
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.set_default()
 

@@ -93,9 +93,10 @@ def _answers(listener: socket.socket) -> bool:
 
 def _login(new_password: bool) -> list[str]:
     """Make the first administrator. The password is shown this once and stored only as a hash."""
-    from django.contrib.auth.models import Group, User
+    from django.contrib.auth.models import User
 
     from solver.roles import Role
+    from solver.services.access import save_user
 
     if User.objects.exclude(password__startswith="!").exclude(password="").exists() and not new_password:
         return []
@@ -103,6 +104,5 @@ def _login(new_password: bool) -> list[str]:
     user = User.objects.filter(username=_ADMINISTRATOR).first() or User(username=_ADMINISTRATOR)
     user.is_active = user.is_staff = user.is_superuser = True
     user.set_password(password)
-    user.save()
-    user.groups.add(Group.objects.get(name=Role.ADMINISTRATOR.group_name))
+    save_user(user, Role.ADMINISTRATOR, actor=None)
     return [f"Username: {user.username}", f"Password: {password}"]

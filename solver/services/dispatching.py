@@ -45,7 +45,11 @@ def broker_answers() -> bool:
 @contextmanager
 def _broker() -> Iterator[Connection]:
     """A new connection, tried once: a pooled one may be dead, and kombu would keep a page waiting."""
-    broker = current_app.connection_for_write()
+    seconds = current_app.conf.broker_connection_timeout
+    # A RabbitMQ that is short of memory or disk takes the connection and then says nothing.
+    broker = current_app.connection_for_write(
+        transport_options={"read_timeout": seconds, "write_timeout": seconds}
+    )
     try:
         with broker:
             yield broker.ensure_connection(max_retries=0)
