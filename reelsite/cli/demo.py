@@ -25,7 +25,8 @@ def command(port: int) -> None:
     for name in list(os.environ):
         if name.startswith(_DROPPED_SETTINGS) and name not in _KEPT_SETTINGS:
             del os.environ[name]
-    os.environ["REELSITE_HOME"] = str(folder)
+    # A line for each job would scroll the login off the screen.
+    os.environ.update(REELSITE_HOME=str(folder), REELSITE_LOG_LEVEL="warning")
     click.echo(f"The demo's data is synthetic, and is kept in {folder}. Delete that folder to start afresh.")
     serve(port, prepare=_make_company, when_ready=_make_history, new_password=True)
 

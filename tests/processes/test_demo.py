@@ -55,6 +55,6 @@ def test_the_scheduled_run_is_approved_in_a_browser_and_a_second_start_keeps_it(
         assert Plan.objects.filter(job__run=run, state=Plan.State.APPROVED).count() == 26
         expect(page.locator("main")).to_contain_text("DCT-600-26")
         stop(demo)
-    assert "Traceback" not in bare.output()
+    assert len(bare.output().splitlines()) == 5, "only the folder, the address and the login are printed"
     assert not real_site.exists()
     assert bare.run("audit", DATABASE_URL=database).returncode == 0
