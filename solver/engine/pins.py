@@ -32,7 +32,7 @@ def holding_pins(problem: Problem) -> tuple[Problem, list[str]]:
     """The problem less the pins that cannot hold, and a sentence for each of those."""
     if not any(item.pinned_reel for item in problem.subitems):
         return problem, []
-    sentences = []
+    sentences: list[str] = []
     while conflicts := _place(problem)[1]:
         # One pin from each conflict, the least urgent: the others may hold without it.
         dropped = {}

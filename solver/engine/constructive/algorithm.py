@@ -97,8 +97,8 @@ class _Solution:
     def __init__(self, programme: Programme, variables: Array) -> None:
         self.programme = programme
         self.chosen = np.zeros(programme.variables, bool)
-        with_rows = [*programme.limits, *(goal for goal in programme.goals if isinstance(goal, Objective))]
-        families = [*programme.equalities, *(part.rows for part in with_rows)]  # type: ignore[attr-defined]
+        families = [*programme.equalities, *(limit.rows for limit in programme.limits)]
+        families += [goal.rows for goal in programme.goals if isinstance(goal, Objective)]
         self.tallies = {rows: _Tally(rows) for rows in families}
         self.bring_in(variables)
 

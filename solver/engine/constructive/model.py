@@ -77,7 +77,11 @@ class Model:
         )
 
     def programme(self) -> Programme:
-        goals = [*self._service_levels(), *self._match_levels(), *self._stock_levels()]
+        goals: list[Reward | Objective] = [
+            *self._service_levels(),
+            *self._match_levels(),
+            *self._stock_levels(),
+        ]
         return Programme(len(self.reel), list(self._limits()), goals, [self._linkup_equalities()])
 
     def choice(self, variables: Sequence[int]) -> dict[str, str]:
