@@ -37,9 +37,8 @@ def main(postgres: str | None, broker: str | None, types: int) -> None:
         from solver.services.audit import audit
 
         _stock_and_orders(types)
-        print(
-            f"{types} synthetic types of {SUBITEMS} × {REELS} on {connection.vendor}; load {os.getloadavg()[0]:.1f}"
-        )
+        load = os.getloadavg()[0]
+        print(f"{types} synthetic types of {SUBITEMS} × {REELS} on {connection.vendor}; load {load:.1f}")
         print("workers  done  wall s  CPU s  a worker's MB after each tenth of the jobs")
         one, two = _round(1, types), _round(2, types)
         findings = audit()

@@ -82,7 +82,8 @@ def _address(listener: socket.socket) -> str:
 
 
 def _answers(listener: socket.socket) -> bool:
-    with closing(HTTPConnection(*listener.getsockname()[:2], timeout=1)) as web:
+    host, port = listener.getsockname()[:2]
+    with closing(HTTPConnection(host, port, timeout=1)) as web:
         try:
             web.request("GET", "/accounts/login/", headers={"Host": "localhost"})
             web.getresponse().read()

@@ -152,7 +152,7 @@ def test_a_problem_that_always_crashes_fails_with_its_cause_and_spares_the_other
     crashing = run.jobs.filter(cable_type=deadly)
     wait_for(run.jobs.filter(state=Job.State.DONE).exists, "the sound type to be solved")
     for attempt in range(1, MAX_ATTEMPTS + 1):
-        wait_for(crashing.filter(attempts=attempt).exists, f"attempt {attempt}")
+        wait_for(crashing.filter(attempts__gte=attempt).exists, f"attempt {attempt}")
         site.let_lease_expire()
     site.wait_for_end(run)
     site.let_lease_expire()
