@@ -52,7 +52,7 @@ def build(subitem_count: int = 250_000, cable_types: int = 26, weeks: int = WEEK
     """Fill an empty database with at least this many subitems, spread over the weeks."""
     per_type = ceil(subitem_count / weeks / cable_types)
     with _weeks_ago(weeks + 1):
-        company = _Company(cable_types)
+        company = Company(cable_types)
         company.take_in(0, per_type, per_type)
         company.approve(company.run())
         company.cut_and_clear()
@@ -86,7 +86,7 @@ def _weeks_ago(weeks: int) -> Iterator[None]:
         yield
 
 
-class _Company:
+class Company:
     def __init__(self, cable_types: int) -> None:
         self.user = User.objects.create_user(USER, is_staff=True)
         self.user.groups.add(Group.objects.get(name="Administrator"))

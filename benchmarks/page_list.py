@@ -124,11 +124,12 @@ def _queries() -> dict[str, list[str]]:
     events = ["", f"reel={old.reel}", f"subitem={old.subitem}", f"order={old.subitem.order}"]
     events += [f"plan={old.plan_id}", f"user={USER}", "action=plan_approved", f"until={long_ago}"]
     events += [f"user={USER}&action=plan_proposed", f"since={long_ago}&until={clock.today()}"]
+    events += [f"user={USER}&reel={old.reel}", f"user={USER}&plan={old.plan_id}"]
     far = [f"status=&page={last_page}", "status=&sort=-length"]
     proposed = Assignment.objects.filter(plan=_fullest_proposal()).earliest("pk")
     return {
-        "reels": [*reels, *far, "status=empty&sort=-received"],
-        "orders": [*subitems, *far, "status=", "status=shipped&sort=subitem"],
+        "reels": [*reels, *far, "status=empty&sort=-reel"],
+        "orders": [*subitems, *far, "status=", "status=shipped&sort=-subitem"],
         "history": [*events, f"page={last_page}"],
         "cuts": ["", f"until={long_ago}"],
         "runs": ["", "page=5"],

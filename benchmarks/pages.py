@@ -18,9 +18,8 @@ from statistics import median
 from typing import Any
 
 import click
+import django
 from django.db import connection
-
-from reelsite.cli.startup import start_django
 
 TARGET_MS = 200
 BASELINE = "/accounts/password/"
@@ -48,13 +47,14 @@ class Timing:
 def main(database: str | None, home: Path | None, subitems: int, only: str, repeats: int) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update(
+            DJANGO_SETTINGS_MODULE="reelsite.settings",
             DATABASE_URL=database or "",
             REELSITE_HOME=str(home or scratch),
             REELSITE_API_REQUESTS_PER_MINUTE="100000",
         )
         # The health page asks the broker, which must not be a real site's.
         os.environ.pop("CELERY_BROKER_URL", None)
-        start_django()
+        django.setup()
         logging.disable(logging.ERROR)
         client = _signed_in(subitems)
         passed = _report(client, only, repeats)

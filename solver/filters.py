@@ -8,7 +8,9 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db.models import BigIntegerField, Q, QuerySet
+from django.db.models import BigIntegerField, Max, Min, Q, QuerySet, Value
+from django.db.models.functions import Lower
+from django.db.models.lookups import Exact
 from django.utils import timezone
 from django_filters import (
     BooleanFilter,
@@ -118,7 +120,8 @@ class SubitemFilter(FilterSet):
         return subitems.filter(order__in=_numbered(Order, number))
 
     def of_linkup(self, subitems: QuerySet[Subitem], _: str, label: str) -> QuerySet[Subitem]:
-        return subitems.filter(linkup__in=Linkup.objects.filter(label__iexact=label))
+        linkups = Linkup.objects.filter(Exact(Lower("label"), Lower(Value(label))))
+        return subitems.filter(linkup__in=list(linkups))
 
 
 class EventFilter(FilterSet):
@@ -127,7 +130,7 @@ class EventFilter(FilterSet):
     reel = CharFilter(method="of_reel", label="Reel")
     subitem = CharFilter(method="of_subitem", label="Subitem")
     order = CharFilter(method="of_order", label="Order")
-    plan = WholeNumberFilter("plan_id", label="Plan")
+    plan = WholeNumberFilter(method="of_plan", label="Plan")
     user = CharFilter(method="by_user", label="User")
     action = ChoiceFilter(choices=Event.Action.choices, empty_label="Any")
     since = DayFilter(method="from_day", label="From")
@@ -139,17 +142,20 @@ class EventFilter(FilterSet):
 
     def of_reel(self, events: QuerySet[Event], _: str, number: str) -> QuerySet[Event]:
         reels = _numbered(Reel, number)
-        return events.filter(Q(reel__in=reels) | _of_plans_with(reel__in=reels))
+        return _among(events, Q(reel__in=reels) | _of_plans_with(reel__in=reels))
 
     def of_subitem(self, events: QuerySet[Event], _: str, label: str) -> QuerySet[Event]:
         # Through its order, whose number has an index that ignores letter case.
         orders = _numbered(Order, label.rpartition("/")[0])
         subitems = list(Subitem.objects.filter(order__in=orders, label__iexact=label))
-        return events.filter(Q(subitem__in=subitems) | _of_plans_with(subitem__in=subitems))
+        return _among(events, Q(subitem__in=subitems) | _of_plans_with(subitem__in=subitems))
 
     def of_order(self, events: QuerySet[Event], _: str, number: str) -> QuerySet[Event]:
         orders = _numbered(Order, number)
-        return events.filter(Q(order__in=orders) | _of_plans_with(subitem__order__in=orders))
+        return _among(events, Q(order__in=orders) | _of_plans_with(subitem__order__in=orders))
+
+    def of_plan(self, events: QuerySet[Event], _: str, plan: int) -> QuerySet[Event]:
+        return _among(events, Q(plan=plan))
 
     def by_user(self, events: QuerySet[Event], _: str, username: str) -> QuerySet[Event]:
         return events.filter(actor__in=list(User.objects.filter(username__iexact=username)))
@@ -163,10 +169,17 @@ class EventFilter(FilterSet):
 
 
 def _numbered(model: type[Reel | Order], number: str) -> list[int]:
-    """Looked up first: given ids, the database chooses the narrow index over a walk through time."""
     return [row.pk for row in by_name(model.objects.all(), "number", [number]).values()]
+
+
+def _among(events: QuerySet[Event], few: Q) -> QuerySet[Event]:
+    """With their span of time too, since SQLite may choose to walk all of a user's or an action's events."""
+    found = Event.objects.filter(few)
+    first, last = found.aggregate(Min("at"), Max("at")).values()
+    return events.filter(pk__in=found.values("pk"), at__range=(first, last)) if first else events.none()
 
 
 def _of_plans_with(**assignment: Any) -> Q:
     plans = set(Assignment.objects.filter(**assignment).values_list("plan", flat=True))
-    return Q(plan__in=plans, subitem=None)
+    # Not `subitem=None`: SQLite would take that to its index, and read every event that has no subitem.
+    return Q(plan__in=plans) & ~Q(subitem__isnull=False)

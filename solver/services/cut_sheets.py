@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
-from inventory.models import Reel, Site
+from inventory.models import CableType, Plant, Reel, Site
 from solver.engine.arithmetic import Load, ship_lengths
 from solver.engine.problem import Rules
 from solver.models import Assignment
 from solver.services.reservations import by_reel, live
 from solver.services.terms import terms_for
+
+_DIGITS = re.compile("[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -54,10 +57,22 @@ def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:
     wanted = wanted.filter(state=Assignment.State.RESERVED)
     only, site = set(wanted.values_list("pk", flat=True)), Site.load()
     reserved = live().filter(reel__in=wanted.values("reel"))
-    related = reserved.select_related("subitem__order", "subitem__destination", "linkup")
-    loads = by_reel(related)
-    reels = list(Reel.objects.filter(pk__in=reserved.values("reel")).select_related("plant", "cable_type"))
-    rules = {kind.pk: terms_for(kind, site).rules for kind in {reel.cable_type for reel in reels}}
-    reels.sort(key=lambda reel: (reel.plant.name, reel.cable_type.name, reel.location, reel.number))
+    loads = by_reel(reserved.select_related("subitem__order", "subitem__destination", "linkup"))
+    reels = list(Reel.objects.filter(pk__in=wanted.values("reel")))
+    # Shared, not joined: a join would make the same few objects again for each reel.
+    plants, types = Plant.objects.in_bulk(), CableType.objects.in_bulk()
+    for reel in reels:
+        reel.plant, reel.cable_type = plants[reel.plant_id], types[reel.cable_type_id]
+    rules = {pk: terms_for(types[pk], site).rules for pk in {reel.cable_type_id for reel in reels}}
+    reels.sort(key=_place_on_the_walk)
     cuts = (plan_cut(reel, loads.get(reel.pk, []), rules[reel.cable_type_id], only) for reel in reels)
     return [cut for cut in cuts if cut.pieces]
+
+
+def _place_on_the_walk(reel: Reel) -> tuple[str, ...]:
+    return reel.plant.name, reel.cable_type.name, _as_counted(reel.location), _as_counted(reel.number)
+
+
+def _as_counted(text: str) -> str:
+    """Sorts Bay 2 before Bay 10."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(20), text.lower())

@@ -86,7 +86,7 @@ def sorting(
     sign, name = "-" * chosen.startswith("-"), chosen.removeprefix("-")
     columns = {other: Column("", other) for other in fields}
     columns[name] = Column("descending", name) if sign else Column("ascending", f"-{name}")
-    return [f"{sign}{fields[name]}", f"{sign}pk"], columns
+    return [f"{sign}{fields[name]}", "pk"], columns
 
 
 def filter_query(filters: FilterSet) -> str:

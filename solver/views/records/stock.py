@@ -19,7 +19,7 @@ from solver.views.records.cutting import recorded_cuts
 from solver.views.records.history import why_held
 from solver.views.records.lists import filter_query, matching, sorting, window, with_default_status
 
-_SORTS = {"reel": "number", "length": "length", "received": "received_at"}
+_SORTS = {"reel": "number", "length": "length"}
 
 
 @requires(Role.VIEWER)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from solver.models import Cutting
@@ -37,6 +39,14 @@ def test_a_sheet_gives_the_order_of_cuts_and_what_should_be_left(planner, week):
     assert "R1 Bay 4 · 3,000 1 1,000 1,000–1,010 SO1/1 Late Harbour Rail 1,994" in sheet
     assert "2 500 500–510 SO2/1 1,488" in sheet
     assert "R2 2,050 1 2,010 2,000–2,010 SO3/1 Scrap 40" in sheet
+
+
+def test_a_sheet_walks_the_bays_in_counting_order(planner, company):
+    for length, location in ((600, "Bay 10"), (700, "bay 2"), (800, "Bay 9")):
+        company.reel(length, location=location)
+        company.subitem(length)
+    company.approved()
+    assert re.findall(r"\bR\d\b", planner.open("cut-sheet", company.east).text) == ["R2", "R3", "R1"]
 
 
 def test_a_whole_sheet_is_recorded_in_one_step_and_only_once(planner, company, week):
