@@ -140,7 +140,10 @@ class Subitem(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["cable_type", "status"], name="subitem_by_type_and_status"),
-            models.Index(fields=["status", "want_date"], name="subitem_by_status_and_date"),
+            models.Index(fields=["status", "label"], name="subitem_by_status_and_label"),
+            # The last two columns let a search of the list read the index alone.
+            models.Index(fields=["status", "want_date", "label", "order"], name="subitem_by_status_and_date"),
+            models.Index(fields=["want_date", "label", "order"], name="subitem_by_date"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["order", "line", "piece"], name="subitem_unique_piece"),

@@ -547,7 +547,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="subitem",
-            index=models.Index(fields=["status", "want_date"], name="subitem_by_status_and_date"),
+            index=models.Index(fields=["status", "label"], name="subitem_by_status_and_label"),
+        ),
+        migrations.AddIndex(
+            model_name="subitem",
+            index=models.Index(
+                fields=["status", "want_date", "label", "order"], name="subitem_by_status_and_date"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="subitem",
+            index=models.Index(fields=["want_date", "label", "order"], name="subitem_by_date"),
         ),
         migrations.AddConstraint(
             model_name="subitem",

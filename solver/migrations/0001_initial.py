@@ -798,7 +798,9 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assignment",
-            index=models.Index(fields=["state", "plant"], name="assignment_by_state"),
+            index=models.Index(
+                condition=models.Q(("state", "reserved")), fields=["plant"], name="reservations"
+            ),
         ),
         migrations.AddConstraint(
             model_name="assignment",
@@ -877,6 +879,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="event",
             index=models.Index(fields=["action", "at", "id"], name="event_by_action"),
+        ),
+        migrations.AddIndex(
+            model_name="event",
+            index=models.Index(fields=["actor", "action", "at", "id"], name="event_by_actor_and_action"),
         ),
         migrations.AddConstraint(
             model_name="unassigned",

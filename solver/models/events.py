@@ -73,6 +73,7 @@ class Event(models.Model):
             models.Index(fields=["at", "id"], name="event_by_time"),
             models.Index(fields=["actor", "at", "id"], name="event_by_actor"),
             models.Index(fields=["action", "at", "id"], name="event_by_action"),
+            models.Index(fields=["actor", "action", "at", "id"], name="event_by_actor_and_action"),
         ]
 
     def __str__(self) -> str:

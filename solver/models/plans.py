@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 from django.conf import settings
 from django.db import models
@@ -87,10 +88,16 @@ class Plan(models.Model):
     def choice(self) -> dict[str, str]:
         return {row["subitem"]: row["reel"] for row in self.result["assignments"]}
 
+    @cached_property
+    def _as_solved(self) -> Problem:
+        return read_problem(self.problem)
+
     def pinned_problem(self, pins: Mapping[str, str] | None = None) -> Problem:
         """The stored problem with these pins. By default they are today's, which `result` answers."""
         pins = self.pins if pins is None else pins
-        problem = read_problem(self.problem)
+        problem = self._as_solved
+        if all(item.pinned_reel == pins.get(item.id) for item in problem.subitems):
+            return problem
         subitems = tuple(replace(item, pinned_reel=pins.get(item.id)) for item in problem.subitems)
         return replace(problem, subitems=subitems)
 
@@ -143,7 +150,7 @@ class Assignment(models.Model):
     cutting = models.ForeignKey(Cutting, models.PROTECT, null=True, blank=True, related_name="assignments")
 
     class Meta:
-        indexes = [models.Index(fields=["state", "plant"], name="assignment_by_state")]
+        indexes = [models.Index(fields=["plant"], condition=Q(state="reserved"), name="reservations")]
         constraints = [
             one_of("state", AssignmentState, "assignment"),
             models.UniqueConstraint(fields=["plan", "subitem"], name="one_reel_per_subitem_and_plan"),
