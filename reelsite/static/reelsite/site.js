@@ -20,7 +20,6 @@ document.addEventListener("keydown", ({ key }) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if ("submit" in target.dataset) target.form.requestSubmit();
   if (!target.dataset.tickAll) return;
   for (const box of document.querySelectorAll("input[type=checkbox]:enabled")) {
     if (box.form === target.form && box.name === target.dataset.tickAll) box.checked = target.checked;

@@ -90,8 +90,8 @@ def _on_its_reel(plan: Plan, draft: Draft, piece: engine.Piece) -> dict[str, Any
 
 
 def _left_out(plan: Plan, subitem: Subitem) -> dict[str, Any]:
-    row = get_object_or_404(plan.unassigned, subitem=subitem)
-    return {"reason": Reason(row.reason), "why": row.detail}
+    row = next(row for row in plan.result["unassigned"] if row["subitem"] == subitem.label)
+    return {"reason": Reason(row["reason"]), "why": row["detail"]}
 
 
 def _offer(plan: Plan, draft: Draft, piece: engine.Piece, option: MoveOption, scale: int) -> Offer:

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from django.utils.safestring import SafeString
 
+from inventory.models import Reel as StoredReel
+from orders.models import Subitem
 from solver.engine.arithmetic import Load, load_of, ship_lengths
 from solver.engine.problem import Piece, Problem, Reel, longest_first
 from solver.engine.reasons import Reason
-from solver.models import Plan
+from solver.models import Assignment, Plan
 from solver.templatetags.reel_bar import BarPiece, reel_bar
-
-_SUBITEM = ("subitem__label", "subitem", "subitem__order__customer", "subitem__forced")
 
 
 @dataclass
@@ -25,7 +24,7 @@ class Line:
     pk: int
     customer: str
     forced_today: bool
-    state: str = ""
+    state: str = Assignment.State.PROPOSED
     ship_length: int = 0
     why: str = ""
 
@@ -36,12 +35,12 @@ class Line:
 @dataclass
 class ReelRow:
     reel: Reel
+    lines: list[Line]
+    load: Load
     pk: int
     location: str
     length_today: int
     status_today: str
-    lines: list[Line]
-    load: Load
     bar: str = ""
 
     @property
@@ -76,37 +75,44 @@ class Waiting:
         return any(line.piece.forced for line in self.lines)
 
 
-def reel_rows(plan: Plan, problem: Problem) -> list[ReelRow]:
+def lay_out(plan: Plan, problem: Problem) -> tuple[list[ReelRow], list[Waiting]]:
+    """Who is where comes from the plan's own row alone, which a colleague's edit cannot leave half read."""
+    subitems = Subitem.objects.filter(label__in=problem.pieces)
+    lines = {
+        label: Line(problem.pieces[label], *today)
+        for label, *today in subitems.values_list("label", "pk", "order__customer", "forced")
+    }
+    for row in plan.result["assignments"]:
+        lines[row["subitem"]].ship_length = row["ship_length"]
+    if plan.state in (Plan.State.APPROVED, Plan.State.WITHDRAWN):
+        for label, state, length in plan.assignments.values_list("subitem__label", "state", "ship_length"):
+            lines[label].state, lines[label].ship_length = state, length
+    return _reel_rows(plan, problem, lines), _waiting_rows(plan, lines)
+
+
+def _reel_rows(plan: Plan, problem: Problem, lines: Mapping[str, Line]) -> list[ReelRow]:
     """By plant, then by number."""
-    reel_fields = ("reel__number", "reel", "reel__location", "reel__length", "reel__status")
-    lines: dict[tuple[str, int, str, int, str], list[Line]] = defaultdict(list)
-    for label, *row in plan.assignments.values_list(*_SUBITEM, "state", "ship_length", *reel_fields):
-        lines[tuple(row[-len(reel_fields) :])].append(Line(problem.pieces[label], *row[: -len(reel_fields)]))
+    loads = problem.loads(plan.choice)
+    stored = StoredReel.objects.filter(number__in=loads)
     rows = []
-    for (number, *today), on_reel in lines.items():
-        reel, pieces = problem.reel_by_id[number], cutting_order([line.piece for line in on_reel])
-        on_reel.sort(key=lambda line: pieces.index(line.piece))
-        rows.append(ReelRow(reel, *today, on_reel, load_of(problem.rules, reel.length, pieces)))
+    for number, *today in stored.values_list("number", "pk", "location", "length", "status"):
+        reel, pieces = problem.reel_by_id[number], _cutting_order(loads[number])
+        on_reel = [lines[piece.id] for piece in pieces]
+        rows.append(ReelRow(reel, on_reel, load_of(problem.rules, reel.length, pieces), *today))
     return sorted(rows, key=lambda row: (row.reel.plant, row.reel.id))
 
 
-def waiting_rows(plan: Plan, problem: Problem) -> list[Waiting]:
+def _waiting_rows(plan: Plan, lines: Mapping[str, Line]) -> list[Waiting]:
     """The most urgent first."""
-    groups: dict[tuple[str, str, str], Waiting] = {}
-    for reason, detail, label, *row in plan.unassigned.values_list("reason", "detail", *_SUBITEM).order_by(
-        "pk"
-    ):
-        piece = problem.pieces[label]
-        group = groups.setdefault(
-            (piece.linkup or label, reason, detail), Waiting([], Reason(reason), detail)
-        )
-        group.lines.append(Line(piece, *row))
-    return sorted(
-        groups.values(), key=lambda group: (not group.forced, -group.first.lateness, group.first.id)
-    )
+    groups: dict[tuple[str, str], Waiting] = {}
+    for row in plan.result["unassigned"]:
+        line, detail = lines[row["subitem"]], row["detail"]
+        key = (line.piece.linkup or line.piece.id, detail)
+        groups.setdefault(key, Waiting([], Reason(row["reason"]), detail)).lines.append(line)
+    return sorted(groups.values(), key=lambda g: (not g.forced, -g.first.lateness, g.first.id))
 
 
-def cutting_order(pieces: Sequence[Piece]) -> list[Piece]:
+def _cutting_order(pieces: Sequence[Piece]) -> list[Piece]:
     """As on the cut sheet: the smallest cut comes last, where the reel's end can save it."""
     return sorted(longest_first(pieces), key=lambda piece: -piece.cut)
 
@@ -115,7 +121,7 @@ def draw(problem: Problem, reel: Reel, pieces: Sequence[Piece], scale: int = 0) 
     load = load_of(problem.rules, reel.length, pieces)
     as_planned = longest_first(pieces)
     ships = {p.id: length for p, length in zip(as_planned, ship_lengths(load, as_planned), strict=True)}
-    in_order = cutting_order(pieces)
+    in_order = _cutting_order(pieces)
     drawn = [
         BarPiece(
             piece.id,

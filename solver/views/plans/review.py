@@ -19,7 +19,7 @@ from solver.roles import Role, requires
 from solver.services.staleness import changes_since
 from solver.views.helpers import page_of
 from solver.views.plans import scorecard
-from solver.views.plans.layout import ReelRow, Waiting, draw, reel_rows, waiting_rows
+from solver.views.plans.layout import ReelRow, Waiting, draw, lay_out
 
 REELS_A_PAGE = 100
 WAITING_A_PAGE = 50
@@ -34,7 +34,7 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
     if plan.state == Plan.State.WHAT_IF:
         return redirect("what-if-result", plan.job_id)
     problem = plan.pinned_problem()
-    reels, waiting = reel_rows(plan, problem), waiting_rows(plan, problem)
+    reels, waiting = lay_out(plan, problem)
     find = request.GET.get("find", "").strip()
     context = {
         "plan": plan,

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -5,9 +6,12 @@ from django.urls import reverse
 
 from solver.engine.plan import make_plan
 from solver.engine.search import Stop
+from solver.engine.solving import solve
+from solver.engine.synthetic import synthetic_problem
 from solver.models import Plan, RunSettings
 from solver.services import editing, plans, runs, stock, subitems
 from solver.views.plans import review
+from solver.views.plans.layout import draw, lay_out
 from tests.solver.views.plans.reading import press, queries, read
 
 MARKUP = "<b>\"x\" & 'y'</b>"
@@ -85,7 +89,7 @@ def test_a_part_proof_gives_the_bound_and_why_the_search_stopped(client, login, 
     assert (
         "Proved best on 3 of 12 goals, down to weeks lost to shutdowns. The search used all its time." in page
     )
-    assert "Service Best 1 1" in page
+    assert "Service, proved best 1 1" in page
     assert "Length filled at most 950 ft 900 ft" in page
 
 
@@ -159,6 +163,28 @@ def test_a_large_plan_is_paged_searched_and_opened_at_a_subitem(client, login, c
     assert reels(page=2) == reels(page=99) == reels(show=last.pk) == ["R3"]
     assert reels(find="customer 700") == reels(find="so2/") == reels(find="r2") == ["R2"]
     assert reels(find="nothing") == []
+
+
+def test_a_plan_read_just_before_a_colleagues_edit_is_laid_out_as_it_was(company):
+    company.reel(900), company.subitem(900)
+    as_read = company.plan()
+    editing.unassign(as_read, "SO1/1", revision=1, actor=None)
+    reels, waiting = lay_out(as_read, as_read.pinned_problem())
+    assert ([row.reel.id for row in reels], waiting) == (["R1"], [])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_bar_adds_up_to_its_reel_and_shows_the_plan_files_lengths(seed):
+    plan = solve(synthetic_problem(seed, subitems=30, reels=25, classes=4), "constructive")
+    problem, ships = plan.problem, plan.to_dict()["assignments"]
+    for number, pieces in problem.loads(plan.choice).items():
+        bar = draw(problem, problem.reel_by_id[number], pieces)
+        assert sum(map(float, re.findall(r'<rect [^>]*width="([\d.]+)%', bar))) == pytest.approx(
+            100, abs=0.02
+        )
+        assert all(
+            f"{row['subitem']}, {row['ship_length']:,} ft" in bar for row in ships if row["reel"] == number
+        )
 
 
 def test_a_what_if_has_its_own_page(client, login, company):
