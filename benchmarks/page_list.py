@@ -98,7 +98,7 @@ def _examples() -> dict[str, Arguments]:
         **dict.fromkeys(("run", "api:runs"), _ids(proposed.job.run, Run.objects.first())),
         **dict.fromkeys(("plan", "remedies", "what-if", "api:plans"), plans),
         **dict.fromkeys(("sheets:export-plan", "sheets:problem-file"), plans[:1]),
-        **dict.fromkeys(("plan-subitem", "plan-edit", "plan-force"), in_plan),
+        **dict.fromkeys(("plan-subitem", "plan-edit"), in_plan),
         "api:plans-move-options": plans[:1],
         "what-if-result": _ids(Job.objects.filter(run__kind="what_if").first()),
         "cut-sheet": _ids(*Plant.objects.all()),

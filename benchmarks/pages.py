@@ -86,12 +86,12 @@ def _report(client: Any, only: str, repeats: int) -> bool:
     from benchmarks.page_list import addresses
 
     print(f" wall ms  CPU ms  queries  (medians of {repeats}, after one request to warm up)")
-    print(_time(client, BASELINE, repeats), "(baseline: a page that reads no records)")
+    print(time_page(client, BASELINE, repeats), "(baseline: a page that reads no records)")
     timings, unknown = [], []
     for route, address in addresses():
         if address is None:
             unknown.append(route)
-        elif re.search(only, address) and (timing := _time(client, address, repeats)):
+        elif re.search(only, address) and (timing := time_page(client, address, repeats)):
             timings.append(timing)
             print(timing, flush=True)
     slow = [timing for timing in timings if timing.wall_ms > TARGET_MS]
@@ -103,7 +103,7 @@ def _report(client: Any, only: str, repeats: int) -> bool:
     return not (slow or broken or unknown)
 
 
-def _time(client: Any, address: str, repeats: int) -> Timing | None:
+def time_page(client: Any, address: str, repeats: int) -> Timing | None:
     """None for what is not a page: it takes only POST, sends one elsewhere, or is barred to everyone."""
     queries = 0
 

@@ -8,9 +8,10 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import connection
 from django.db.models import BigIntegerField, Max, Min, Q, QuerySet, Value
-from django.db.models.functions import Lower
-from django.db.models.lookups import Exact
+from django.db.models.functions import Collate, Lower
+from django.db.models.lookups import Exact, IContains
 from django.utils import timezone
 from django_filters import (
     BooleanFilter,
@@ -80,7 +81,7 @@ class ReelFilter(FilterSet):
         fields: list[str] = []
 
     def search(self, reels: QuerySet[Reel], _: str, text: str) -> QuerySet[Reel]:
-        return reels.filter(Q(number__icontains=text) | Q(location__icontains=text))
+        return reels.filter(_contains("number", text) | _contains("location", text))
 
     def with_status(self, reels: QuerySet[Reel], _: str, status: str) -> QuerySet[Reel]:
         in_stock = [Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
@@ -110,8 +111,8 @@ class SubitemFilter(FilterSet):
         fields: list[str] = []
 
     def search(self, subitems: QuerySet[Subitem], _: str, text: str) -> QuerySet[Subitem]:
-        orders = Order.objects.filter(customer__icontains=text)
-        return subitems.filter(Q(label__icontains=text) | Q(order__in=orders))
+        orders = Order.objects.filter(_contains("customer", text))
+        return subitems.filter(_contains("label", text) | Q(order__in=orders))
 
     def with_status(self, subitems: QuerySet[Subitem], _: str, status: str) -> QuerySet[Subitem]:
         return subitems.filter(status__in=OUTSTANDING_STATUSES if status == OUTSTANDING else [status])
@@ -166,6 +167,13 @@ class EventFilter(FilterSet):
 
     def to_day(self, events: QuerySet[Event], _: str, day: date) -> QuerySet[Event]:
         return events.filter(at__lte=timezone.make_aware(datetime.combine(day, time.max.replace(fold=1))))
+
+
+def _contains(field: str, text: str) -> Q:
+    """PostgreSQL changes letter case nearly twice as fast when it need not think of other alphabets."""
+    if connection.vendor == "postgresql" and text.isascii():
+        return Q(IContains(Collate(field, "C"), text))
+    return Q(**{f"{field}__icontains": text})
 
 
 def _numbered(model: type[Reel | Order], number: str) -> list[int]:

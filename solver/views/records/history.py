@@ -43,7 +43,7 @@ def why_held(row: Reel | Subitem) -> Event | None:
 
 
 def _changes(event: Event) -> list[tuple[str, str, str]]:
-    """Each field in words, before and after. A side is empty where the event says nothing of it."""
+    """Each field that changed, in words, before and after. A side is empty where the event says nothing of it."""
     before, after = event.before or {}, event.after or {}
     return [
         (
@@ -52,6 +52,7 @@ def _changes(event: Event) -> list[tuple[str, str, str]]:
             _words(name, after[name]) if name in after else "",
         )
         for name in {**before, **after}
+        if before.get(name) != after.get(name)
     ]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from html import escape
 from itertools import groupby
 from urllib.parse import urlencode
@@ -23,7 +24,7 @@ class SheetRows:
         self._come_back = urlencode({"next": here})
         routes = ("reel", "subitem", "reel-cut", "reel-adjust")
         self._routes = {route: reverse(route, args=[0]).rpartition("0") for route in routes}
-        self._late, self._forced = badge("late"), badge("forced")
+        self._badge = cache(badge)
 
     def by_cable_type(self, cuts: Sequence[PlannedCut]) -> list[tuple[str, SafeString]]:
         groups = groupby(cuts, lambda cut: cut.reel.cable_type.name)
@@ -31,12 +32,13 @@ class SheetRows:
 
     def _reel(self, cut: PlannedCut) -> str:
         rows = [self._piece(cut, turn, piece) for turn, piece in enumerate(cut.pieces, start=1)]
-        rows[0] = self._reel_cell(cut) + rows[0] + self._record_cell(cut) * self._can_record
+        ticket = f"{cut.reel.pk}:{code_of([cut])}"
+        rows[0] = self._reel_cell(cut, ticket) + rows[0] + self._record_cell(cut, ticket) * self._can_record
         return f"<tbody><tr>{'</tr><tr>'.join(rows)}</tr></tbody>\n"
 
-    def _reel_cell(self, cut: PlannedCut) -> str:
+    def _reel_cell(self, cut: PlannedCut, ticket: str) -> str:
         reel, number = cut.reel, escape(cut.reel.number)
-        tick = f'<input type="checkbox" name="reel" value="{_ticket(cut)}" aria-label="Reel {number}">'
+        tick = f'<input type="checkbox" name="reel" value="{ticket}" aria-label="Reel {number}">'
         facts = " · ".join(filter(None, (escape(reel.location), f"{reel.length:,}")))
         return (
             f'<th scope="rowgroup" rowspan="{len(cut.pieces)}">{tick * self._can_record}'
@@ -59,13 +61,13 @@ class SheetRows:
 
     def _marks(self, piece: PlannedPiece) -> Iterator[str]:
         if piece.assignment.subitem.forced:
-            yield self._forced
+            yield self._badge("forced")
         if piece.assignment.lateness > 0:
-            yield self._late
+            yield self._badge("late")
         if linkup := piece.assignment.linkup:
-            yield badge("linkup", linkup.label)
+            yield self._badge("linkup", linkup.label)
 
-    def _record_cell(self, cut: PlannedCut) -> str:
+    def _record_cell(self, cut: PlannedCut, ticket: str) -> str:
         number = escape(cut.reel.number)
         links = "".join(
             f'<a class="button small" href="{self._address(route, cut.reel.pk)}?{self._come_back}" '
@@ -74,14 +76,10 @@ class SheetRows:
         )
         return (
             f'<td class="no-print record" rowspan="{len(cut.pieces)}">'
-            f'<button class="small" form="one-step" name="reel" value="{_ticket(cut)}" '
+            f'<button class="small" form="one-step" name="reel" value="{ticket}" '
             f'aria-label="As planned: reel {number}">As planned</button>{links}</td>'
         )
 
     def _address(self, route: str, pk: int) -> str:
         start, _, end = self._routes[route]
         return f"{start}{pk}{end}"
-
-
-def _ticket(cut: PlannedCut) -> str:
-    return f"{cut.reel.pk}:{code_of([cut])}"
