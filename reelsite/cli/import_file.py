@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -76,6 +77,8 @@ def command(
     kind: str, file: Path, dry_run: bool, as_of: datetime | None, full_count: bool, **options: Any
 ) -> None:
     """Import a spreadsheet of reels, orders, freight rates or shutdowns: all of it, or none."""
+    # Nearly all that an import makes lives to its end, so looking for garbage is time lost.
+    gc.set_threshold(100_000)
     start_django(migrate=True)
     from django.utils import timezone
 

@@ -60,9 +60,13 @@ class Intake:
         return self._with(self.choices)
 
     @cached_property
+    def _stated_unit(self) -> str:
+        return stated_unit(self.table)
+
+    @cached_property
     def unit(self) -> str:
         """The site's, or the one proposed for it."""
-        return self.site.unit or self.upload.site_unit or stated_unit(self.table) or "ft"
+        return self.site.unit or self.upload.site_unit or self._stated_unit or "ft"
 
     @cached_property
     def sheet(self) -> Sheet[Any]:
@@ -127,9 +131,16 @@ class Intake:
             same = {spelling for row in rows if fold(spelling := getattr(row, field) or "") == fold(name)}
             rows = [row._replace(**{field: known}) if getattr(row, field) in same else row for row in rows]
         remarks = [*self.notes, *(f"Rounded, {rounding}." for rounding in self.sheet.rounded)]
-        upload = self.upload
         return Batch(
-            self.kind, rows, upload.name, self.as_of, upload.full_count, self.unit, self._digest, remarks
+            self.kind,
+            rows,
+            source=self.upload.name,
+            as_of=self.as_of,
+            full_count=self.upload.full_count,
+            unit=self.unit,
+            digest=self._digest,
+            remarks=remarks,
+            unit_assumed=not self._stated_unit,
         )
 
     def _options(self, choices: dict[str, Any]) -> Options:

@@ -25,6 +25,7 @@ class Batch:
     unit: str = ""
     digest: str = ""
     remarks: Sequence[str] = ()  # how the file was read, for the audit trail
+    unit_assumed: bool = False  # neither the file nor the user gave one
 
 
 class Undecided(Conflict):

@@ -9,6 +9,8 @@ from datetime import datetime, timedelta
 from itertools import combinations
 
 from inventory.models import LedgerEntry, LedgerKind, Reel
+from reelsite.sheets.reading import SheetError
+from reelsite.sheets.reading.lengths import METRES
 from solver.engine.problem import Rules
 from solver.models import Assignment
 from solver.services.cut_sheets import plan_cut
@@ -79,6 +81,18 @@ def _lacks_a_cut(given: int, then: int, around: _Around) -> bool:
     if not around.shipped_lately or given > around.before_those_cuts:
         return False
     return not then or given - then >= _NEARLY * min(around.shipped_lately)
+
+
+def check_unit(pairs: Sequence[tuple[int, int]], unit: str) -> None:
+    """Each pair is a reel's length as given and as stored. Most at the ratio of the units is no chance."""
+    other, ratio = ("m", METRES["ft"]) if unit == "ft" else ("ft", 1 / METRES["ft"])
+    scale = float(ratio)
+    converted = sum(given > 10 and abs(given - stored * scale) <= 4 for given, stored in pairs)
+    if converted >= 3 and 2 * converted > len(pairs):
+        message = (
+            f"The file states no unit, and its lengths look like the known reels' in {other}, not {unit}."
+        )
+        raise SheetError.of(f"{message} Put the unit in the header.", setting="unit")
 
 
 def may_be_a_cut(drop: int, pieces: Sequence[Assignment]) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from inventory.models import Reel, Site
-from reelsite.sheets.importing.lengths import Ledgers, may_be_a_cut, pieces_cut
+from reelsite.sheets.importing.lengths import Ledgers, check_unit, may_be_a_cut, pieces_cut
 from reelsite.sheets.importing.names import ids_by_number, key_of
 from reelsite.sheets.importing.report import Change, Outcome, difference
 from reelsite.sheets.importing.scene import Scene, Writing
@@ -39,12 +39,14 @@ class _Comparison:
         rows = self.scene.batch.rows
         ids = ids_by_number(Reel.objects.all(), rows, "reel")
         stored = {reel.pk: reel for some in chunks(ids.values()) for reel in Reel.objects.filter(pk__in=some)}
-        for row in rows:
-            key = key_of(row.reel)
+        found = [(row, key := key_of(row.reel), stored.get(ids.get(key, 0))) for row in rows]
+        if self.scene.batch.unit_assumed:
+            check_unit([(row.length, reel.length) for row, _, reel in found if reel], self.scene.unit)
+        for row, key, reel in found:
             if outdated := self.scene.outdated(key):
-                yield self._outdated(row, stored.get(ids.get(key, 0)), outdated)
+                yield self._outdated(row, reel, outdated)
             else:
-                yield self._known(row, stored[ids[key]]) if key in ids else self._new(row)
+                yield self._known(row, reel) if reel else self._new(row)
         in_stock = Reel.objects.exclude(status=Status.EMPTY)
         if self.scene.batch.full_count:
             yield from self._missing([reel for reel in in_stock.order_by("pk") if reel.pk not in stored])
@@ -124,6 +126,8 @@ class _Comparison:
             effect = "releases them" if releases_all else "releases what no longer fits"
             effect = "keeps them" if fits(left, pieces) and not releases_all else effect
             change.detail += f" Pieces are reserved on it: {labels}. Applying this {effect}."
+            if may_be_a_cut(reel.length - left, pieces):
+                change.detail += " They were approved after the as-of time, so the drop is not their cut."
             return
         change.question = "cut"
         rules = terms_for(reel.cable_type, self.site).rules

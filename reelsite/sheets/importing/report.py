@@ -93,8 +93,9 @@ def difference(
 ) -> Change:
     """`values` are the fields that are to change; `passed` says why any others are not."""
     said = [
-        f"{_words(key).capitalize()} from {_shown(key, _stored(stored, key), unit)} to {_shown(key, new, unit)}."
+        f"{_words(key).capitalize()} from {_shown(key, was, unit)} to {_shown(key, new, unit)}."
         for key, new in values.items()
+        for was in [stored.order.customer if key == "customer" else getattr(stored, key)]
     ]
     outcome = Outcome.CHANGED if values else Outcome.LEFT_ALONE if passed else Outcome.UNCHANGED
     return Change(row, name, outcome, " ".join([*said, *passed]), stored=stored, values=values)
@@ -106,10 +107,6 @@ def changed_since(fields: Sequence[str]) -> str:
 
 def moment(at: datetime) -> str:
     return f"{timezone.localtime(at):%Y-%m-%d %H:%M:%S}"
-
-
-def _stored(stored: Any, key: str) -> Any:
-    return stored.order.customer if key == "customer" else getattr(stored, key)
 
 
 def _words(key: str) -> str:

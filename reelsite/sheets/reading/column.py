@@ -22,6 +22,8 @@ class Columns:
 
     def read(self, key: str, parse: Callable[[str], Any], default: Any = None) -> list[Any]:
         """One value a row: `default` where the cell is blank or at fault."""
+        if not self.table.header(key):
+            return [default] * len(self.row_numbers)
         known: dict[tuple[type, str], Any] = {}
         values = []
         for row, cell in zip(self.row_numbers, self.table.cells(key), strict=True):
@@ -37,7 +39,7 @@ class Columns:
 
     def stated(self, key: str, parse: Callable[[str], Any], blank: Any) -> list[Any]:
         """Like `read`, but None throughout if the file has no such column."""
-        return self.read(key, parse, blank) if self.table.header(key) else [None] * len(self.row_numbers)
+        return self.read(key, parse, blank if self.table.header(key) else None)
 
     def refuse(self, row: int, key: str, message: str, setting: str = "") -> None:
         """What one setting settles for the whole file is asked once."""

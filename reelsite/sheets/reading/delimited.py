@@ -7,7 +7,9 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
+from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.cells import tidy
 from reelsite.sheets.reading.faults import SheetError
 from reelsite.sheets.reading.grid import Grid, filled_rows
@@ -19,7 +21,15 @@ _SAMPLE = 40_000
 def read_delimited(text: str, notes: tuple[str, ...]) -> Grid:
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _regularity(text, mark))
+    _check_rows(text, separator)
     return Grid(filled_rows(_rows(text, separator)), separator=separator, notes=notes)
+
+
+def _check_rows(text: str, separator: str) -> None:
+    """Counting takes a tenth of the time of reading. A fault is left for the reading to find."""
+    if text.count("\n") > limits.MAX_ROWS:
+        with suppress(csv.Error):
+            limits.check_rows(sum(map(any, _reader(text, separator))), allowance=limits.HEAD_ROWS)
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

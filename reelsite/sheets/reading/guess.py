@@ -164,8 +164,9 @@ class _Guesser:
             promised = re.search("reserved|allocated|committed", heading(header).words)
             if promised and any(_is_number(value) and value.strip("0.,") for value in self._values(other)):
                 self._ask(
-                    f"{quoted(self.headers[index])} may leave out what is {quoted(header)}, but a reel's length "
-                    'is all that is on it. Name the column that holds that "remaining", and remove the other.'
+                    f"{quoted(self.headers[index])} may leave out what is {quoted(header)}, but a "
+                    "reel's length is all that is on it. Name the column that holds that "
+                    '"remaining", and remove the other.'
                 )
 
     def _take_pieces(self, index: int) -> None:

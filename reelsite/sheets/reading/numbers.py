@@ -76,8 +76,8 @@ def decimal_mark(
 ) -> str:
     """The column's decimal mark, or "" if it cannot be told.
 
-    Its other numbers decide. Failing them, the separator's custom does, unless that would
-    make `lengths` absurd: under 10, or 100,000 and over. 2.400 may still be kilometres, until the unit is known.
+    Its other numbers decide. Failing them, the separator's custom does, unless that would make
+    `lengths` absurd: under 10, or 100,000 and over. Until the unit is known, 2.400 may be kilometres.
     """
     doubtful, shown, sure = [], set(), False
     for amount in amounts:

@@ -31,6 +31,15 @@ def test_a_file_from_a_clock_that_runs_fast_is_as_of_now(company):
     assert intake(REELS, saved_at=clock.now() + timedelta(hours=1)).preview().as_of <= clock.now()
 
 
+def test_metres_with_no_unit_are_not_taken_for_a_site_in_feet(company):
+    reels = [company.reel(feet) for feet in (1000, 2000, 3000)]
+    content = REELS + "".join(f"{reel},PULP-600,East,{reel.length * 0.3048}\n" for reel in reels)
+    with pytest.raises(SheetError, match="look like the known reels' in m"):
+        intake(content).preview()
+    assert intake(content, choices={"unit": "m"}).preview().counts["unchanged"] == 3
+    assert intake(content, choices={"unit": "ft"}).preview().counts["changed"] == 3
+
+
 def test_the_sites_date_order_settles_dates(company):
     Site.objects.update(date_order="dmy")
     assert intake(ORDERS + "SO,1,A,900,02/03/2027\n", "orders").sheet.rows[0].want_date == date(2027, 3, 2)
