@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from inventory.models import Reel
@@ -55,6 +55,8 @@ def _totals(lines: Sequence[Line]) -> dict[str, Any]:
 @require_safe
 def remedies(request: HttpRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(Plan.objects.select_related("cable_type"), pk=pk)
+    if plan.state == Plan.State.WHAT_IF:
+        return redirect("what-if-result", plan.job_id)
     problem = plan.pinned_problem()
     page = page_of(request, unfilled_groups(problem, plan.choice), SHORTFALLS_A_PAGE)
     shortfalls = _with_records(remedies_for(plan, problem, list(page)))

@@ -80,6 +80,12 @@ def test_a_what_if_cancelled_in_the_queue_has_no_answer(client, company, plan):
     assert "There is no answer" in text(client, "what-if-result", job.pk)
 
 
+def test_a_what_ifs_imagined_stock_gets_no_remedies(client, company, plan):
+    job = start_what_if(plan, Changes(closed_plants=["East"]), actor=company.user)
+    response = client.get(reverse("remedies", args=[company.finish(job.run).pk]))
+    assert response.url == reverse("what-if-result", args=[job.pk])
+
+
 def test_an_ordinary_job_is_no_what_if(client, plan):
     assert client.get(reverse("what-if-result", args=[plan.job_id])).status_code == 404
 
