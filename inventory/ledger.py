@@ -2,24 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Model
 
 from inventory import clock
+from inventory.bulk import append_many, save_many
 from inventory.models import LedgerEntry, LedgerKind, Reel
-
-BATCH = 2_000
-
-
-def save_many(rows: Sequence[Model], fields: Iterable[str]) -> None:
-    """An upsert, because `bulk_update`'s CASE expressions take minutes on a full stock count."""
-    if rows:
-        table: Any = type(rows[0])._default_manager
-        table.bulk_create(rows, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=[*fields])
 
 
 class Posting:
@@ -57,9 +46,17 @@ class Posting:
         self.add(reel, LedgerKind.TRANSFERRED, length)
         reel.status = status
 
-    def save(self) -> list[LedgerEntry]:
+    def save(self) -> None:
+        self._save_reels()
+        append_many(self._entries)
+
+    def save_entries(self) -> list[LedgerEntry]:
+        """Like `save`, but slower, and gives the rows with their ids."""
+        self._save_reels()
+        return LedgerEntry.objects.bulk_create(self._entries)
+
+    def _save_reels(self) -> None:
         save_many(list(self._changed.values()), ["length", "status", "plant"])
-        return LedgerEntry.objects.bulk_create(self._entries, BATCH)
 
     def _append(self, reel: Reel, kind: str, change: int, reverses: LedgerEntry | None, note: str) -> None:
         self._entries.append(

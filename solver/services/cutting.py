@@ -125,7 +125,7 @@ def _book(reel: Reel, cut: _Measured, terms: Terms, trail: Trail, as_of: datetim
         scrap=cut.scrap,
         left=cut.left,
     )
-    cutting.entries.add(*posting.save())
+    cutting.entries.add(*posting.save_entries())
     trail.add(
         Action.REEL_CUT,
         f"Reel {reel} cut, leaving {terms.show(cut.left)}.",
@@ -157,7 +157,7 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str) -> Released:
     posting = Posting(actor, reason)
     for entry in entries:
         posting.add(reel, entry.kind, -entry.change, reverses=entry)
-    cutting.entries.add(*posting.save())
+    cutting.entries.add(*posting.save_entries())
     cutting.undone_at = clock.now()
     cutting.save(update_fields=["undone_at"])
     cutting.assignments.update(state=State.RESERVED, cutting=None)

@@ -11,7 +11,7 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
 from inventory import clock
-from inventory.ledger import BATCH
+from inventory.bulk import BATCH
 from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass, subitem_label
 from solver.engine.problem import listed

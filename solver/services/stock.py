@@ -10,7 +10,8 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
 from inventory import clock
-from inventory.ledger import BATCH, Posting, save_many
+from inventory.bulk import BATCH, save_many
+from inventory.ledger import Posting
 from inventory.models import CableType, LedgerEntry, Plant, Reel
 from solver.engine.problem import listed
 from solver.services.errors import Conflict, Refusal

@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import prefetch_related_objects
 
-from inventory.ledger import save_many
+from inventory.bulk import save_many
 from orders.models import Linkup, Subitem
 from solver.models import Assignment
 from solver.services.errors import Conflict

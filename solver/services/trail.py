@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db.models import Model
 
 from inventory import clock
-from inventory.ledger import BATCH
+from inventory.bulk import append_many
 from orders.models import Subitem
 from solver.models import Event
 
@@ -30,7 +30,7 @@ class Trail:
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         if error is None:
-            Event.objects.bulk_create(self._events, BATCH)
+            append_many(self._events)
 
     def add(self, action: str, summary: str, subitem: Subitem | None = None, **fields: Any) -> None:
         if subitem:
