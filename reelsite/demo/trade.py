@@ -29,7 +29,7 @@ class Trade:
 
     def reel(self, cable_type: CableType, length: int, plant: Plant | None = None) -> NewReel:
         return NewReel(
-            f"R{self.day:%y%V}-{next(self._reels):04}",
+            f"R{self.day:%y%m%d}-{next(self._reels):04}",
             cable_type,
             plant or self.random.choice(self.plants),
             length,
@@ -46,7 +46,7 @@ class Trade:
         return subitems
 
     def _order(self, cable_type: CableType, lines: int, lateness: int) -> Iterator[NewSubitem]:
-        random, number = self.random, f"SO{self.day:%y%V}-{next(self._orders):03}"
+        random, number = self.random, f"SO{self.day:%y%m%d}-{next(self._orders):03}"
         customer, destination = random.choice(list(CUSTOMERS.items()))
         transit = max(route[1] for route in ROUTES[destination] if route)
         days = DEFAULT_PROCESSING_DAYS + transit - 7 * lateness + random.randrange(7)
