@@ -13,8 +13,7 @@ from collections.abc import Iterator
 from django.db import connection
 from django.urls import reverse
 
-from benchmarks.pages import BASELINE
-from benchmarks.pages import _time as time_page
+from benchmarks.pages import BASELINE, time_page
 from reelsite.cli.startup import start_django
 
 SIZES = ((100, 150), (1_000, 1_500))

@@ -10,8 +10,8 @@ from django.utils.safestring import SafeString
 
 SYMBOLS = {"forced": "◆", "late": "▲", "future": "»", "linkup": "∞"}
 
-# Text is left out where it would not fit a bar this many characters wide.
-_CHARACTERS = 80
+# How many characters fit along a whole bar. The style sheet shows the captions of one width.
+_CHARACTERS = {"bar-wide": 80, "bar-narrow": 48}
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,6 @@ class _Stretch:
     attributes: str
     title: str
     captions: Sequence[str] = ()
-    caption_class: str = ""
 
 
 def reel_bar(
@@ -46,7 +45,8 @@ def reel_bar(
     """The full width stands for `scale`, or for the reel's own length where that is more."""
     whole, start = max(length, scale, 1), 0
     stretches = [stretch for stretch in _stretches(pieces, scrap, remnant, unit) if stretch.length > 0]
-    shapes, cuts = [], []
+    shapes: list[str] = []
+    cuts: list[str] = []
     for stretch in stretches:
         shape = _shape(stretch, 100 * start / whole, 100 * stretch.length / whole)
         # A cut is thinner than its neighbours' outlines, so it is drawn over them.
@@ -67,15 +67,15 @@ def _stretches(pieces: Sequence[BarPiece], scrap: int, remnant: int, unit: str) 
         yield _Stretch(piece.cut, 'class="bar-cut"', f"cut loss {piece.cut:,} {unit}")
     yield _Stretch(scrap, 'class="bar-scrap" fill="url(#scrap)"', f"scrap {scrap:,} {unit}")
     captions_left = (f"{remnant:,} left", f"{remnant:,}")
-    yield _Stretch(remnant, 'class="bar-remnant"', f"remnant {remnant:,} {unit}", captions_left, "bar-left")
+    yield _Stretch(remnant, 'class="bar-remnant"', f"remnant {remnant:,} {unit}", captions_left)
 
 
 def _shape(stretch: _Stretch, x: float, width: float) -> str:
     place = f'x="{x:.3f}%" width="{width:.3f}%" height="100%"'
     shape = f"<rect {stretch.attributes} {place}><title>{escape(stretch.title)}</title></rect>"
-    room = width * _CHARACTERS / 100
-    if caption := next((text for text in stretch.captions if len(text) <= room), ""):
-        # The inner drawing clips the caption on a narrow screen.
-        text = f'<text class="{stretch.caption_class}" x="50%" y="18" text-anchor="middle">'
-        shape += f'<svg {place} pointer-events="none">{text}{escape(caption)}</text></svg>'
-    return shape
+    texts = []
+    for size, characters in _CHARACTERS.items():
+        room = width * characters / 100
+        if caption := next((text for text in stretch.captions if len(text) <= room), ""):
+            texts.append(f'<text class="{size}" x="{x + width / 2:.3f}%" y="18">{escape(caption)}</text>')
+    return shape + "".join(texts)

@@ -29,6 +29,14 @@ document.addEventListener("change", ({ target }) => {
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
   if (question && !window.confirm(question)) event.preventDefault();
+  // Approving a whole week takes some seconds: show that, and take no second click.
+  setTimeout(() => {
+    if (event.target.method === "post" && !event.defaultPrevented) event.submitter?.setAttribute("aria-busy", true);
+  });
+});
+
+window.addEventListener("pageshow", () => {
+  for (const button of document.querySelectorAll("button[aria-busy]")) button.removeAttribute("aria-busy");
 });
 
 let lastPoll = "";

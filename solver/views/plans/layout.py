@@ -34,13 +34,12 @@ class Line:
 
 @dataclass
 class ReelRow:
+    """`reel` is as it was when the plan was made, less what earlier plans had reserved."""
+
     reel: Reel
     lines: list[Line]
     load: Load
-    pk: int
-    location: str
-    length_today: int
-    status_today: str
+    today: StoredReel
     bar: str = ""
 
     @property
@@ -54,7 +53,7 @@ class ReelRow:
         return states.pop() if len(states) == 1 else "mixed"
 
     def matches(self, text: str) -> bool:
-        names = (self.reel.id, self.reel.plant, self.location)
+        names = (self.reel.id, self.reel.plant, self.today.location)
         return any(text in name.lower() for name in names) or any(line.matches(text) for line in self.lines)
 
 
@@ -79,8 +78,8 @@ def lay_out(plan: Plan, problem: Problem) -> tuple[list[ReelRow], list[Waiting]]
     """Who is where comes from the plan's own row alone, which a colleague's edit cannot leave half read."""
     subitems = Subitem.objects.filter(label__in=problem.pieces)
     lines = {
-        label: Line(problem.pieces[label], *today)
-        for label, *today in subitems.values_list("label", "pk", "order__customer", "forced")
+        label: Line(problem.pieces[label], pk, customer, forced)
+        for label, pk, customer, forced in subitems.values_list("label", "pk", "order__customer", "forced")
     }
     for row in plan.result["assignments"]:
         lines[row["subitem"]].ship_length = row["ship_length"]
@@ -93,12 +92,11 @@ def lay_out(plan: Plan, problem: Problem) -> tuple[list[ReelRow], list[Waiting]]
 def _reel_rows(plan: Plan, problem: Problem, lines: Mapping[str, Line]) -> list[ReelRow]:
     """By plant, then by number."""
     loads = problem.loads(plan.choice)
-    stored = StoredReel.objects.filter(number__in=loads)
     rows = []
-    for number, *today in stored.values_list("number", "pk", "location", "length", "status"):
-        reel, pieces = problem.reel_by_id[number], _cutting_order(loads[number])
+    for today in StoredReel.objects.filter(number__in=loads):
+        reel, pieces = problem.reel_by_id[today.number], _cutting_order(loads[today.number])
         on_reel = [lines[piece.id] for piece in pieces]
-        rows.append(ReelRow(reel, on_reel, load_of(problem.rules, reel.length, pieces), *today))
+        rows.append(ReelRow(reel, on_reel, load_of(problem.rules, reel.length, pieces), today))
     return sorted(rows, key=lambda row: (row.reel.plant, row.reel.id))
 
 

@@ -15,8 +15,8 @@ def shapes(svg):
     return sorted(found, key=lambda shape: shape[1])
 
 
-def captions(svg):
-    return [text.text for text in svg.iter("text")]
+def captions(svg, size="bar-wide"):
+    return [text.text for text in svg.iter("text") if text.get("class") == size]
 
 
 def test_pieces_cuts_and_the_remnant_are_to_scale():
@@ -43,6 +43,7 @@ def test_every_mark_is_a_symbol_and_a_word_as_well_as_a_colour():
 def test_a_caption_shortens_to_fit_and_the_mark_goes_last():
     pieces = [BarPiece("SO-1001/1", length, 0, lateness=1) for length in (300, 100, 20)]
     assert captions(drawing(1000, pieces)) == ["▲ SO-1001/1 · 300", "▲ 100", "▲"]
+    assert captions(drawing(1000, pieces), "bar-narrow") == ["▲ 300", "▲"]
 
 
 def test_a_label_stays_text():
