@@ -145,7 +145,8 @@ class Intake:
 
     def _options(self, choices: dict[str, Any]) -> Options:
         settings = {key: value for key, value in choices.items() if key != "names"}
-        return Options(**settings | {"date_order": choices.get("date_order") or self.site.date_order})
+        settings["date_order"] = choices.get("date_order") or self.site.date_order
+        return Options(**settings)
 
     def _with(self, choices: dict[str, Any]) -> Table:
         return replace(self._as_given, options=self._options(choices))

@@ -24,7 +24,7 @@ def match(rows: Sequence[SubitemRow]) -> tuple[list[Subitem | None], list[Subite
     found: list[Subitem | None] = [None] * len(rows)
 
     def pair(of_row: Callable[[SubitemRow], Hashable], of_item: Callable[[Subitem], Hashable]) -> None:
-        waiting = defaultdict(list)
+        waiting: dict[Hashable, list[Subitem]] = defaultdict(list)
         for item in reversed(free.values()):
             waiting[item.order_id, of_item(item)].append(item)
         for index, row in enumerate(rows):

@@ -73,7 +73,7 @@ class Scene:
         # An import's events carry the time that it ran, while it speaks of its own as-of time.
         imports = {str(each) for each in Import.objects.filter(at__gt=self.as_of).only("source")}
         events = Event.objects.filter(at__gt=self.as_of, action__in=_SAID_BY_STAFF)
-        fields = defaultdict(set)
+        fields: dict[tuple[str, int], set[str]] = defaultdict(set)
         rows = events.values_list("reel", "subitem", "order", "after", "reason").iterator(_ROWS_A_STEP)
         for reel, subitem, order, after, reason in rows:
             if reason not in imports:

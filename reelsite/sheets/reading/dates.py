@@ -58,7 +58,7 @@ def _order(
     columns: Columns, keys: tuple[str, ...], numeric: dict[str, tuple[int, int, int]]
 ) -> tuple[str, str]:
     """The order for dates that read both ways, or "" and why there is none."""
-    shown = {}
+    shown: dict[str, str] = {}
     for cell, (first, second, _) in numeric.items():
         if (first > 12) != (second > 12):
             shown.setdefault("dmy" if first > 12 else "mdy", cell)

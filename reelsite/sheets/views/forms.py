@@ -72,7 +72,7 @@ class ReadingForm(forms.Form):
 
     def __init__(self, intake: Intake, table: Table | None, sheets: list[str], data: Any = None) -> None:
         upload = intake.upload
-        initial = {"as_of": upload.as_of, "full_count": upload.full_count}
+        initial: dict[str, Any] = {"as_of": upload.as_of, "full_count": upload.full_count}
         if table:
             initial |= {**intake.choices, "sheet": table.sheet, "site_unit": intake.unit}
         super().__init__(data, initial=initial)

@@ -110,7 +110,7 @@ def _confirm(request: HttpRequest, upload: Upload) -> HttpResponseBase:
     each = {
         key.removeprefix("answer:"): given[key] for key in given if key.startswith("answer:") and given[key]
     }
-    decisions = Decisions(given.get("cuts", ""), given.get("conflicts", ""), each)  # type: ignore[arg-type]
+    decisions = Decisions(given.get("cuts", ""), given.get("conflicts", ""), each)
     work = partial(uploads.confirm, upload, decisions, given.get("fingerprint") or "no preview")
     if request.headers.get("Accept") == "text/event-stream":
         return streamed(work)
