@@ -29,11 +29,18 @@ def skeleton(name: str) -> str:
 def closest(name: str, known: Iterable[str]) -> str:
     """The known name that this one may be a slip for. PULP-600 is not a slip for PULP-900."""
     bones = skeleton(name)
-    by_skeleton = {skeleton(other): other for other in known if fold(other) != fold(name)}
+    others = (other for other in known if fold(other) != fold(name) and not _lettered_apart(name, other))
+    by_skeleton = {skeleton(other): other for other in others}
     candidates = [other for other in by_skeleton if _same_numbers(bones, other)]
     close = [other for other in candidates if _as_typed(other) == _as_typed(bones)]
     close = close or difflib.get_close_matches(bones, candidates, n=1, cutoff=0.8)
     return by_skeleton[close[0]] if close else ""
+
+
+def _lettered_apart(one: str, other: str) -> bool:
+    """Plant A and Plant B."""
+    letters = [re.findall(r"\b[a-z]\b", fold(name)) for name in (one, other)]
+    return all(letters) and letters[0] != letters[1]
 
 
 def _same_numbers(one: str, other: str) -> bool:

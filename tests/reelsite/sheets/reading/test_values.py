@@ -217,7 +217,13 @@ def test_a_shutdowns_two_dates_share_one_order():
 
 @pytest.mark.parametrize(
     ("name", "near"),
-    [("Atlnta", "Atlanta"), ("PULP 600", "PULP-600"), ("PULP-6OO", "PULP-600"), ("PULP-900", "")],
+    [
+        ("Atlnta", "Atlanta"),
+        ("PULP 600", "PULP-600"),
+        ("PULP-6OO", "PULP-600"),
+        ("PULP-900", ""),
+        ("Plant B", ""),
+    ],
 )
 def test_a_slip_is_close_and_another_size_is_not(name, near):
-    assert closest(name, ["Atlanta", "PULP-600"]) == near
+    assert closest(name, ["Atlanta", "PULP-600", "Plant A"]) == near
