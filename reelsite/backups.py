@@ -131,7 +131,8 @@ def _copy_tables(models: Sequence[type[Model]], source: Database, target: Databa
         try:
             _copy_rows(model, source, target)
         except DatabaseError as error:
-            raise Refusal(f"A row of {model._meta.db_table} cannot be copied: {error}") from error
+            cause = " ".join(str(error).split())
+            raise Refusal(f"A row of {model._meta.db_table} cannot be copied: {cause}") from error
     for statement in target.ops.sequence_reset_sql(no_style(), stored):
         target.cursor().execute(statement)
 

@@ -47,9 +47,9 @@ class Channel(virtual.Channel):
 class Transport(virtual.Transport):
     Channel = Channel
     driver_type = driver_name = "sqlite"
-    connection_errors = (*virtual.Transport.connection_errors, sqlite3.OperationalError)
+    connection_errors = (sqlite3.OperationalError,)
     polling_interval = 0.05
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, *_: Any, **__: Any) -> None:
         # Celery acknowledges finished tasks only between calls, and takes no new task until it has.
         super().drain_events(connection, timeout=self.polling_interval)

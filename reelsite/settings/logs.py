@@ -3,6 +3,7 @@ import sys
 from reelsite.settings.environment import one_of
 
 _FORMAT = one_of("REELSITE_LOG_FORMAT", ("json", "text"), default="text" if sys.stderr.isatty() else "json")
+_LEVEL = one_of("REELSITE_LOG_LEVEL", ("info", "warning"), default="info").upper()
 
 LOGGING = {
     "version": 1,
@@ -14,8 +15,10 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _FORMAT}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "reelsite": {"level": "INFO"},
-        "solver": {"level": "INFO"},
+        "reelsite": {"level": _LEVEL},
+        "solver": {"level": _LEVEL},
+        # It warns of a batch that it abandons, beside raising the error that says why.
+        "psycopg": {"level": "ERROR"},
         "django": {"handlers": [], "level": "WARNING"},
     },
 }
