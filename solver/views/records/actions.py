@@ -76,6 +76,7 @@ class ActionForm(forms.Form, Generic[Subject]):
 
     def __init__(self, subject: Subject, data: Any = None) -> None:
         self.subject = subject
+        self._seen: str | None = data.get("seen") if data else None
         super().__init__(data, initial=self.starting_values())
         for name, length in self.fields.items():
             if isinstance(length, LengthField) and (unit := Site.load().unit):
@@ -91,7 +92,8 @@ class ActionForm(forms.Form, Generic[Subject]):
 
     @property
     def seen(self) -> str:
-        return _digest(self.basis())
+        """Stands for the basis as first shown, until the person has been told that it changed."""
+        return self._seen or _digest(self.basis())
 
     def starting_values(self) -> dict[str, Any]:
         return {}
@@ -102,7 +104,8 @@ class ActionForm(forms.Form, Generic[Subject]):
 
     def require_unchanged(self) -> None:
         """For `perform` to call once it holds the lock and has read its rows again."""
-        if self.data.get("seen") != self.seen:
+        if self._seen != _digest(self.basis()):
+            self._seen = None
             raise Conflict("This has changed since you opened the page. Check it, and send the form again.")
 
     def changes(self) -> dict[str, Any]:
@@ -138,7 +141,8 @@ def action_view(form_class: type[ActionForm[Any]], model: type[Model] | None = N
 def _attempt(request: HttpRequest, form: ActionForm[Any]) -> Outcome:
     """The warning comes from doing the real thing and taking it back, so it cannot differ from the deed."""
     outcome = form.perform(actor(request))
-    transaction.set_rollback(not _confirmed(request, outcome))
+    if not _confirmed(request, outcome):
+        transaction.set_rollback(True)
     return outcome
 
 

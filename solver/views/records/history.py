@@ -43,7 +43,7 @@ def why_held(row: Reel | Subitem) -> Event | None:
 
 
 def _changes(event: Event) -> list[tuple[str, str, str]]:
-    """Each field that changed, in words, before and after. A side is empty where the event says nothing of it."""
+    """Each field that changed, before and after. A side is empty where the event says nothing of it."""
     before, after = event.before or {}, event.after or {}
     return [
         (

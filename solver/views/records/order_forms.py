@@ -15,7 +15,6 @@ from solver.engine.problem import listed
 from solver.filters import OUTSTANDING_STATUSES, DayField
 from solver.services import ordering, subitems
 from solver.services.errors import Conflict
-from solver.services.locks import locked_many
 from solver.services.reservations import Released
 from solver.views.records.actions import ActionForm, LengthField, Outcome, reason_field
 
@@ -49,7 +48,7 @@ class _SubitemsForm(ActionForm[Order | Subitem]):
         if not self.affected:
             raise Conflict(f"Nothing of {self.subject} can be {self.done} now.")
         self.require_unchanged()
-        released = self.apply(locked_many(self.affected), actor, self.cleaned_data["reason"])
+        released = self.apply(self.affected, actor, self.cleaned_data["reason"])
         return Outcome(f"{listed([item.label for item in self.affected])} {self.done}.", released)
 
     def apply(self, rows: list[Subitem], actor: User, reason: str) -> Released:
@@ -104,7 +103,9 @@ class ForceForm(_SubitemsForm):
         return super().eligible(rows).exclude(forced=self.forced)
 
     def apply(self, rows: list[Subitem], actor: User, reason: str) -> Released:
-        return _change_each(rows, actor, reason, {"forced": self.forced})
+        return subitems.change_subitems(
+            {row: {"forced": self.forced} for row in rows}, actor=actor, reason=reason
+        )
 
 
 class UnforceForm(ForceForm):
@@ -142,7 +143,8 @@ class ChangeSubitemForm(ActionForm[Subitem]):
     def perform(self, actor: User) -> Outcome:
         if not (changes := self.changes()):
             return Outcome("Nothing was changed.")
-        released = _change_each([self.subject], actor, self.cleaned_data["reason"], changes)
+        reason = self.cleaned_data["reason"]
+        released = subitems.change_subitem(self.subject, actor=actor, reason=reason, **changes)
         return Outcome(f"{self.subject} changed.", released)
 
 
@@ -164,17 +166,10 @@ class ChangeOrderForm(ActionForm[Order]):
         if not (changes := self.changes()):
             return Outcome("Nothing was changed.")
         reason, customer = self.cleaned_data["reason"], changes.pop("customer", None)
-        rows = locked_many(self.subject.subitems.filter(status__in=OUTSTANDING_STATUSES)) if changes else []
+        rows = list(self.subject.subitems.filter(status__in=OUTSTANDING_STATUSES)) if changes else []
         if changes and not rows:
             raise Conflict(f"Each subitem of {self.subject} is shipped or cancelled.")
-        released = _change_each(rows, actor, reason, changes)
+        released = subitems.change_subitems(dict.fromkeys(rows, changes), actor=actor, reason=reason)
         if customer is not None:
             ordering.change_order(self.subject, customer=customer, actor=actor, reason=reason)
         return Outcome(f"Order {self.subject} changed.", released)
-
-
-def _change_each(rows: list[Subitem], actor: User, reason: str, changes: dict[str, Any]) -> Released:
-    released = Released()
-    for row in rows:
-        released += subitems.change_subitem(row, actor=actor, reason=reason, **changes)
-    return released

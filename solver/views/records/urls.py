@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.urls import path
 
 from inventory.models import LedgerEntry, Reel
@@ -13,28 +15,30 @@ from solver.views.records import (
     stock,
     stock_forms,
 )
-from solver.views.records.actions import action_view
+from solver.views.records.actions import ActionForm, action_view
 
-_REEL_ACTIONS = {
+_Actions = dict[str, type[ActionForm[Any]]]
+
+_REEL_ACTIONS: _Actions = {
     "adjust": stock_forms.AdjustForm,
     "transfer": stock_forms.TransferForm,
     "hold": stock_forms.HoldForm,
     "free": stock_forms.FreeForm,
     "change": stock_forms.ChangeForm,
 }
-_ORDER_OR_SUBITEM_ACTIONS = {
+_ORDER_OR_SUBITEM_ACTIONS: _Actions = {
     "force": order_forms.ForceForm,
     "unforce": order_forms.UnforceForm,
     "hold": order_forms.HoldForm,
     "reopen": order_forms.ReopenForm,
     "cancel": order_forms.CancelForm,
 }
-_ORDER_ACTIONS = {
+_ORDER_ACTIONS: _Actions = {
     **_ORDER_OR_SUBITEM_ACTIONS,
     "change": order_forms.ChangeOrderForm,
     "add": order_entry.AddLinesForm,
 }
-_SUBITEM_ACTIONS = {
+_SUBITEM_ACTIONS: _Actions = {
     **_ORDER_OR_SUBITEM_ACTIONS,
     "change": order_forms.ChangeSubitemForm,
     "return": cut_forms.ReturnForm,

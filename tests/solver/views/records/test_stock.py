@@ -7,6 +7,7 @@ from solver.services import stock
 from solver.services.audit import audit
 from solver.views.records import lists
 from tests.company import fresh
+from tests.solver.views.records.staff import Staff
 
 
 def reels_on(page):
@@ -23,6 +24,12 @@ def test_the_list_opens_on_what_is_in_stock_with_its_total(planner, company):
     assert page.address_of("These rows, as CSV").endswith("?format=csv&status=in_stock")
     assert reels_on(planner.open("reels", q="r3")) == ["R3"]
     assert reels_on(planner.open("reels", q="r3", status="in_stock").follow("Look in every status")) == ["R3"]
+
+
+def test_an_empty_site_says_where_to_begin(client, login):
+    login("planner")
+    for route in ("reels", "reel-receive", "orders", "order-enter"):
+        assert Staff(client).open(route).offers("Import your first files")
 
 
 def test_a_heading_sorts_and_then_reverses(planner, company):
@@ -132,7 +139,8 @@ def test_a_length_measured_before_a_cut_does_not_restore_the_cable(planner, rese
     reel, _ = reserved
     form = planner.open("reel-adjust", reel)
     planner.open("reel", reel).press("Record as planned")
-    assert "has changed since you opened" in form.press("Correct the length", length=1990, reason="Count")
+    with_no_reason = form.press("Correct the length", length=1990)
+    assert "has changed since you opened" in with_no_reason.press("Correct the length", reason="Count")
     assert fresh(reel).length == 1094
 
 
