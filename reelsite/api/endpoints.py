@@ -133,6 +133,11 @@ class Endpoint(GenericViewSet):
 class Listed(Endpoint):
     filterset_class: type[FilterSet]
     pagination_class = Pages
+    # For a list, where a row's own parts would be too many.
+    summary_class: type[Shape] | None = None
+
+    def get_serializer_class(self) -> Any:
+        return (self.action == "list" and self.summary_class) or super().get_serializer_class()
 
     def query_shape(self) -> type[Shape]:
         return list_query(self.filterset_class) if self.action == "list" else super().query_shape()
@@ -144,7 +149,9 @@ class Listed(Endpoint):
 
     @reads()
     def list(self, **query: Any) -> Any:
-        return self.paginate_queryset(filtered(self.get_queryset(), self.filterset_class, query))
+        rows = self.get_queryset().prefetch_related(None) if self.summary_class else self.get_queryset()
+        ids = self.paginate_queryset(filtered(rows, self.filterset_class, query))
+        return rows.filter(pk__in=ids).order_by("pk")
 
 
 class Resource(Listed):

@@ -90,12 +90,13 @@ class Pages(BasePagination):
     """By id and not by offset: a late page costs no more, and no row is skipped because others have left."""
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
+        """The page's ids. Asked for whole rows, SQLite joins every one that matches before it sorts."""
         after, limit = view.query["after"], view.query["limit"]
-        rows = list(queryset.filter(pk__gt=after).order_by("pk")[: limit + 1])
+        ids = list(queryset.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)[: limit + 1])
         self._next = None
-        if len(rows) > limit:
-            self._next = replace_query_param(request.build_absolute_uri(), "after", rows[limit - 1].pk)
-        return rows[:limit]
+        if len(ids) > limit:
+            self._next = replace_query_param(request.build_absolute_uri(), "after", ids[limit - 1])
+        return ids[:limit]
 
     def get_paginated_response(self, data: Any) -> Response:
         return Response({"next": self._next, "results": data})

@@ -177,10 +177,9 @@ class Plans(Resource):
         .select_related("job", "cable_type", "decided_by")
         .annotate(best=~Exists(Plan.objects.filter(constructive=OuterRef("pk"))))
     )
+    serializer_class = PlanSerializer
+    summary_class = PlanSummarySerializer
     filterset_class = PlanFilter
-
-    def get_serializer_class(self) -> Any:
-        return self.operation.answer or (PlanSummarySerializer if self.action == "list" else PlanSerializer)
 
     def get_queryset(self) -> QuerySet[Plan]:
         plans = super().get_queryset()

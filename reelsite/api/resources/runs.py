@@ -36,16 +36,22 @@ class JobSerializer(RowShape):
         return job.plan.goals_total if job.plan else job.progress.get("goals_total")
 
 
-class RunSerializer(RowShape):
+class RunSummarySerializer(RowShape):
     kind = Choice([Run.Kind.WEEKLY.value, Run.Kind.ON_DEMAND.value])
     requested_by = name_of(allow_null=True)
     warnings = serializers.ListField(child=serializers.CharField())
     finished_at = serializers.DateTimeField(allow_null=True, help_text="Null until every job has ended.")
-    jobs = JobSerializer(many=True)
 
     class Meta:
         model = Run
-        fields = ["id", "kind", "run_date", "requested_by", "warnings", "created_at", "finished_at", "jobs"]
+        fields = ["id", "kind", "run_date", "requested_by", "warnings", "created_at", "finished_at"]
+
+
+class RunSerializer(RunSummarySerializer):
+    jobs = JobSerializer(many=True)
+
+    class Meta(RunSummarySerializer.Meta):
+        fields = [*RunSummarySerializer.Meta.fields, "jobs"]
 
 
 class NewRunSerializer(Shape):
@@ -75,6 +81,7 @@ def shown_runs() -> QuerySet[Run]:
 class Runs(Resource):
     queryset = shown_runs()
     serializer_class = RunSerializer
+    summary_class = RunSummarySerializer
     filterset_class = RunFilter
 
     @writes(Role.PLANNER, NewRunSerializer, status=201)
