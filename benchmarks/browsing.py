@@ -80,15 +80,15 @@ def main(postgres: str | None, people: int, pause: float, seconds: int, subitems
         from benchmarks import history
 
         history.build(subitems)
-        cookies = [_logged_in(f"person{number}") for number in range(people)]
+        cookies = [logged_in(f"person{number}") for number in range(people)]
         print(f"{connection.vendor}: {history.sizes()}; load {os.getloadavg()[0]:.1f}")
         with stack.web_server() as (pid, port):
-            site = Site(port, _addresses())
+            site = Site(port, page_addresses())
             for page in 3 * list(VISITS):
                 site.open(page, site.addresses[page][0], cookies[0])
             print("people  pause s  pages  a second  errors  median ms  95th ms  server CPU ms a page")
-            _measure(site, pid, cookies[:1], seconds / 4, pause=0)
-            visits = _measure(site, pid, cookies, seconds, pause)
+            measure(site, pid, cookies[:1], seconds / 4, pause=0)
+            visits = measure(site, pid, cookies, seconds, pause)
     for page in VISITS:
         if len(of_page := [visit for visit in visits if visit.page == page]) > 1:
             print(
@@ -97,7 +97,7 @@ def main(postgres: str | None, people: int, pause: float, seconds: int, subitems
     sys.exit(0 if all(visit.ok for visit in visits) and _percentile(visits, 95) < TARGET_MS else 1)
 
 
-def _measure(site: Site, server: int, cookies: list[str], seconds: float, pause: float) -> list[Visit]:
+def measure(site: Site, server: int, cookies: list[str], seconds: float, pause: float) -> list[Visit]:
     processes = stack.children(server)
     began, cpu_before = time.monotonic(), stack.cpu_seconds(processes)
     with ThreadPoolExecutor(len(cookies)) as pool:
@@ -117,7 +117,7 @@ def _percentile(visits: list[Visit], rank: int) -> float:
     return quantiles([visit.ms for visit in visits], n=100, method="inclusive")[rank - 1]
 
 
-def _logged_in(name: str) -> str:
+def logged_in(name: str) -> str:
     from django.contrib.auth.models import Group, User
     from django.test import Client
 
@@ -127,7 +127,7 @@ def _logged_in(name: str) -> str:
     return f"sessionid={client.cookies['sessionid'].value}"
 
 
-def _addresses() -> dict[str, list[str]]:
+def page_addresses() -> dict[str, list[str]]:
     from inventory.models import Reel
     from orders.models import Order
     from solver.models import Plan
