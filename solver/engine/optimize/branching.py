@@ -1,111 +1,88 @@
-"""Splits a node in two so that neither half keeps its fractional solution. The likelier half comes first."""
+"""Chooses how to split a node. The likelier half comes first."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import cached_property
 from random import Random
 
 import numpy as np
 
-from solver.engine.optimize.columns import Stock
+from solver.engine.optimize.forks import Counts, Forks, Halves, Homes, Pairs, Sources
 from solver.engine.optimize.master import Solution, doubt
-from solver.engine.optimize.nodes import BarredColumn, KindRule, Node, PairRule, TraitRule
+from solver.engine.optimize.nodes import BarredColumn, Node
+from solver.engine.optimize.relaxation import Relaxation
 from solver.engine.optimize.totals import Array
 
-Halves = tuple[Node, Node]
+# A search that has come this far is likely to be long, so forks are then worth trying before one is chosen.
+TRIALS_FROM = 10
+TRIALS = 3
 
 
 class Branching:
-    def __init__(self, stock: Stock, random: Random, on_use: bool, on_traits: bool) -> None:
-        self.stock, self._random = stock, np.random.default_rng(random.getrandbits(32))
-        self.on_use, self.on_traits = on_use, on_traits
-        part = stock.part
-        self._size = part.totals.ordered.astype(float)
-        self._group_size = np.bincount(part.group, self._size)
+    """Both methods give None when there is nothing to split on."""
+
+    def __init__(self, relaxation: Relaxation, random: Random) -> None:
+        self.relaxation, self.stock = relaxation, relaxation.stock
+        self._random = np.random.default_rng(random.getrandbits(32))
+        self._sources = Sources(self.stock)
+        self._splits = 0
 
     def to_dive(self, node: Node, solution: Solution) -> Halves | None:
-        """Settles the largest groups, then whole reels: the quick way to a plan. None if it is whole."""
-        merit = doubt(solution.supply).any(axis=1) * self._group_size * solution.supply.max(axis=1)
+        """Settles the largest groups, then whole reels: the quick way to a plan."""
+        supply = solution.supply
+        merit = (
+            doubt(supply).any(axis=1, keepdims=True) * supply * self._sources.promise.reshape(supply.shape)
+        )
         if not merit.any():
             return self._on_column(node, solution)
-        group = self._pick(merit)
-        return self._on_source(node, group, self._pick(solution.supply[group]))
+        return self._sources.halves(node, self._pick(merit.ravel()), 0)
 
     def to_prove(self, node: Node, solution: Solution) -> Halves | None:
-        """On plants first, then on reels, then on pieces, so that both halves lose. None if it is whole."""
-        halves = self._on_dearest_source(node, solution)
-        if not halves and self.on_traits:
-            halves = self._on_trait(node, solution, 0) or self._on_trait(node, solution, 1)
-        if not halves and self.on_use:
-            halves = self._on_use(node, solution)
-        if not halves and node.listing is not None:
-            halves = self._on_kind(node, solution) or self._on_pair(node, solution)
-        return halves or self._on_column(node, solution)
+        """Splits so that both halves lose, as far as can be told."""
+        self._splits += 1
+        if node.listing is not None:
+            halves = self._record.best_split(node, solution, TRIALS if self._splits > TRIALS_FROM else 0)
+        else:
+            halves = self._on_source(node, solution) or self._on_count(node, solution)
+        return halves or self._on_column(node, solution) or self._on_any_source(node, solution)
+
+    def learn(self, node: Node, value: float) -> None:
+        """Note what a node turned out to be worth."""
+        if node.origin is not None:
+            self._record.note(node, value)
+
+    @cached_property
+    def _counts(self) -> Counts:
+        return Counts(self.stock, self.relaxation.exact_loads)
+
+    @cached_property
+    def _record(self) -> _Record:
+        return _Record(self.relaxation, [self._sources, self._counts, Homes(self.stock), Pairs(self.stock)])
 
     def _pick(self, merit: Array) -> int:
         """One of the best, so that no two dives are alike."""
         return int((merit * self._random.uniform(0.7, 1, len(merit))).argmax())
 
-    def _on_dearest_source(self, node: Node, solution: Solution) -> Halves | None:
+    def _on_source(self, node: Node, solution: Solution) -> Halves | None:
+        """A large group, or one whose options differ most in worth."""
         supply = solution.supply
         worth = np.einsum("opg,g->op", self.stock.part.gain, solution.duals.weight)
         stake = np.abs(worth - (worth * supply).sum(axis=1, keepdims=True)) * (doubt(supply) > 0) * supply
-        size = self._group_size[:, None] / self._group_size.max(initial=1)
-        merit = doubt(supply) * size + 3 * stake / max(stake.max(initial=0), 1e-3) * size**0.5
-        if not merit.any():
-            return None
-        group, plant = divmod(int(merit.argmax()), merit.shape[1])
-        halves = self._on_source(node, group, plant)
-        return halves if supply[group, plant] >= 0.5 else halves[::-1]
+        size = self._sources.promise
+        merit = doubt(supply).ravel() * size + 3 * stake.ravel() / stake.max(initial=1e-3) * np.sqrt(size)
+        return _likelier_first(self._sources, node, supply.ravel(), merit)
 
-    def _on_source(self, node: Node, group: int, plant: int) -> Halves:
-        return node.with_source(group, plant), node.with_source(group, plant, holds=False)
+    def _on_any_source(self, node: Node, solution: Solution) -> Halves | None:
+        """For a whole solution that is not proved best, as when rates differ too widely for the LP."""
+        undecided = node.options & (node.options.sum(axis=1, keepdims=True) > 1)
+        return _likelier_first(self._sources, node, solution.supply.ravel(), undecided.ravel())
 
-    def _on_use(self, node: Node, solution: Solution) -> Halves | None:
-        used = np.bincount(solution.columns.kind, solution.share, len(node.most))
-        merit = doubt(used) * self.stock.room
-        if not merit.any():
+    def _on_count(self, node: Node, solution: Solution) -> Halves | None:
+        if not self.relaxation.exact_loads:
             return None
-        kind = int(merit.argmax())
-        below = int(used[kind])
-        more, fewer = (
-            node.with_reels(kind, below + 1, node.most[kind]),
-            node.with_reels(kind, node.fewest[kind], below),
-        )
-        return (more, fewer) if used[kind] - below > 0.5 or node.most[kind] > 1 else (fewer, more)
-
-    def _on_trait(self, node: Node, solution: Solution, trait: int) -> Halves | None:
-        columns = solution.columns
-        amount = np.bincount(columns.kind, solution.share * (columns.traits[:, trait] > 0), len(node.most))
-        merit = doubt(amount) * (node.most == 1)
-        if not merit.any():
-            return None
-        kind = int(merit.argmax())
-        holds = node.with_reels(kind, 1, 1).with_rule(TraitRule(kind, trait, 1, True))
-        fails = node.with_rule(TraitRule(kind, trait, 1, False))
-        return (holds, fails) if amount[kind] > 0.5 else (fails, holds)
-
-    def _on_kind(self, node: Node, solution: Solution) -> Halves | None:
-        columns = solution.columns
-        column, piece = columns.entries
-        amount = np.zeros((len(self._size), len(node.most)))
-        np.add.at(amount, (piece, columns.kind[column]), solution.share[column])
-        merit = doubt(amount) * self._size[:, None] * (amount < 1)
-        if not merit.any():
-            return None
-        piece, kind = divmod(int(merit.argmax()), len(node.most))
-        holds = node.with_source(self.stock.part.group[piece], self.stock.plant[kind])
-        return holds.with_rule(KindRule(piece, kind, True)), node.with_rule(KindRule(piece, kind, False))
-
-    def _on_pair(self, node: Node, solution: Solution) -> Halves | None:
-        has = solution.columns.has
-        amount = np.zeros((len(self._size), len(self._size)))
-        for column in np.flatnonzero(doubt(solution.share)):
-            amount[np.ix_(has[column], has[column])] += solution.share[column]
-        merit = np.triu(doubt(amount) * (amount < 1), 1) * np.add.outer(self._size, self._size)
-        if not merit.any():
-            return None
-        first, second = divmod(int(merit.argmax()), len(self._size))
-        return node.with_rule(PairRule(first, second, True)), node.with_rule(PairRule(first, second, False))
+        amounts = self._counts.amounts(solution)
+        return _likelier_first(self._counts, node, amounts, doubt(amounts) * self._counts.promise)
 
     def _on_column(self, node: Node, solution: Solution) -> Halves | None:
         merit = solution.share * (doubt(solution.share) > 0)
@@ -115,3 +92,52 @@ class Branching:
         return node.with_column(self.stock, column), node.with_rule(
             BarredColumn(column.kind[0], column.has[0])
         )
+
+
+def _likelier_first(forks: Forks, node: Node, amounts: Array, merit: Array) -> Halves | None:
+    if not merit.any():
+        return None
+    fork = int(merit.argmax())
+    up, down = forks.halves(node, fork, amounts[fork])
+    return (up, down) if amounts[fork] % 1 >= 0.5 else (down, up)
+
+
+class _Record:
+    """What each half of each fork has lost so far, for each unit that it moved the amount (pseudocosts)."""
+
+    def __init__(self, relaxation: Relaxation, families: list[Forks]) -> None:
+        self.relaxation, self.families = relaxation, families
+        self._promise = np.concatenate([family.promise for family in families])
+        self._starts = np.cumsum([0, *(len(family.promise) for family in families)])
+        self._lost = np.zeros((2, len(self._promise)))
+        self._moved = np.zeros((2, len(self._promise)))
+
+    def note(self, node: Node, value: float) -> None:
+        assert node.origin is not None
+        side, fork, moved = node.origin
+        self._lost[side, fork] += max(node.estimate - max(value, self.relaxation.target - 1), 0)
+        self._moved[side, fork] += moved
+
+    def best_split(self, node: Node, solution: Solution, trials: int) -> Halves | None:
+        """Tries some promising forks that have no record, and takes the one whose halves should lose most."""
+        amounts = np.concatenate([family.amounts(solution) for family in self.families])
+        self.relaxation.stock.meter.spend(0.4 + len(amounts) / 50_000)
+        forks = np.flatnonzero(amounts)
+        forks = forks[doubt(amounts[forks]) > 0]
+        if not len(forks):
+            return None
+        guess = doubt(amounts[forks]) * self._promise[forks]
+        untried = np.flatnonzero(~self._moved[:, forks].all(axis=0))
+        for fork in forks[untried[np.argsort(-guess[untried], kind="stable")[:trials]]].tolist():
+            for half in self._halves(node, fork, amounts[fork]):
+                self.note(half, self.relaxation.master.try_out(half))
+        part = amounts[forks] % 1
+        loss = self._lost[:, forks] / np.maximum(self._moved[:, forks], 1e-9) * (1 - part, part)
+        best = int(((loss + 0.01).prod(axis=0) + 0.01 * guess).argmax())
+        up, down = self._halves(node, int(forks[best]), amounts[forks[best]])
+        return (up, down) if loss[0, best] <= loss[1, best] + 0.01 else (down, up)
+
+    def _halves(self, node: Node, fork: int, amount: float) -> Halves:
+        family = int(self._starts.searchsorted(fork, "right")) - 1
+        up, down = self.families[family].halves(node, fork - int(self._starts[family]), amount)
+        return replace(up, origin=(0, fork, 1 - amount % 1)), replace(down, origin=(1, fork, amount % 1))

@@ -6,15 +6,14 @@ from random import Random
 
 import numpy as np
 
+from solver.engine.optimize.ascent import Ascent
 from solver.engine.optimize.columns import Columns, Stock
 from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.part import Part
 from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation
 from solver.engine.optimize.segments import TooLarge
-from solver.engine.optimize.tables import Tables
-from solver.engine.optimize.totals import Array
-from solver.engine.optimize.tree import Tree
+from solver.engine.optimize.tables import Tables, TableSet
 
 MOST_PIECES = 600
 
@@ -29,7 +28,7 @@ class Climb:
         self._tables = Tables(self.stock, most_cells)
         self._listing: Columns | None = None
         self._known = self.stock.present()
-        self._tree: Tree | None = None
+        self._ascent: Ascent | None = None
 
     @property
     def finished(self) -> bool:
@@ -39,10 +38,8 @@ class Climb:
     def gap(self) -> float:
         """The most that the present goal could still gain."""
         value = self.stock.value()[self.goal]
-        bound = self._tree.bound if self._tree else np.inf
-        if not self.part.instance.goals[self.goal].per_reel:
-            bound = min(bound, int(self._best_gains().sum()))
-        return bound - value
+        bound = self._ascent.bound if self._ascent else np.inf
+        return min(bound, self.part.ceiling(self.goal, self.part.options)) - value
 
     def search(self) -> Steps[None]:
         """Work on the present goal until it is proved, or nothing more can be done."""
@@ -52,31 +49,32 @@ class Climb:
         if self._listing is None:
             self._listing = self.stock.every_column(MOST_LISTED)
         try:
-            relaxation = Relaxation(self.stock, self.goal, self._tables, self._known, self._listing)
+            tables = self._tables.for_goal(self.goal) if self._listing is None else TableSet()
         except TooLarge:
             return
-        self._tree = Tree(relaxation, self.random)
-        for _ in self._tree.search():
+        relaxation = Relaxation.of(self.stock, self.goal, tables, self._known, self._listing)
+        self._ascent = Ascent(relaxation, self.random)
+        for _ in self._ascent.search():
             if self.gap <= 0:
                 return
             yield
 
     def hold(self) -> None:
         """Keep the present goal's value, and go on to the next."""
-        part, tree, value = self.part, self._tree, self.stock.value()[self.goal]
-        if tree:
-            self._known = tree.relaxation.master.columns
+        part, ascent, value = self.part, self._ascent, self.stock.value()[self.goal]
+        if ascent:
+            self._known = ascent.relaxation.master.columns
             if self.goal + 1 < len(part.instance.goals):
-                self._listing = tree.relaxation.listing_for(value)
-            part.options &= tree.relaxation.options_for(value)
+                self._listing = ascent.relaxation.listing_for(value)
+            part.options &= ascent.relaxation.options_for(value)
         self._narrow()
-        self.goal, self._tree = self.goal + 1, None
+        self.goal, self._ascent = self.goal + 1, None
 
     def _narrow(self) -> None:
         """Drop what no plan can use that is as good on the present goal."""
         part, stock, listing = self.part, self.stock, self._listing
         if not part.instance.goals[self.goal].per_reel:
-            best = self._best_gains()
+            best = part.best_gains(self.goal, part.options)
             slack = int(best.sum()) - stock.value()[self.goal]
             part.options &= best[:, None] - part.gain[:, :, self.goal] <= slack
         if listing is not None:
@@ -86,7 +84,3 @@ class Climb:
             self._listing = listing.at(np.flatnonzero(np.bincount(column, barred, len(listing)) == 0))
         if not part.options[np.arange(len(part.groups)), part.sources()].all():
             raise ArithmeticError("A bound has ruled out the plan in hand.")
-
-    def _best_gains(self) -> Array:
-        gain = self.part.gain[:, :, self.goal]
-        return gain.max(axis=1, where=self.part.options, initial=np.iinfo(np.int64).min)

@@ -13,6 +13,8 @@ from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.part import Part
 from solver.engine.optimize.totals import Array, as_columns, spread
 
+EMPTIED, MATCH, PIECES = range(3)
+
 
 def traits_of(loads: Load, added: Array) -> list[Array]:
     """What the search may branch on for one reel. All are 0 for a reel that gets no free piece."""

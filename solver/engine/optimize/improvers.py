@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 from random import Random
 
 import numpy as np
@@ -32,7 +34,7 @@ class Improvers:
 
     def __init__(self, best: Incumbent, random: Random) -> None:
         self.best, self.random, self.meter = best, random, best.meter
-        self._plants_done: dict[int, tuple[bytes, int]] = {}
+        self._tries: dict[tuple[int, bytes, bool], float] = defaultdict(float)
         # A dear way starts in debt, so that a short budget goes to the cheap ones.
         self._ways = [
             _Way(self._small_parts, 0),
@@ -62,27 +64,27 @@ class Improvers:
         self._climb(self._part(size, polish), 5 * size, polish)
 
     def _plant(self, polish: bool) -> None:
-        """A whole plant, with the groups that it has: one that has changed, or else had least patience."""
+        """A whole plant, with the groups that wait for one. Each try at the same groups has more patience."""
         best, instance = self.best, self.best.instance
-        if not polish:
-            return self._middling_part(54, polish)
         source = instance.sources(best.plan)
-        tries = {}
-        for plant in np.unique(source[source >= 0]).tolist():
-            groups, count = self._plants_done.get(plant, (b"", 0))
-            tries[plant] = count if groups == self._due_groups(plant) else 0
-        plant = min(tries, key=tries.__getitem__, default=None)
-        if plant is None or (source[instance.group] == plant).sum() > LARGEST_PLANT:
+        sizes = np.bincount(source[instance.group] + 1)[1:]
+        plants = np.flatnonzero((sizes > 0) & (sizes <= LARGEST_PLANT)).tolist()
+        if best.proved >= instance.leading_piece_goals and not polish:
+            plants = []
+        plant = min(plants, key=lambda plant: self._tries[self._state(plant, polish)], default=None)
+        if plant is None or (tries := self._tries[self._state(plant, polish)]) == inf:
             return self._middling_part(54, polish)
-        self._plants_done[plant] = self._due_groups(plant), tries[plant] + 1
         part = Part.at_plants(best, np.array([plant]))
-        if not tries[plant]:
-            part.keep_due_groups()
-        return self._climb(part, 6 * len(part.pieces) * (1 + tries[plant]), polish)
+        if len(part.pieces) > 1.5 * LARGEST_PLANT:
+            return self._middling_part(54, polish)
+        solved = self._climb(part, 6 * len(part.pieces) * (1 + tries), polish)
+        self._tries[self._state(plant, polish)] = inf if solved else tries + 1
+        return None
 
-    def _due_groups(self, plant: int) -> bytes:
+    def _state(self, plant: int, polish: bool) -> tuple[int, bytes, bool]:
         instance = self.best.instance
-        return ((instance.sources(self.best.plan) == plant) & instance.due[instance.first_member]).tobytes()
+        here = (instance.sources(self.best.plan) == plant) & instance.due[instance.first_member]
+        return plant, here.tobytes(), polish
 
     def _part(self, size: int, polish: bool) -> Part:
         around = Neighbourhood(self.best, self.random, size)
@@ -91,10 +93,13 @@ class Improvers:
         )
         return around.between_plants() if self.random.random() < between else around.within_plant()
 
-    def _climb(self, part: Part, patience: float, polish: bool) -> None:
-        climb, proved = Climb(part, self.random, MOST_CELLS), self.best.proved
-        last = max(proved + 1, part.instance.leading_piece_goals) if not polish else len(self.best.score)
+    def _climb(self, part: Part, patience: float, polish: bool) -> bool:
+        """Give each goal up to this much work. True if none was left with more to gain."""
+        climb, proved, solved = Climb(part, self.random, MOST_CELLS), self.best.proved, True
+        last = len(self.best.score) if polish else max(proved + 1, part.instance.leading_piece_goals)
         while climb.goal < last:
             if climb.goal >= proved:
                 self.meter.run(climb.search(), patience * (1 if polish or climb.goal == proved else 0.3))
+                solved &= climb.gap <= 0
             climb.hold()
+        return solved

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import highspy
@@ -9,7 +10,8 @@ import numpy as np
 
 from solver.engine.optimize.columns import Columns, Stock
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.nodes import Node
+from solver.engine.optimize.nodes import Node, Tally
+from solver.engine.optimize.segments import Segments
 from solver.engine.optimize.totals import Array
 
 _OPTIONS = {
@@ -23,6 +25,7 @@ _OPTIONS = {
 _EITHER, _DUAL, _PRIMAL = 0, 1, 4
 _Status = highspy.HighsModelStatus
 _LARGEST_COST = 100
+_SPARE_TALLIES = 10
 
 
 def doubt(amount: Array) -> Array:
@@ -37,10 +40,29 @@ class LpFailure(Exception):
 
 @dataclass(frozen=True)
 class Duals:
-    """A column's profit is its gain by `weight` plus the `price[plant, piece]` of its pieces."""
+    """A column earns the `price[plant, piece]` of its pieces, its gain by `weight`, and its `rewards`."""
 
     price: Array
     weight: Array
+    rewards: dict[Tally, float]
+
+    def worth(self, loads: Columns | Segments) -> Array:
+        """What each load earns apart from its pieces."""
+        worth = np.einsum("lg,g->l", loads.gain, self.weight)
+        for tally, reward in self.rewards.items():
+            if reward:
+                worth += reward * tally.of(loads)
+        return worth
+
+    def towards(self, other: Duals, share: float) -> Duals:
+        rewards = {
+            tally: (1 - share) * reward + share * other.rewards[tally]
+            for tally, reward in self.rewards.items()
+        }
+        weight = np.where(
+            self.weight == other.weight, self.weight, (1 - share) * self.weight + share * other.weight
+        )
+        return Duals((1 - share) * self.price + share * other.price, weight, rewards)
 
 
 @dataclass(frozen=True)
@@ -62,23 +84,24 @@ class Solution:
 
 
 class Master:
-    """Rows: each piece's cover at each plant, each kind of reel, each group, each goal that is held.
+    """Rows: each piece's cover at each plant, each kind of reel, group, goal that is held, and quota.
 
-    Variables: each group's supply from each plant, a costly shortfall for each row, then the columns.
+    Variables: each group's supply from each plant, a costly shortfall for each row (one for all
+    quotas), then the columns.
     With `surplus`, a piece may be covered twice, which steadies the duals.
     """
 
     def __init__(
-        self, stock: Stock, goal: int, held: dict[int, int], columns: Columns, surplus: bool
+        self, stock: Stock, goal: int, held: dict[int, int], root: Node, columns: Columns, surplus: bool
     ) -> None:
         part = stock.part
         self.stock, self.goal, self.surplus = stock, goal, surplus
         self.held, self._held_values = list(held), np.array(list(held.values()), dtype=float)
-        self._supplies = np.nonzero(part.options[:, :NOWHERE])
-        self._covers = np.nonzero(part.options[part.group, :NOWHERE].T)
+        self._supplies = np.nonzero(root.options[:, :NOWHERE])
+        self._covers = np.nonzero(root.options[part.group, :NOWHERE].T)
         self._cover_row = np.full((part.options.shape[1], len(part.pieces)), -1)
         self._cover_row[self._covers] = np.arange(len(self._covers[0]))
-        self._choosers = np.flatnonzero(part.options[:, :NOWHERE].sum(axis=1) > 1)
+        self._choosers = np.flatnonzero(root.options[:, :NOWHERE].sum(axis=1) > 1)
         sizes = len(self._covers[0]), len(stock.reel), len(self._choosers), len(held)
         self._first_kind, self._first_group, self._first_held, self.rows = np.cumsum(sizes).tolist()
         largest = np.abs(np.vstack([part.gain[self._supplies], columns.gain])).max(axis=0, initial=1)
@@ -92,15 +115,20 @@ class Master:
         self._row_bounds = np.zeros((2, self.rows))
         self._highs.addRows(self.rows, *self._row_bounds, 0, np.zeros(self.rows, np.int32), [], [])
         self._bounds = np.zeros((2, 0))
-        self._add_supplies()
-        self._shortfalls = self._bounds.shape[1] + np.arange(self.rows)
+        self._add_supplies(root.options)
+        self._tallies: list[Tally] = []
+        self._quotas: Mapping[Tally, int] = {}
+        self._shortfalls = self._bounds.shape[1] + np.arange(self.rows + 1)
         self._append(
-            np.full(self.rows, self._penalty), np.arange(self.rows), np.arange(self.rows), np.ones(self.rows)
+            np.full(self.rows + 1, self._penalty),
+            np.arange(self.rows),
+            np.arange(self.rows),
+            np.ones(self.rows),
         )
         self._first_column = self._bounds.shape[1]
         self.columns = columns.at([])
         self._last_used, self._solves = np.zeros(0), 0
-        self.add(columns)
+        self.add(columns.at(np.flatnonzero(root.keeps(stock, columns))))
         stock.meter.spend(0.7)
 
     def add(self, columns: Columns) -> None:
@@ -108,7 +136,16 @@ class Master:
         covers = self._cover_row[self.stock.plant[columns.kind[column]], piece]
         own = np.arange(len(columns))
         rows = np.append(covers, self._first_kind + columns.kind)
-        self._append_gains(columns.gain, np.append(column, own), rows, np.ones(len(rows)))
+        tallies = np.reshape(
+            [tally.of(columns) for tally in self._tallies], (len(self._tallies), len(columns))
+        )
+        tally, counted = np.nonzero(tallies)
+        self._append_gains(
+            columns.gain,
+            np.concatenate([column, own, counted]),
+            np.append(rows, self.rows + tally),
+            np.append(np.ones(len(rows)), tallies[tally, counted]),
+        )
         self.columns = self.columns.plus(columns)
         self._last_used = np.append(self._last_used, np.full(len(columns), self._solves))
 
@@ -126,6 +163,7 @@ class Master:
         rows = np.flatnonzero((self._row_bounds != (lower, upper)).any(axis=0))
         self._highs.changeRowsBounds(len(rows), rows, lower[rows], upper[rows])
         self._row_bounds = np.array([lower, upper])
+        self._set_quotas(node.quotas)
 
         bounds = self._bounds.copy()
         possible = node.options[self._supplies]
@@ -142,7 +180,7 @@ class Master:
         if self._penalty > 1e6:
             return False
         self._penalty *= 10
-        self._highs.changeColsCost(self.rows, self._shortfalls, np.full(self.rows, self._penalty))
+        self._highs.changeColsCost(self.rows + 1, self._shortfalls, np.full(self.rows + 1, self._penalty))
         return True
 
     def solve(self) -> Solution:
@@ -159,21 +197,50 @@ class Master:
         price = np.zeros(self._cover_row.shape)
         price[self._covers] = dual[: self._first_kind]
         weight = np.zeros(self.columns.gain.shape[1])
-        weight[self.held] = np.maximum(dual[self._first_held :], 0) / self._held_unit
+        weight[self.held] = np.maximum(dual[self._first_held : self.rows], 0) / self._held_unit
         weight[self.goal] = 1
+        rewards = dict(zip(self._tallies, np.maximum(dual[self.rows :], 0).tolist(), strict=True))
         found = Solution(
             value=self._taken_value - self._highs.getObjectiveValue() * self.unit,
             feasible=amount[self._shortfalls].max(initial=0) < 1e-6,
             columns=self.columns.at(used),
             share=share[used],
             supply=supply,
-            duals=Duals(price, weight),
+            duals=Duals(price, weight, {tally: rewards[tally] for tally in self._quotas}),
             rent=-dual[self._first_kind : self._first_group],
             pivots=pivots,
         )
         if len(self.columns) > 500 + 4 * self.rows:
             self._forget(np.array(solution.col_dual)[self._first_column :])
         return found
+
+    def try_out(self, node: Node) -> float:
+        """The node's value with the columns in hand."""
+        self.enter(node)
+        self._run()
+        return self._taken_value - self._highs.getObjectiveValue() * self.unit
+
+    def _set_quotas(self, quotas: Mapping[Tally, int]) -> None:
+        highs = self._highs
+        if len(self._tallies) > len(quotas) + _SPARE_TALLIES:
+            # Only a row whose slack is in the basis can go without spoiling the basis.
+            slack = set((-1 - highs.getBasicVariables()[1] - self.rows).tolist())
+            idle = [row for row, tally in enumerate(self._tallies) if row in slack and tally not in quotas]
+            highs.deleteRows(len(idle), self.rows + np.array(idle, dtype=np.int32))
+            self._tallies = [tally for row, tally in enumerate(self._tallies) if row not in idle]
+        for tally in quotas:
+            if tally not in self._tallies:
+                counted = np.flatnonzero(tally.of(self.columns))
+                variables = np.append(self._shortfalls[-1], self._first_column + counted)
+                highs.addRow(
+                    0, np.inf, len(variables), variables, np.append(1.0, np.full(len(counted), tally.sign))
+                )
+                self._tallies.append(tally)
+        lower = np.array([quotas.get(tally, -np.inf) for tally in self._tallies], dtype=float)
+        highs.changeRowsBounds(
+            len(lower), self.rows + np.arange(len(lower)), lower, np.full(len(lower), np.inf)
+        )
+        self._quotas = quotas
 
     def _run(self) -> int:
         """Solve, and count the pivots. A solve that fails or stalls starts afresh by the other method."""
@@ -207,12 +274,12 @@ class Master:
         self._bounds = np.delete(self._bounds, dropped + self._first_column, axis=1)
         self.columns, self._last_used = self.columns.at(kept), self._last_used[kept]
 
-    def _add_supplies(self) -> None:
+    def _add_supplies(self, options: Array) -> None:
         part = self.stock.part
         variable = np.full(part.options.shape, -1)
         variable[self._supplies] = np.arange(len(self._supplies[0]))
         plant, piece = self._covers
-        chooser, source = np.nonzero(part.options[self._choosers, :NOWHERE])
+        chooser, source = np.nonzero(options[self._choosers, :NOWHERE])
         self._append_gains(
             part.gain[self._supplies],
             np.append(variable[part.group[piece], plant], variable[self._choosers[chooser], source]),

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,28 +13,46 @@ from solver.engine.optimize.totals import Array
 
 
 @dataclass(frozen=True)
-class TraitRule:
-    """The one reel of a kind has at least, or has under, `least` of a trait."""
+class Tally:
+    """Counts the loads with at least `least` of a trait, on the kinds from `first` up to `last`.
 
-    kind: int
+    With a `sign` of -1 it counts down, so that a quota on it is a ceiling.
+    """
+
+    first: int
+    last: int
     trait: int
     least: int
-    holds: bool
+    sign: int = 1
 
-    def keeps(self, loads: Columns | Segments) -> Array:
-        return (loads.kind != self.kind) | ((loads.traits[:, self.trait] >= self.least) == self.holds)
+    def spans(self, loads: Columns | Segments) -> Array:
+        return (loads.kind >= self.first) & (loads.kind < self.last)
+
+    def of(self, loads: Columns | Segments) -> Array:
+        return self.sign * (self.spans(loads) & (loads.traits[:, self.trait] >= self.least))
 
 
 @dataclass(frozen=True)
-class KindRule:
-    """A piece is on a reel of this kind, or is not."""
+class TraitRule:
+    """The loads on a tally's kinds are all counted by it, or none is."""
+
+    tally: Tally
+    holds: bool
+
+    def keeps(self, loads: Columns | Segments) -> Array:
+        return ~self.tally.spans(loads) | ((self.tally.of(loads) != 0) == self.holds)
+
+
+@dataclass(frozen=True)
+class PieceRule:
+    """The load that has a piece is counted by a tally, or is not."""
 
     piece: int
-    kind: int
+    tally: Tally
     holds: bool
 
     def keeps(self, columns: Columns) -> Array:
-        return ~columns.has[:, self.piece] | ((columns.kind == self.kind) == self.holds)
+        return ~columns.has[:, self.piece] | ((self.tally.of(columns) != 0) == self.holds)
 
 
 @dataclass(frozen=True)
@@ -61,15 +80,17 @@ class BarredColumn:
         return kept
 
 
-Rule = TraitRule | KindRule | PairRule | BarredColumn
+Rule = TraitRule | PieceRule | PairRule | BarredColumn
 
 
 @dataclass(frozen=True)
 class Node:
     """`taken` columns are in the plan, and `fewest` to `most` more reels of each kind will be used.
+    The further columns must bring each tally to its quota.
 
     `listing`, once known, has every column that a good enough plan under this node could use.
     `bound` is proved, and `estimate` is only the value of the last linear programme.
+    `origin` is the side and the fork that made the node, and how far it moved that fork's amount.
     """
 
     options: Array
@@ -78,8 +99,10 @@ class Node:
     taken: Columns
     listing: Columns | None = None
     rules: tuple[Rule, ...] = ()
+    quotas: Mapping[Tally, int] = field(default_factory=dict)
     bound: float = np.inf
     estimate: float = np.inf
+    origin: tuple[int, int, float] | None = None
 
     @property
     def nbytes(self) -> int:
@@ -109,6 +132,9 @@ class Node:
     def with_rule(self, rule: Rule) -> Node:
         return replace(self, rules=(*self.rules, rule))
 
+    def with_quota(self, tally: Tally, quota: int) -> Node:
+        return replace(self, quotas={**self.quotas, tally: quota})
+
     def with_source(self, groups: Array | int, plant: int, holds: bool = True) -> Node:
         options = self.options.copy()
         options[groups] &= (np.arange(options.shape[1]) == plant) == holds
@@ -123,4 +149,5 @@ class Node:
         kind = int(column.kind[0])
         node = self.with_source(stock.part.group[column.has[0]], stock.plant[kind])
         node = node.with_reels(kind, max(self.fewest[kind] - 1, 0), self.most[kind] - 1)
-        return replace(node, taken=self.taken.plus(column))
+        quotas = {tally: quota - int(tally.of(column)[0]) for tally, quota in self.quotas.items()}
+        return replace(node, taken=self.taken.plus(column), quotas=quotas)

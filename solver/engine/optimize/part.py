@@ -50,11 +50,13 @@ class Part:
         """Each group's plant in the best plan."""
         return self.instance.sources(self.best.plan)[self.groups]
 
-    def keep_due_groups(self) -> None:
-        """Leave only the futures free to change plant."""
-        due = np.unique(self.group[self.due])
-        self.options[due] = False
-        self.options[due, self.sources()[due]] = True
+    def best_gains(self, goal: int, options: Array) -> Array:
+        """The most that each group can add to a goal's `per_piece` part."""
+        return self.gain[:, :, goal].max(axis=1, where=options, initial=np.iinfo(np.int64).min)
+
+    def ceiling(self, goal: int, options: Array) -> float:
+        """A bound on a goal that has no `per_reel` part: its value if every group had its best option."""
+        return np.inf if self.instance.goals[goal].per_reel else int(self.best_gains(goal, options).sum())
 
     def load(self, reel: Array | slice, due: Totals, futures: Totals | None = None) -> Loads:
         """These pieces on top of each reel's base."""

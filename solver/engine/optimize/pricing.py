@@ -7,7 +7,8 @@ alone. That sum is worked out here over *all* loads, with an allowance for round
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Certificate:
 class Pricing:
     """Prices from the node's listing where it has one, and otherwise from the tables."""
 
-    def __init__(self, stock: Stock, held: dict[int, int], tables: list[Table]) -> None:
+    def __init__(self, stock: Stock, held: dict[int, int], tables: Sequence[Table]) -> None:
         self.stock, self.part, self.tables = stock, stock.part, tables
         self._held = np.zeros(self.part.gain.shape[2])
         self._held[list(held)] = list(held.values())
@@ -68,14 +69,15 @@ class Pricing:
         relief = np.where(node.options, loss, 0)[self.part.group].T * self._portion
         relief[NOWHERE] = 0
         loss[:, :NOWHERE] = np.where(node.options[:, :NOWHERE], 0, np.inf)
-        duals = Duals(duals.price - relief, duals.weight)
+        duals = replace(duals, price=duals.price - relief)
         best_load = self._price(node, duals)
         slots = np.where(best_load > 0, node.most, node.fewest)
         bound = (
             best_option.sum()
             + (best_load[slots > 0] * slots[slots > 0]).sum()
-            + self.profit(node.taken, duals).sum()
+            + self.profit(node.taken, replace(duals, rewards={})).sum()
             - (self._held * duals.weight).sum()
+            - sum(reward * node.quotas[tally] for tally, reward in duals.rewards.items())
         )
         par = np.where(node.fewest > 0, best_load, np.maximum(best_load, 0))
         return Certificate(bound + self._rounding(node, duals, relief), duals, loss, par)
@@ -83,7 +85,7 @@ class Pricing:
     def profit(self, columns: Columns, duals: Duals) -> Array:
         column, piece = columns.entries
         earned = duals.price[self.stock.plant[columns.kind][column], piece]
-        return np.bincount(column, earned, len(columns)) + np.einsum("cg,g->c", columns.gain, duals.weight)
+        return np.bincount(column, earned, len(columns)) + duals.worth(columns)
 
     def best_columns(self, node: Node, rent: Array) -> Columns:
         """Some of the columns that most exceed their rent at the duals last certified."""
@@ -101,8 +103,8 @@ class Pricing:
         columns = self.stock.columns(np.concatenate(kinds), np.concatenate(loads))
         return columns.at(np.flatnonzero(node.keeps(self.stock, columns)))
 
-    def listing(self, node: Node, certificate: Certificate, target: int) -> Columns | None:
-        """Every column that a plan reaching `target` could use; None if the tables give too many."""
+    def listing(self, node: Node, certificate: Certificate, target: int, most: int) -> Columns | None:
+        """Every column that a plan reaching `target` could use; None if the tables give over `most`."""
         least = certificate.least_profit(target)
         if self._priced is not certificate.duals:
             self._price(node, certificate.duals)
@@ -110,7 +112,7 @@ class Pricing:
             return node.listing.at(np.flatnonzero(self._profits[0] >= least[node.listing.kind]))
         kinds, loads = [node.taken.kind[:0]], [node.taken.has[:0]]
         for table in self.tables:
-            if (found := table.loads_above(least, MOST_LISTED - sum(map(len, kinds)))) is None:
+            if (found := table.loads_above(least, most - sum(map(len, kinds)))) is None:
                 return None
             kinds.append(found[0])
             loads.append(found[1])
@@ -133,9 +135,7 @@ class Pricing:
         price = np.where(node.open_pieces(self.stock), duals.price, -np.inf)
         self._profits = []
         for table in self.tables:
-            self._profits.append(
-                table.fill(price[table.plant], duals.weight, node.keeps_segments(table.segments))
-            )
+            self._profits.append(table.fill(price[table.plant], duals, node.keeps_segments(table.segments)))
             np.maximum.at(best, table.segments.kind, self._profits[-1])
         return best
 
@@ -145,8 +145,9 @@ class Pricing:
         if node.listing is not None:
             largest = largest + node.listing.largest
         size = np.abs(duals.price).sum() + 2 * relief.sum() + (largest * duals.weight).sum()
+        size += sum(reward * (abs(node.quotas[tally]) + 1) for tally, reward in duals.rewards.items())
         sums = int(self.stock.count.sum()) + 4
-        terms = len(self.part.pieces) + len(self.stock.count) + len(duals.weight) + 8
+        terms = len(self.part.pieces) + len(self.stock.count) + len(duals.weight) + len(duals.rewards) + 8
         return sums * terms * size * 2.0**-50
 
 

@@ -39,32 +39,35 @@ class Proof:
         while busy and meter.work < until:
             busy = False
             top = min((climb.goal for climb in self._climbs), default=0)
-            for climb, steps in list(self._climbs.items()):
+            for climb in list(self._climbs):
                 before = meter.work
-                meter.run(steps, work / len(self._climbs) / (1 if climb.goal == top else 3))
+                meter.run(self._climbs[climb], work / len(self._climbs) / (1 if climb.goal == top else 3))
                 busy |= meter.work > before
-                self.settle()
+            self.settle()
 
     def settle(self) -> None:
         """Move past the goals that have reached their bounds, and publish what is known."""
         best = self.best
-        while done := [climb for climb in self._climbs if climb.gap <= 0]:
-            climb = done[0]
-            climb.hold()
-            del self._climbs[climb]
+        waiting = list(self._climbs)
+        while waiting:
+            climb = waiting.pop()
+            while not climb.finished and climb.gap <= 0:
+                climb.hold()
+                self._climbs[climb] = climb.search()
+            narrowed = (best.options[climb.part.groups] != climb.part.options).any()
             best.options[climb.part.groups] = climb.part.options
             plants = np.unique(climb.part.plant)
             if climb.finished:
-                continue
-            if len(self._regions(plants)) > 1:
-                self._start(plants, climb.goal)
-            else:
-                self._climbs[climb] = climb.search()
+                del self._climbs[climb]
+            elif narrowed and len(self._regions(plants)) > 1:
+                waiting += self._start(plants, climb.goal)
+                del self._climbs[climb]
         proved = min((climb.goal for climb in self._climbs), default=len(best.score))
         gap = sum(climb.gap for climb in self._climbs if climb.goal == proved)
         best.proof = proved, best.score[proved] + int(gap) if self._climbs and isfinite(gap) else None
 
-    def _start(self, plants: Array, goal: int) -> None:
+    def _start(self, plants: Array, goal: int) -> list[Climb]:
+        climbs = []
         for region in self._regions(plants):
             self.best.region[region] = self.best.region.max() + 1
             part = Part.at_plants(self.best, region)
@@ -74,6 +77,8 @@ class Proof:
             climb = Climb(part, self.random, MOST_CELLS * len(part.pieces) // len(self.best.plan))
             climb.goal = goal
             self._climbs[climb] = climb.search()
+            climbs.append(climb)
+        return climbs
 
     def _regions(self, plants: Array) -> list[Array]:
         options = self.best.options[:, plants]

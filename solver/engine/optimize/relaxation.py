@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from math import floor, isfinite
+from dataclasses import replace
+from math import floor, isfinite, isqrt
 
 import numpy as np
 
 from solver.engine.optimize.columns import Columns, Stock
-from solver.engine.optimize.master import Duals, Master, Solution
+from solver.engine.optimize.instance import NOWHERE
+from solver.engine.optimize.master import Master, Solution
 from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.nodes import Node
-from solver.engine.optimize.pricing import Certificate, Pricing
-from solver.engine.optimize.tables import Tables
+from solver.engine.optimize.pricing import MOST_LISTED, Certificate, Pricing
+from solver.engine.optimize.tables import TableSet
 from solver.engine.optimize.totals import Array
 
 # The share of the best duals so far in those that are priced: it damps their swings.
 SMOOTHING = 0.6
+MOST_PROBES = 50
 
 
 def whole(bound: float) -> float:
@@ -24,49 +27,93 @@ def whole(bound: float) -> float:
 
 
 class Relaxation:
-    """`certificate` is the root's best. With `exact_loads`, loads are told apart as every goal would."""
+    """Looks only for plans that reach `floor`. `certificate` is the root's best.
+
+    Without `exact_loads`, there are no futures, and a load is worth only that its reel is used.
+    """
 
     def __init__(
-        self, stock: Stock, goal: int, tables: Tables, known: Columns, listing: Columns | None
+        self, stock: Stock, goal: int, root: Node, known: Columns, tables: TableSet, floor: int | None = None
     ) -> None:
-        self.stock, self.goal = stock, goal
+        self.stock, self.goal, self.root, self._floor = stock, goal, root, floor
+        self._tables, self.exact_loads = tables, tables.exact_loads
         value = stock.value()
         held = {above: value[above] for above in range(goal) if not self._is_constant(above)}
-        chosen_tables, gain_of_use = ([], None) if listing is not None else tables.for_goal(goal)
-        self.exact_loads = gain_of_use is None
-        surplus = gain_of_use is not None and bool((gain_of_use <= 0).all())
-        start, options = stock.present().plus(known), stock.part.options.copy()
-        self._ignored = stock.part.group[~stock.part.due & (not self.exact_loads)]
-        if len(self._ignored):
-            # These goals are the same with futures or without, so it is enough to search without.
-            options[self._ignored] = np.arange(options.shape[1]) == options.shape[1] - 1
-            due = start.has & stock.part.due
-            start = stock.columns(start.kind[due.any(axis=1)], due[due.any(axis=1)])
-        self.root = Node(options, 0 * stock.count, stock.count, start.at([]), listing)
-        self.master = Master(
-            stock, goal, held, start.at(np.flatnonzero(self.root.keeps(stock, start))), surplus
-        )
-        self.pricing = Pricing(stock, held, chosen_tables)
+        self.master = Master(stock, goal, held, root, known, tables.surplus and root.listing is None)
+        self.pricing = Pricing(stock, held, tables.tables)
         self.certificate: Certificate | None = None
+
+    @classmethod
+    def of(
+        cls, stock: Stock, goal: int, tables: TableSet, known: Columns, listing: Columns | None
+    ) -> Relaxation:
+        part = stock.part
+        start, options = stock.present().plus(known), part.options.copy()
+        if not tables.exact_loads and not part.due.all():
+            # These goals are the same with futures or without, so it is enough to search without.
+            options[part.group[~part.due]] = np.arange(options.shape[1]) == options.shape[1] - 1
+            due = start.has & part.due
+            start = stock.columns(start.kind[due.any(axis=1)], due[due.any(axis=1)])
+        return cls(
+            stock, goal, Node(options, 0 * stock.count, stock.count, start.at([]), listing), start, tables
+        )
 
     @property
     def target(self) -> int:
-        """The least value that would improve the plan."""
-        return self.stock.value()[self.goal] + 1
+        """The least value worth looking for."""
+        better = self.stock.value()[self.goal] + 1
+        return better if self._floor is None else max(better, self._floor)
+
+    def shortlisted(self, bound: int, most: int) -> Relaxation | None:
+        """For the plans that come as near to `bound` as they must to need at most `most` columns."""
+        if self.certificate is None or (self.root.listing is not None and len(self.root.listing) <= most):
+            return None
+        listing, gap, too_wide = None, -1, bound - self.target + 1
+        # Most often nothing fits, or everything does. Between them, a third more or less is near enough.
+        tries = [0, too_wide - 1]
+        while too_wide - gap > max(1, gap // 3):
+            tried = tries.pop(0) if tries else isqrt((gap + 1) * too_wide)
+            found = self.pricing.listing(self.root, self.certificate, bound - tried, most)
+            if found is not None and len(found) <= most:
+                listing, gap = found, tried
+            else:
+                too_wide = tried
+        if listing is None:
+            return None
+        options = self.root.options & self.stock.part.options & self.stock.options_with(listing)
+        options &= self.certificate.options_for(bound - gap)
+        # A group that is left with no option has no plan, which the search finds out as well with any.
+        options[~options.any(axis=1)] = self.root.options[~options.any(axis=1)]
+        root = replace(self.root, options=options, listing=listing)
+        root = replace(root, listing=listing.at(np.flatnonzero(root.keeps(self.stock, listing))))
+        return Relaxation(self.stock, self.goal, root, root.taken, self._tables, bound - gap)
 
     def options_for(self, value: int) -> Array:
         """The options that a plan which reaches this value could take."""
         if self.certificate is None:
             return self.stock.part.options
         options = self.certificate.options_for(value)
-        options[self._ignored] = True
+        options[self.stock.part.group[~self.stock.part.due]] |= not self.exact_loads
         return options
 
     def listing_for(self, value: int) -> Columns | None:
         """The columns that such a plan could use, if they are few."""
         if self.certificate is None or not self.exact_loads:
             return self.root.listing
-        return self.pricing.listing(self.root, self.certificate, value)
+        return self.pricing.listing(self.root, self.certificate, value, MOST_LISTED)
+
+    def probe(self) -> Steps[None]:
+        """Take from the part's options the plants where a group would spoil this goal, if few have a choice.
+
+        A few futures, or equal rates, are often all that keeps the plants from being searched apart.
+        """
+        part = self.stock.part
+        plants = part.options[:, :NOWHERE]
+        choices = np.argwhere(plants & (plants.sum(axis=1, keepdims=True) > 1)).tolist()
+        for group, plant in choices if self.exact_loads and len(choices) <= MOST_PROBES else ():
+            _, certificate = yield from self.solve(self.root.with_source(group, plant), self.target, -np.inf)
+            if certificate and certificate.bound < self.stock.value()[self.goal]:
+                part.options[group, plant] = False
 
     def solve(self, node: Node, aim: int, enough: float) -> Steps[tuple[Solution, Certificate | None]]:
         """Add columns until the node is shown to miss `aim`, none pays, or the value is `enough`."""
@@ -76,7 +123,7 @@ class Relaxation:
         while True:
             yield
             solution = self.master.solve()
-            if solution.is_plan and solution.value > self.target - 0.5:
+            if solution.is_plan and solution.value > self.stock.value()[self.goal] + 0.5:
                 self.stock.offer(node.taken.plus(solution.columns), solution.supply.argmax(axis=1))
             aim = max(aim, self.target)
             if node.bound < aim or (solution.feasible and solution.value + 1e-6 >= max(enough, aim)):
@@ -97,7 +144,7 @@ class Relaxation:
         """The better certificate, and columns that would improve the solution."""
         trials = [solution.duals]
         if best and node.listing is None:
-            trials.insert(0, _blend(best.duals, solution.duals))
+            trials.insert(0, solution.duals.towards(best.duals, SMOOTHING))
         for duals in trials:
             certificate = self.pricing.certify(node, duals)
             if best is None or certificate.bound < best.bound:
@@ -120,8 +167,3 @@ class Relaxation:
         gain = part.gain[:, :, goal]
         first = gain[np.arange(len(gain)), part.options.argmax(axis=1)]
         return not part.instance.goals[goal].per_reel and bool((gain == first[:, None])[part.options].all())
-
-
-def _blend(centre: Duals, duals: Duals) -> Duals:
-    weight = duals.weight + SMOOTHING * (centre.weight - duals.weight)
-    return Duals(duals.price + SMOOTHING * (centre.price - duals.price), np.maximum(weight, 0))

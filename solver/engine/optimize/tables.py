@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
-from solver.engine.optimize.columns import Stock
+from solver.engine.optimize.columns import PIECES, Stock
+from solver.engine.optimize.master import Duals
 from solver.engine.optimize.segments import Segments, Survey, TooLarge
 from solver.engine.optimize.totals import Array
 
@@ -48,12 +52,13 @@ class Table:
         due = np.flatnonzero(part.options[part.group, plant] & part.due)
         due = due[np.argsort(-part.totals.ordered[due], kind="stable")]
         none = np.zeros_like(kinds)
+        used = np.outer(none + 1, np.arange(PIECES + 1) == PIECES)
         for cut in np.unique(part.totals.cuts[due]):
             pieces = due[part.totals.cuts[due] >= cut]
             size = (part.totals.ordered + part.totals.cuts)[pieces]
             room = stock.room[kinds] + np.minimum(cut, part.base.smallest_cut[stock.reel[kinds]])
             high = np.minimum(room, size.sum())
-            segments = Segments(kinds, none, none, none + 1, high, none > 0, gain[kinds], none[:, None])
+            segments = Segments(kinds, none, none, none + 1, high, none > 0, gain[kinds], used)
             tables.append(cls(stock, plant, segments, pieces, size))
         return tables
 
@@ -66,18 +71,18 @@ class Table:
         """No load's gain, nor any term of it, is further from 0."""
         return np.abs(self.segments.gain).max(axis=0, initial=0) + np.abs(self.slope) * float(self.width)
 
-    def fill(self, price: Array, weight: Array, kept: Array) -> Array:
+    def fill(self, price: Array, duals: Duals, kept: Array) -> Array:
         """The best profit in each segment. A piece that is barred has a price of minus infinity."""
         self._fill_layers(price)
         segments, top = self.segments, len(self._used)
         level = np.full(max(self._filled[top], self._last.max(initial=0) + 1) + 1, -np.inf)
         level[: self._filled[top]] = self._cells[self._start[top] :][: self._filled[top]]
         self._final = [level]
-        if tilt := float((self.slope * weight).sum()):
+        if tilt := float((self.slope * duals.weight).sum()):
             self._final.append(level + tilt * (np.arange(len(level)) % self.width))
         self._view = segments.sloped & bool(tilt)
         futures = np.where(self.future_sets, price, 0).sum(axis=1)
-        self._rest = np.einsum("sg,g->s", segments.gain, weight) + futures[segments.futures]
+        self._rest = duals.worth(segments) + futures[segments.futures]
         self._profit = np.full(len(kept), -np.inf)
         for view, final in enumerate(self._final):
             chosen = np.flatnonzero(kept & (self._view == view))
@@ -186,6 +191,15 @@ class Table:
         return origin, has
 
 
+@dataclass(frozen=True)
+class TableSet:
+    """With `surplus`, no goal loses when a piece is taken off a reel. A listing needs no tables."""
+
+    tables: Sequence[Table] = ()
+    exact_loads: bool = True
+    surplus: bool = False
+
+
 class Tables:
     """The simplest tables that price a part exactly on the goals down to a given one."""
 
@@ -194,8 +208,7 @@ class Tables:
         self._plants = np.unique(stock.plant).tolist()
         self._by_shape: list[Table] | None = None
 
-    def for_goal(self, goal: int) -> tuple[list[Table], Array | None]:
-        """The tables; and if only the use of a reel matters to these goals, what each kind then gains."""
+    def for_goal(self, goal: int) -> TableSet:
         stock, instance = self.stock, self.stock.part.instance
         gain: Array | None = np.zeros((len(stock.reel), len(instance.goals)), dtype=np.int64)
         if goal >= instance.leading_piece_goals:
@@ -206,7 +219,7 @@ class Tables:
             tables = [table for plant in self._plants for table in Table.by_room(stock, plant, gain)]
         if sum(table.cells for table in tables) > self.most_cells:
             raise TooLarge
-        return tables, gain
+        return TableSet(tables, gain is None, gain is not None and bool((gain <= 0).all()))
 
     def _shaped(self) -> list[Table]:
         if self._by_shape is None:
@@ -222,6 +235,7 @@ class Tables:
         return self._by_shape
 
     def _gain_of_use(self, goal: int) -> Array | None:
+        """What each kind of reel gains by being used, if that is all that these goals ask."""
         gain = np.zeros((len(self.stock.reel), len(self.stock.part.instance.goals)), dtype=np.int64)
         for table in self._shaped():
             kind, gains = table.segments.kind, table.segments.gain[:, : goal + 1]

@@ -1,4 +1,4 @@
-"""Branch and price for one goal: dives that look for plans, in turn with a complete search."""
+"""Branch and price for one goal: dives that look for plans, and a complete search that bounds them."""
 
 from __future__ import annotations
 
@@ -10,17 +10,23 @@ from random import Random
 
 import numpy as np
 
-from solver.engine.optimize.branching import Branching, Halves
+from solver.engine.optimize.branching import Branching
+from solver.engine.optimize.forks import Halves
 from solver.engine.optimize.master import Solution, doubt
 from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.nodes import Node
+from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation, whole
 
-MOST_OPEN_BYTES = 200_000_000
+MOST_OPEN_BYTES = 150_000_000
 # After each dead end, a dive takes back this many decisions.
 BACKJUMPS = (1, 2, 4, 8)
+# Dives aim in turn at these shares of the way to the bound. One that aims high turns back sooner.
+AMBITIONS = (0, 0.5, 0, 0.8)
 # A node is not priced if it loses less than this share of its lead over the aim.
 SMALL_LOSS = 0.1
+# A plunge ends when it falls behind the best open node by this share of that node's lead.
+PLUNGE = 0.5
 
 Split = Callable[[Node, Solution], Halves | None]
 
@@ -30,10 +36,10 @@ class Tree:
 
     def __init__(self, relaxation: Relaxation, random: Random) -> None:
         self.relaxation, self.stock = relaxation, relaxation.stock
-        on_reels = relaxation.goal >= self.stock.part.instance.leading_piece_goals
-        self.branching = Branching(self.stock, random, on_reels, on_reels and relaxation.exact_loads)
+        self.branching = Branching(relaxation, random)
+        self._root = relaxation.root
         self._open: list[tuple[float, int, Node]] = []
-        self._order = count()
+        self._order, self._dives, self._plunges = count(), count(), count()
         self._bound = np.inf
         self._unresolved = -np.inf
 
@@ -43,32 +49,22 @@ class Tree:
         bound = min(self._bound, certificate.bound) if certificate else self._bound
         return max(whole(bound), self.relaxation.target - 1)
 
-    def search(self) -> Steps[None]:
-        relaxation, meter = self.relaxation, self.stock.meter
-        solved = yield from self._solve(relaxation.root, relaxation.target, np.inf)
-        if not solved:
-            self._bound = -np.inf
-            return
-        root, dives, lead = solved[0], 0, 0.0
-        self._push(root)
-        while self._open and self.bound >= relaxation.target:
-            yield
-            began = meter.work
-            meter.spend(0.05)
-            if lead <= 0:
-                # Every other dive aims high, and so turns back sooner.
-                ambition = (0, 0.5, 0, 0.8)[dives % 4]
-                yield from self._dive(
-                    root, relaxation.target + round(ambition * (self.bound - relaxation.target))
-                )
-                dives, lead = dives + 1, lead + (meter.work - began) * (0.5 + dives / 8)
-            else:
-                yield from self._plunge(heapq.heappop(self._open)[-1])
-                self._take_stock()
-                lead -= meter.work - began
+    @property
+    def is_open(self) -> bool:
+        return bool(self._open) and self.bound >= self.relaxation.target
 
-    def _dive(self, node: Node, aim: int) -> Steps[None]:
-        others: list[Node] = []
+    def begin(self) -> Steps[None]:
+        solved = yield from self._solve(self._root, self.relaxation.target, np.inf)
+        if solved:
+            self._root = solved[0]
+            self._push(self._root)
+        else:
+            self._bound = -np.inf
+
+    def dive(self) -> Steps[None]:
+        target, ambition = self.relaxation.target, AMBITIONS[next(self._dives) % len(AMBITIONS)]
+        aim = target + round(ambition * (self.bound - target))
+        node, others = self._root, []
         for backjump in (*BACKJUMPS, 0):
             while halves := (yield from self._visit(node, aim, self.branching.to_dive, eager=False)):
                 node = halves[0]
@@ -79,11 +75,18 @@ class Tree:
             del others[max(len(others) - backjump, 0) + 1 :]
             node = others.pop()
 
-    def _plunge(self, node: Node) -> Steps[None]:
-        eager = True
+    def plunge(self) -> Steps[None]:
+        """Take the best open node, and go down from it while that stays promising."""
+        node, eager = heapq.heappop(self._open)[-1], True
         while halves := (yield from self._visit(node, self.relaxation.target, self._split_or_keep, eager)):
             node, eager = halves[0], False
             self._push(halves[1])
+            leader = -self._open[0][0]
+            if node.estimate < leader - max(PLUNGE * (leader - self.relaxation.target), 1):
+                self._push(node)
+                break
+        if next(self._plunges) % (1 + len(self._open) // 50) == 0 or not self._open:
+            self._take_stock()
 
     def _split_or_keep(self, node: Node, solution: Solution) -> Halves | None:
         halves = self.branching.to_prove(node, solution)
@@ -95,17 +98,22 @@ class Tree:
         heapq.heappush(self._open, (-whole(min(node.bound, node.estimate + 1e-6)), next(self._order), node))
 
     def _take_stock(self) -> None:
-        """Between plunges every plan that is better lies under an open node, or an unresolved one."""
+        """Between plunges, every better plan lies under an open node or an unresolved one."""
         target = self.relaxation.target
-        self.stock.meter.spend(len(self._open) / 2000)
+        self.stock.meter.spend(len(self._open) / 1000)
         self._open = [entry for entry in self._open if entry[-1].bound >= target]
         listings = {
             id(node.listing): node.listing.nbytes for *_, node in self._open if node.listing is not None
         }
-        if sum(listings.values()) + len(self._open) * self.relaxation.root.nbytes > MOST_OPEN_BYTES:
-            self._open.sort()
-            self._unresolved = max(self._unresolved, *(node.bound for *_, node in self._open[1::2]))
-            del self._open[1::2]
+        if sum(listings.values()) + len(self._open) * self._root.nbytes > MOST_OPEN_BYTES:
+            # A listing can be made again, so only where there is none to drop is a node given up.
+            entries, root = sorted(self._open), self._root.listing
+            kept, later = entries[: len(entries) // 3], entries[len(entries) // 3 :]
+            if any(node.listing is not root for *_, node in later):
+                kept += [(value, order, replace(node, listing=root)) for value, order, node in later]
+            else:
+                self._unresolved = max(self._unresolved, *(node.bound for *_, node in later))
+            self._open = kept
         heapq.heapify(self._open)
         self._bound = max([self._unresolved, *(node.bound for *_, node in self._open)])
 
@@ -113,6 +121,8 @@ class Tree:
         """The node's halves; None if it has no plan that reaches `aim`, or cannot be split."""
         aim = max(aim, self.relaxation.target)
         if node.bound < aim or not node.options.any(axis=1).all():
+            return None
+        if self.stock.part.ceiling(self.relaxation.goal, node.options) < aim:
             return None
         enough = np.inf
         if node.listing is not None:
@@ -130,6 +140,7 @@ class Tree:
         solution, certificate = yield from relaxation.solve(node, aim, enough)
         aim = max(aim, relaxation.target)
         bound = min(node.bound, certificate.bound) if certificate else node.bound
+        self.branching.learn(node, bound)
         if bound < aim:
             return None
         options, listing = node.options, node.listing
@@ -137,5 +148,8 @@ class Tree:
             options = options & certificate.options_for(aim)
             settled = certificate.bound - solution.value < 0.5 and not doubt(solution.supply).any()
             if listing is not None or settled:
-                listing = relaxation.pricing.listing(node, certificate, aim)
-        return replace(node, options=options, listing=listing, bound=bound, estimate=solution.value), solution
+                listing = relaxation.pricing.listing(node, certificate, aim, MOST_LISTED)
+        solved = replace(
+            node, options=options, listing=listing, bound=bound, estimate=solution.value, origin=None
+        )
+        return solved, solution

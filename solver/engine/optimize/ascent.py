@@ -1,0 +1,86 @@
+"""The search for one goal's best value: shares the work between its trees."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from solver.engine.optimize.meter import Steps
+from solver.engine.optimize.relaxation import Relaxation
+from solver.engine.optimize.tree import Tree
+
+FIRST_SHORTLIST = 1_500
+LAST_SHORTLIST = 100_000
+
+
+class Ascent:
+    """Plans close to the bound can use only a shortlist of columns, which is quick to search completely.
+
+    If it has no such plan the bound falls, and a longer list is made for a lower aim. Where even
+    the bound's own list is too long, the first tree goes on alone, pricing from the tables.
+    """
+
+    def __init__(self, relaxation: Relaxation, random: Random) -> None:
+        self.relaxation, self.random = relaxation, random
+        self._meter = relaxation.stock.meter
+        self._tree = Tree(relaxation, random)
+        self._shortlisted: Tree | None = None
+        self._most_listed = FIRST_SHORTLIST
+        # Plunges to make before a longer list is tried.
+        self._patience = 0
+        self._bound = np.inf
+
+    @property
+    def bound(self) -> float:
+        bound = min(self._bound, self._tree.bound)
+        if self._shortlisted:
+            bound = min(bound, self._shortlisted.bound)
+        return max(bound, self.relaxation.target - 1)
+
+    def search(self) -> Steps[None]:
+        yield from self._tree.begin()
+        dives, owed_to_proof = 0, 0.0
+        while self._tree.is_open and self.bound >= self.relaxation.target:
+            if owed_to_proof > 0:
+                owed_to_proof -= yield from self._timed(self._prove)
+                continue
+            # Each dive is less likely to pay than the last.
+            dives += 1
+            if dives in (2, 5, 15):
+                yield from self.relaxation.probe()
+            tree = (
+                self._shortlisted
+                if self._shortlisted and self._shortlisted.is_open and dives % 2
+                else self._tree
+            )
+            owed_to_proof += (yield from self._timed(tree.dive)) * dives / 3
+
+    def _timed(self, turn: Callable[[], Steps[None]]) -> Steps[float]:
+        """The work of this turn alone, though others have theirs in its pauses."""
+        self._meter.spend(0.05)
+        work, resumed = 0.05, self._meter.work
+        for _ in turn():
+            work += self._meter.work - resumed
+            yield
+            resumed = self._meter.work
+        work += self._meter.work - resumed
+        yield
+        return work
+
+    def _prove(self) -> Steps[None]:
+        if self._shortlisted and self._shortlisted.is_open:
+            yield from self._shortlisted.plunge()
+            return
+        self._bound, self._shortlisted = self.bound, None
+        if self._most_listed <= LAST_SHORTLIST and self._patience <= 0:
+            narrower = self.relaxation.shortlisted(int(self._bound), self._most_listed)
+            self._patience = 0 if narrower else self._most_listed // 150
+            self._most_listed *= 4
+            if narrower:
+                self._shortlisted = Tree(narrower, self.random)
+                yield from self._shortlisted.begin()
+                return
+        self._patience -= 1
+        yield from self._tree.plunge()

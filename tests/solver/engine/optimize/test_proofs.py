@@ -1,0 +1,119 @@
+"""Every bound and proof, against exhaustive search, by each of the optimiser's ways to one."""
+
+from dataclasses import replace
+from math import inf
+
+import highspy
+import numpy as np
+import pytest
+
+from solver.engine import Budget, Stop, read_problem, solve
+from solver.engine.goals import GOALS, LESS, MORE, Goal, rank, score
+from solver.engine.optimize import ascent, branching, optimize, relaxation, subsets, tree
+from solver.engine.optimize.columns import Stock
+from solver.engine.optimize.improvers import Improvers
+from solver.engine.pins import place_pins
+from tests.solver.engine.optimize.exhaustive import assert_true_outcome, best_rank, small_problem
+from tests.solver.engine.small_weeks import CASES
+
+
+def take_way(monkeypatch, way):
+    """Small problems would all be settled by subsets, so the other ways are reached by closing it."""
+    if way == "subsets":
+        return
+    monkeypatch.setattr(subsets, "can_search", lambda part: not len(part.pieces))
+    # Without help, a search that wrongly passes over the best plan is found out.
+    monkeypatch.setattr(Improvers, "take_turn", lambda self, polish: self.meter.spend(1))
+    if way != "listing":
+        monkeypatch.setattr(Stock, "every_column", lambda self, most: None)
+    if way == "tables with short listings":
+        monkeypatch.setattr(ascent, "FIRST_SHORTLIST", 3)
+        monkeypatch.setattr(ascent, "LAST_SHORTLIST", 12)
+        monkeypatch.setattr(branching, "TRIALS_FROM", 0)
+        for module in (relaxation, tree):
+            monkeypatch.setattr(module, "MOST_LISTED", 8)
+
+
+def run(problem, work=3_000):
+    return optimize(problem, place_pins(problem), Budget(seconds=inf, work=work))
+
+
+def assert_proves_the_best(problem):
+    outcome, best = run(problem), best_rank(problem)
+    assert_true_outcome(problem, outcome, best)
+    assert outcome.stop is Stop.PROVED
+    assert (
+        rank(problem.policy, score(problem, outcome.choice)) == rank(problem.policy, outcome.bounds) == best
+    )
+
+
+WAYS = ("subsets", "listing", "tables", "tables with short listings")
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_each_worked_case_reaches_its_best_score_with_proof(case):
+    plan = solve(read_problem(case["problem"]), budget=Budget(seconds=inf, work=1_000))
+    assert plan.score == case["best_score"]
+    assert (plan.proved, plan.stop) == (plan.problem.policy, Stop.PROVED)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_what_is_proved_is_what_exhaustive_search_finds(monkeypatch, way):
+    take_way(monkeypatch, way)
+    for seed in range(25):
+        assert_proves_the_best(small_problem(100 * WAYS.index(way) + seed))
+
+
+def test_the_bounds_of_a_search_that_is_cut_short_are_true(monkeypatch):
+    take_way(monkeypatch, "tables with short listings")
+    unproved_bounds = 0
+    for seed in range(12):
+        problem = small_problem(seed)
+        best = best_rank(problem)
+        for work in (2, 6, 12, 25):
+            outcome = run(problem, work)
+            assert_true_outcome(problem, outcome, best)
+            reached = score(problem, outcome.choice)
+            unproved_bounds += any(bound != reached[goal] for goal, bound in outcome.bounds.items())
+    assert unproved_bounds > 5
+
+
+@pytest.mark.parametrize("way", ["listing", "tables"])
+def test_wrong_duals_and_values_from_the_lp_library_prove_nothing_false(monkeypatch, way):
+    take_way(monkeypatch, way)
+    noise, solution_of = np.random.default_rng(0), highspy.Highs.getSolution
+
+    def careless(highs):
+        solution = solution_of(highs)
+        solution.row_dual = noise.normal(solution.row_dual, 0.3).tolist()
+        return solution
+
+    monkeypatch.setattr(highspy.Highs, "getSolution", careless)
+    monkeypatch.setattr(highspy.Highs, "getObjectiveValue", lambda highs: noise.normal(0, 100))
+    for seed in range(12):
+        problem = small_problem(seed)
+        outcome = run(problem, work=150)
+        assert outcome.stop is not Stop.SOLVER_ERROR
+        assert_true_outcome(problem, outcome, best_rank(problem))
+
+
+NEW_GOALS = (
+    Goal("long_remnants", MORE, "", per_reel=lambda load: load.remnant * load.remnant),
+    Goal("round_remnants", LESS, "", per_reel=lambda load: np.minimum(load.remnant % 7, 3) + load.tolerance),
+    Goal(
+        "of_both_kinds",
+        MORE,
+        "",
+        lambda _, __, piece: piece.length % 5,
+        lambda load: load.futures - load.scrap,
+    ),
+)
+
+
+@pytest.mark.parametrize("way", ["subsets", "listing", "tables"])
+@pytest.mark.parametrize("goal", NEW_GOALS, ids=lambda goal: goal.name)
+def test_a_new_goal_needs_only_its_definition(monkeypatch, way, goal):
+    take_way(monkeypatch, way)
+    monkeypatch.setitem(GOALS, goal.name, goal)
+    for seed in range(4):
+        assert_proves_the_best(replace(small_problem(seed), policy=("service", goal.name, "waste")))
