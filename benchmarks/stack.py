@@ -46,20 +46,22 @@ def scratch_site(postgres: str | None, broker: str | None = None) -> Iterator[No
             server.execute(f"CREATE DATABASE {name}")
             cleanup.callback(server.execute, f"DROP DATABASE {name} WITH (FORCE)")
         if broker:
-            cleanup.callback(_delete_queue, broker, name)
+            cleanup.callback(delete_queue, broker, name)
         start_django(migrate=True)
         cleanup.callback(connection.close)
         logging.disable(logging.INFO)
         yield
 
 
-def _delete_queue(broker: str, name: str) -> None:
+def delete_queue(broker: str, name: str) -> None:
     with Connection(broker) as server:
-        server.default_channel.queue_delete(name)
+        channel = server.default_channel
         if broker.startswith("redis"):
-            server.default_channel.client.delete(name, f"_kombu.binding.{name}")
+            for key in channel.client.scan_iter(f"*{name}*"):
+                channel.client.delete(key)
         else:
-            server.default_channel.exchange_delete(name)
+            channel.queue_delete(name)
+            channel.exchange_delete(name)
 
 
 @contextmanager

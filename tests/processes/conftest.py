@@ -12,8 +12,8 @@ from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
 from django.db import connections
 from django.urls import reverse
-from kombu import Connection
 
+from benchmarks.stack import delete_queue
 from solver.models import Run, RunSettings
 from tests.company import Company
 from tests.processes.installation import Installation, unique_name
@@ -87,14 +87,7 @@ def queue_variables(broker):
         return
     url, queue = _service(broker), unique_name()
     yield {"CELERY_BROKER_URL": url, "REELSITE_QUEUE": queue}
-    with Connection(url) as server:
-        channel = server.default_channel
-        if broker == "rabbitmq":
-            channel.queue_delete(queue)
-            channel.exchange_delete(queue)
-        else:
-            for key in channel.client.scan_iter(f"*{queue}*"):
-                channel.client.delete(key)
+    delete_queue(url, queue)
 
 
 @pytest.fixture
