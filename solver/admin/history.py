@@ -44,7 +44,7 @@ class RunAdmin(ReadOnly, LargeTable):
     list_filter = ["kind", "run_date"]
     inlines = [JobInline]
 
-    def view_on_site(self, run: Run) -> str:  # type: ignore[override]
+    def view_on_site(self, run: Run) -> str:
         return reverse("run", args=[run.pk])
 
 
@@ -53,13 +53,13 @@ class PlanAdmin(ReadOnly, LargeTable):
     list_display = ["__str__", "cable_type", "run_date", "state", "method", "filled", "unfilled"]
     list_filter = ["state", "run_date", "cable_type"]
     search_fields = ["cable_type__name"]
-    fields = [*list_display[1:], "totals", "decided_by", "decided_at", "decision_reason", "program_version"]
+    exclude = [*Plan.FILES, "make_list", "solved_totals"]
     inlines = [AssignmentInline, UnassignedInline]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Plan]:
         return super().get_queryset(request).defer(*Plan.FILES)
 
-    def view_on_site(self, plan: Plan) -> str:  # type: ignore[override]
+    def view_on_site(self, plan: Plan) -> str:
         return reverse("plan", args=[plan.pk])
 
 

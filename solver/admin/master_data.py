@@ -6,7 +6,7 @@ from inventory.models import CableType, CuttingSettings, Plant, Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from solver.admin.base import MasterData
 
-CUTTING_SETTINGS = [field.name for field in CuttingSettings._meta.fields]
+CUTTING_SETTINGS = tuple(field.name for field in CuttingSettings._meta.fields)
 
 
 class ShutdownInline(admin.TabularInline):

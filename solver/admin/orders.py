@@ -78,7 +78,7 @@ class OrderAdmin(ShowsRefusals, LargeTable):
     search_fields = ["number", "customer"]
     inlines = [OrderedSubitemInline]
 
-    def view_on_site(self, order: Order) -> str:  # type: ignore[override]
+    def view_on_site(self, order: Order) -> str:
         return reverse("order", args=[order.pk])
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
@@ -109,7 +109,7 @@ class SubitemAdmin(ShowsSubitems, ShowsRefusals, LargeTable):
     list_filter = ["status", "forced", "cable_type"]
     search_fields = ["label"]
 
-    def view_on_site(self, subitem: Subitem) -> str:  # type: ignore[override]
+    def view_on_site(self, subitem: Subitem) -> str:
         return reverse("subitem", args=[subitem.pk])
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:

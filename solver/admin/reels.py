@@ -44,7 +44,7 @@ class ReelAdmin(ShowsRefusals, LargeTable):
     list_filter = ["status", "plant", "cable_type"]
     search_fields = ["number", "location"]
 
-    def view_on_site(self, reel: Reel) -> str:  # type: ignore[override]
+    def view_on_site(self, reel: Reel) -> str:
         return reverse("reel", args=[reel.pk])
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:

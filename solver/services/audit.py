@@ -60,8 +60,8 @@ def _reservations() -> Iterator[str]:
 def _statuses() -> Iterator[str]:
     for state, status in ((State.RESERVED, Subitem.Status.RESERVED), (State.CUT, Subitem.Status.SHIPPED)):
         for piece in Assignment.objects.filter(state=state).exclude(subitem__status=status):
-            status = piece.subitem.status
-            yield f"{piece.subitem} is {state} on reel {piece.reel}, but its status is {status}."
+            found = piece.subitem.status
+            yield f"{piece.subitem} is {state} on reel {piece.reel}, but its status is {found}."
     backing = {Subitem.Status.RESERVED: [State.RESERVED], Subitem.Status.SHIPPED: [State.CUT, State.RETURNED]}
     for status, states in backing.items():
         backed = Exists(Assignment.objects.filter(subitem=OuterRef("pk"), state__in=states))

@@ -13,7 +13,7 @@ from solver.engine.goals import score
 from solver.engine.plan import IllegalPlan, make_plan
 from solver.engine.problem import Choice
 from solver.engine.search import Stop
-from solver.models import Plan
+from solver.models import Assignment, Plan, Unassigned
 from solver.services.errors import Conflict, Refusal
 from solver.services.locks import locked
 from solver.services.plans import require_proposed, write_result
@@ -126,7 +126,10 @@ def _save(plan: Plan, choice: Choice, pins: Pins, actor: User | None, summary: s
 def _record(plan: Plan, old_choice: Choice, old_pins: Pins, actor: User | None, summary: str) -> None:
     """An event for each subitem that the edit touched, so that each can be traced by itself."""
     choice = plan.choice
-    rows = [*plan.assignments.select_related("subitem"), *plan.unassigned.select_related("subitem")]
+    rows: list[Assignment | Unassigned] = [
+        *plan.assignments.select_related("subitem"),
+        *plan.unassigned.select_related("subitem"),
+    ]
     with Trail(actor) as trail:
         for row in rows:
             label = row.subitem.label

@@ -20,8 +20,9 @@ def chunks(values: Iterable[T], size: int = 5_000) -> Iterator[list[T]]:
 def by_name(rows: QuerySet[M], field: str, names: Iterable[str]) -> dict[str, M]:
     """The rows whose field is one of the names in any letter case, keyed by `name.lower()`."""
     spellings = {spelling for name in names for spelling in (name.lower(), name.translate(_AS_SQLITE_LOWERS))}
+    lowered: QuerySet[M] = rows.alias(lowered=Lower(field))
     return {
         getattr(row, field).lower(): row
         for chunk in chunks(spellings)
-        for row in rows.alias(lowered=Lower(field)).filter(lowered__in=chunk)
+        for row in lowered.filter(lowered__in=chunk)
     }

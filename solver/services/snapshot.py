@@ -94,7 +94,7 @@ def _subitems(
         linkup__in=cable_type.subitems.filter(status=Subitem.Status.OPEN).values("linkup"),
         state__in=[Assignment.State.RESERVED, Assignment.State.CUT],
     )
-    linkup_plants = dict(begun.values_list("linkup", "plant"))
+    linkup_plants: dict[int | None, int | None] = dict(begun.values_list("linkup", "plant"))
     transit: dict[int | None, dict[int, int]] = defaultdict(dict)
     for route in routes:
         transit[route.destination_id][route.plant_id] = route.transit_days

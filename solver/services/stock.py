@@ -258,7 +258,8 @@ def change_reel(
 
 
 def _change(changes: Mapping[Reel, Mapping[str, object]], trail: Trail, action: str, what: str) -> None:
-    changed, fields = [], set()
+    changed = []
+    fields: set[str] = set()
     for reel, values in changes.items():
         before, after = apply_changes(reel, values)
         if after:
