@@ -35,7 +35,6 @@ class GoalOrder(forms.CheckboxSelectMultiple):
     """A browser sends ticked boxes in the order in which they stand, and that is the goal order."""
 
     class Media:
-        css = {"all": ["solver/goal_order.css"]}
         js = ["solver/goal_order.js"]
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
