@@ -1,7 +1,6 @@
 """Finding many rows at once, within the databases' limits on parameters."""
 
 from collections.abc import Iterable, Iterator
-from string import ascii_lowercase, ascii_uppercase
 from typing import TypeVar
 
 from django.db.models import Model, QuerySet
@@ -9,7 +8,6 @@ from django.db.models.functions import Lower
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Model)
-_AS_SQLITE_LOWERS = str.maketrans(ascii_uppercase, ascii_lowercase)
 
 
 def chunks(values: Iterable[T], size: int = 5_000) -> Iterator[list[T]]:
@@ -19,10 +17,13 @@ def chunks(values: Iterable[T], size: int = 5_000) -> Iterator[list[T]]:
 
 def by_name(rows: QuerySet[M], field: str, names: Iterable[str]) -> dict[str, M]:
     """The rows whose field is one of the names in any letter case, keyed by `name.lower()`."""
-    spellings = {spelling for name in names for spelling in (name.lower(), name.translate(_AS_SQLITE_LOWERS))}
+    wanted = {name.lower() for name in names}
     lowered: QuerySet[M] = rows.alias(lowered=Lower(field))
-    return {
-        getattr(row, field).lower(): row
-        for chunk in chunks(spellings)
-        for row in lowered.filter(lowered__in=chunk)
-    }
+    found = [row for chunk in chunks(wanted) for row in lowered.filter(lowered__in=chunk)]
+    by_key = {getattr(row, field).lower(): row for row in found}
+    # SQLite lowers only A to Z, so other letters are compared here.
+    if missing := {name for name in wanted - by_key.keys() if not name.isascii()}:
+        for row in rows.filter(**{f"{field}__regex": "[^ -~]"}).iterator(chunk_size=2_000):
+            if (key := getattr(row, field).lower()) in missing:
+                by_key[key] = row
+    return by_key
