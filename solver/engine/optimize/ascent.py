@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from random import Random
 
 import numpy as np
+from numpy.random import Generator
 
 from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.relaxation import Relaxation
@@ -22,7 +22,7 @@ class Ascent:
     the bound's own list is too long, the first tree goes on alone, pricing from the tables.
     """
 
-    def __init__(self, relaxation: Relaxation, random: Random) -> None:
+    def __init__(self, relaxation: Relaxation, random: Generator) -> None:
         self.relaxation, self.random = relaxation, random
         self._meter = relaxation.stock.meter
         self._tree = Tree(relaxation, random)
@@ -55,7 +55,7 @@ class Ascent:
                 if self._shortlisted and self._shortlisted.is_open and dives % 2
                 else self._tree
             )
-            owed_to_proof += (yield from self._timed(tree.dive)) * dives / 3
+            owed_to_proof += (yield from self._timed(tree.dive)) * dives / 2
 
     def _timed(self, turn: Callable[[], Steps[None]]) -> Steps[float]:
         """The work of this turn alone, though others have theirs in its pauses."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from random import Random
 
 import numpy as np
+from numpy.random import Generator
 
 from solver.engine.optimize.forks import Counts, Forks, Halves, Homes, Pairs, Sources
 from solver.engine.optimize.master import Solution, doubt
@@ -22,9 +22,9 @@ TRIALS = 3
 class Branching:
     """Both methods give None when there is nothing to split on."""
 
-    def __init__(self, relaxation: Relaxation, random: Random) -> None:
+    def __init__(self, relaxation: Relaxation, random: Generator) -> None:
         self.relaxation, self.stock = relaxation, relaxation.stock
-        self._random = np.random.default_rng(random.getrandbits(32))
+        self._random = random
         self._sources = Sources(self.stock)
         self._splits = 0
 

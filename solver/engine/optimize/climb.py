@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from random import Random
-
 import numpy as np
+from numpy.random import Generator
 
 from solver.engine.optimize.ascent import Ascent
 from solver.engine.optimize.columns import Columns, Stock
@@ -21,7 +20,7 @@ MOST_PIECES = 600
 class Climb:
     """The goals above `goal` are held, and the part's options narrow to what then remains possible."""
 
-    def __init__(self, part: Part, random: Random, most_cells: int) -> None:
+    def __init__(self, part: Part, random: Generator, most_cells: int) -> None:
         self.part, self.random = part, random
         self.stock = Stock(part)
         self.goal = 0

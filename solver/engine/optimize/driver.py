@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import logging
 from functools import partial
-from random import Random
+
+import numpy as np
 
 from solver.engine.optimize.improvers import Improvers
 from solver.engine.optimize.incumbent import Incumbent
@@ -18,6 +19,8 @@ from solver.engine.search import Budget, Outcome, Progress, Stop
 POLISH_FROM = 0.6
 # A longer budget goes in rounds of this much work, so that a run that is cancelled has been polished too.
 ROUND = 120_000
+# The proof's turns grow by their first length for each this much work that improves nothing.
+PATIENCE = 1_500
 # Up to this many pieces, the search of the whole is also the best way to find plans.
 EASY_REGION = 260
 
@@ -49,13 +52,14 @@ def optimize(problem: Problem, start: Choice, budget: Budget) -> Outcome:
 
 
 def _search(best: Incumbent) -> None:
-    meter, random = best.meter, Random(best.meter.budget.seed)
+    meter, random = best.meter, np.random.default_rng(best.meter.budget.seed % 2**64)
     meter.spend(0)
     proof, improvers = Proof(best, random), Improvers(best, random)
     proof.settle()
-    owed_to_proof = 0.0
+    owed_to_proof, polish = 0.0, False
     while best.proved < len(best.score):
-        polish = max(meter.used, meter.work / ROUND % 1) > POLISH_FROM
+        if polish != (max(meter.used, meter.work / ROUND % 1) > POLISH_FROM):
+            owed_to_proof, polish, improvers.fruitless_work = 0.0, not polish, 0.0
         began = meter.work
         if owed_to_proof > 0:
             proof.advance(min(owed_to_proof, 200))
@@ -64,7 +68,9 @@ def _search(best: Incumbent) -> None:
             improvers.take_turn(polish)
             proof.settle()
             share = _share_of_proof(best, proof, polish)
-            owed_to_proof += (meter.work - began) * share / (1 - share)
+            owed_to_proof += (
+                (meter.work - began) * share / (1 - share) * (1 + improvers.fruitless_work / PATIENCE)
+            )
 
 
 def _share_of_proof(best: Incumbent, proof: Proof, polish: bool) -> float:

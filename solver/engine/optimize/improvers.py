@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from math import inf
-from random import Random
 
 import numpy as np
+from numpy.random import Generator
 
 from solver.engine.optimize import subsets
 from solver.engine.optimize.climb import Climb
@@ -32,9 +32,10 @@ class _Way:
 class Improvers:
     """The way with the least debt goes next, so the work goes to those that pay on this problem."""
 
-    def __init__(self, best: Incumbent, random: Random) -> None:
+    def __init__(self, best: Incumbent, random: Generator) -> None:
         self.best, self.random, self.meter = best, random, best.meter
         self._tries: dict[tuple[int, bytes, bool], float] = defaultdict(float)
+        self.fruitless_work = 0.0
         # A dear way starts in debt, so that a short budget goes to the cheap ones.
         self._ways = [
             _Way(self._small_parts, 0),
@@ -42,6 +43,8 @@ class Improvers:
             _Way(self._plant, 100),
             _Way(partial(self._middling_part, 36), 200),
         ]
+        if len(best.plan) > 2 * LARGEST_PLANT:
+            self._ways.append(_Way(partial(self._middling_part, 100), 300))
 
     def take_turn(self, polish: bool) -> None:
         """Without `polish`, the goals below the highest that is unproved are worth little work."""
@@ -50,14 +53,16 @@ class Improvers:
         way.run(polish)
         changed = [goal for goal, value in enumerate(score) if best.score[goal] != value]
         rate = 1.0
+        self.fruitless_work += self.meter.work - began
         if changed and (polish or changed[0] == proved):
+            self.fruitless_work = 0.0
             rate = min(0.1 + 0.1 * (changed[0] - proved), 0.6)
         way.debt += max(self.meter.work - began, 20) * rate
 
     def _small_parts(self, polish: bool) -> None:
         until = self.meter.work + 30
         while self.meter.work < until:
-            part = self._part(self.random.choice((8, 9, 10)), polish)
+            part = self._part(int(self.random.integers(8, 11)), polish)
             self.best.offer(part.pieces, subsets.best_reels(part, self.meter))
 
     def _middling_part(self, size: int, polish: bool) -> None:

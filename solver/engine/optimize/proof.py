@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from math import isfinite
-from random import Random
 
 import numpy as np
+from numpy.random import Generator
 
 from solver.engine.optimize import subsets
 from solver.engine.optimize.climb import Climb
@@ -20,7 +20,7 @@ MOST_CELLS = 40_000_000
 class Proof:
     """Plants that no group can choose between are independent, and each such region has its own climb."""
 
-    def __init__(self, best: Incumbent, random: Random) -> None:
+    def __init__(self, best: Incumbent, random: Generator) -> None:
         self.best, self.random = best, random
         self._climbs: dict[Climb, Steps[None]] = {}
         self._start(np.unique(best.instance.reel_plant), 0)

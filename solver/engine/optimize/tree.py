@@ -6,9 +6,9 @@ import heapq
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
-from random import Random
 
 import numpy as np
+from numpy.random import Generator
 
 from solver.engine.optimize.branching import Branching
 from solver.engine.optimize.forks import Halves
@@ -34,7 +34,7 @@ Split = Callable[[Node, Solution], Halves | None]
 class Tree:
     """A node is closed only by a certificate. One that can be neither closed nor split keeps its bound."""
 
-    def __init__(self, relaxation: Relaxation, random: Random) -> None:
+    def __init__(self, relaxation: Relaxation, random: Generator) -> None:
         self.relaxation, self.stock = relaxation, relaxation.stock
         self.branching = Branching(relaxation, random)
         self._root = relaxation.root
