@@ -30,6 +30,8 @@ class Ascent:
         self._most_listed = FIRST_SHORTLIST
         # Plunges to make before a longer list is tried.
         self._patience = 0
+        # The gap when no list was short enough. A much smaller gap is worth a new try.
+        self._refused_at: float | None = None
         self._bound = np.inf
 
     @property
@@ -38,6 +40,10 @@ class Ascent:
         if self._shortlisted:
             bound = min(bound, self._shortlisted.bound)
         return max(bound, self.relaxation.target - 1)
+
+    @property
+    def _gap(self) -> float:
+        return self.bound - self.relaxation.target + 1
 
     def search(self) -> Steps[None]:
         yield from self._tree.begin()
@@ -74,9 +80,13 @@ class Ascent:
             yield from self._shortlisted.plunge()
             return
         self._bound, self._shortlisted = self.bound, None
+        if self._refused_at is not None and self._gap < self._refused_at / 2:
+            self._most_listed, self._patience, self._refused_at = FIRST_SHORTLIST, 0, None
         if self._most_listed <= LAST_SHORTLIST and self._patience <= 0:
             narrower = self.relaxation.shortlisted(int(self._bound), self._most_listed)
-            self._patience = 0 if narrower else self._most_listed // 150
+            self._patience, self._refused_at = (
+                (0, None) if narrower else (self._most_listed // 150, self._gap)
+            )
             self._most_listed *= 4
             if narrower:
                 self._shortlisted = Tree(narrower, self.random)

@@ -41,10 +41,13 @@ class Branching:
     def to_prove(self, node: Node, solution: Solution) -> Halves | None:
         """Splits so that both halves lose, as far as can be told."""
         self._splits += 1
-        if node.listing is not None:
+        halves = None
+        if node.listing is None or not self.relaxation.on_reels:
+            halves = self._on_source(node, solution)
+        if not halves and node.listing is None:
+            halves = self._on_count(node, solution)
+        elif not halves:
             halves = self._record.best_split(node, solution, TRIALS if self._splits > TRIALS_FROM else 0)
-        else:
-            halves = self._on_source(node, solution) or self._on_count(node, solution)
         return halves or self._on_column(node, solution) or self._on_any_source(node, solution)
 
     def learn(self, node: Node, value: float) -> None:

@@ -19,6 +19,8 @@ from solver.engine.optimize.totals import Array
 # The share of the best duals so far in those that are priced: it damps their swings.
 SMOOTHING = 0.6
 MOST_PROBES = 50
+# A shortlist is worth searching if it covers this share of the gap; for a goal that plants decide, all of it.
+LEAST_COVERED = 0.05
 
 
 def whole(bound: float) -> float:
@@ -37,6 +39,7 @@ class Relaxation:
     ) -> None:
         self.stock, self.goal, self.root, self._floor = stock, goal, root, floor
         self._tables, self.exact_loads = tables, tables.exact_loads
+        self.on_reels = stock.part.instance.goals[goal].per_reel is not None
         value = stock.value()
         held = {above: value[above] for above in range(goal) if not self._is_constant(above)}
         self.master = Master(stock, goal, held, root, known, tables.surplus and root.listing is None)
@@ -68,10 +71,12 @@ class Relaxation:
         """For the plans that come as near to `bound` as they must to need at most `most` columns."""
         if self.certificate is None or (self.root.listing is not None and len(self.root.listing) <= most):
             return None
-        listing, gap, too_wide = None, -1, bound - self.target + 1
+        too_wide = bound - self.target + 1
+        least = int(LEAST_COVERED * too_wide) if self.on_reels else too_wide - 1
+        listing, gap = None, least - 1
         # Most often nothing fits, or everything does. Between them, a third more or less is near enough.
-        tries = [0, too_wide - 1]
-        while too_wide - gap > max(1, gap // 3):
+        tries = [least, too_wide - 1]
+        while too_wide - gap > 1 and (tries or too_wide - gap > gap // 3):
             tried = tries.pop(0) if tries else isqrt((gap + 1) * too_wide)
             found = self.pricing.listing(self.root, self.certificate, bound - tried, most)
             if found is not None and len(found) <= most:
