@@ -22,7 +22,7 @@ def main() -> None:
     with TemporaryDirectory() as home:
         for name in ("DATABASE_URL", "CELERY_BROKER_URL", "REELSITE_QUEUE"):
             os.environ.pop(name, None)
-        os.environ["REELSITE_HOME"] = home
+        os.environ.update(REELSITE_HOME=home, REELSITE_LOG_LEVEL="warning")
         began = time.perf_counter()
         command = [sys.executable, "-m", "reelsite", "demo", "--port=0"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:

@@ -28,9 +28,11 @@ def start_and_log_in(installation, page):
     return demo
 
 
-def stop(demo):
+def stop(installation, demo):
+    assert len(installation.output().splitlines()) == 5, "no log line scrolls the login away"
     demo.send_signal(signal.SIGINT)
     assert demo.wait(PATIENCE_SECONDS) == 0
+    assert "Traceback" not in installation.output()
 
 
 def test_the_scheduled_run_is_approved_in_a_browser_and_a_second_start_keeps_it(page, bare, using_database):
@@ -48,13 +50,12 @@ def test_the_scheduled_run_is_approved_in_a_browser_and_a_second_start_keeps_it(
         page.get_by_label("Tick all").check()
         page.get_by_role("button", name="Approve the ticked plans").click()
         expect(page.get_by_role("status")).to_contain_text("Approved 26 plans", timeout=60_000)
-        stop(demo)
+        stop(bare, demo)
 
         demo = start_and_log_in(bare, page)
         wait_for(lambda: Run.objects.count() == 1 + WEEKS, "the rest of the history")
         assert Plan.objects.filter(job__run=run, state=Plan.State.APPROVED).count() == 26
         expect(page.locator("main")).to_contain_text("DCT-600-26")
-        stop(demo)
-    assert len(bare.output().splitlines()) == 5, "only the folder, the address and the login are printed"
+        stop(bare, demo)
     assert not real_site.exists()
     assert bare.run("audit", DATABASE_URL=database).returncode == 0
