@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from solver.engine.optimize.ascent import Ascent
 from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.goal_search import GoalSearch
+from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.part import Part
 from solver.engine.optimize.pricing import MOST_LISTED
@@ -14,7 +15,9 @@ from solver.engine.optimize.relaxation import Relaxation
 from solver.engine.optimize.segments import TooLarge
 from solver.engine.optimize.tables import Tables, TableSet
 
+# Past these, one linear programme would use up any budget.
 MOST_PIECES = 600
+MOST_COVER_ROWS = 3_000
 
 
 class Climb:
@@ -27,7 +30,7 @@ class Climb:
         self._tables = Tables(self.stock, most_cells)
         self._listing: Columns | None = None
         self._known = self.stock.present()
-        self._ascent: Ascent | None = None
+        self._search: GoalSearch | None = None
 
     @property
     def finished(self) -> bool:
@@ -37,14 +40,17 @@ class Climb:
     def gap(self) -> float:
         """The most that the present goal could still gain."""
         value = self.stock.value()[self.goal]
-        bound = self._ascent.bound if self._ascent else np.inf
+        bound = self._search.bound if self._search else np.inf
         return min(bound, self.part.ceiling(self.goal, self.part.options)) - value
 
     def search(self) -> Steps[None]:
         """Work on the present goal until it is proved, or nothing more can be done."""
-        if self.gap <= 0 or len(self.part.pieces) > MOST_PIECES:
+        if self.gap <= 0:
             return
         self._narrow()
+        part = self.part
+        if len(part.pieces) > MOST_PIECES or part.options[part.group, :NOWHERE].sum() > MOST_COVER_ROWS:
+            return
         if self._listing is None:
             self._listing = self.stock.every_column(MOST_LISTED)
         try:
@@ -52,22 +58,22 @@ class Climb:
         except TooLarge:
             return
         relaxation = Relaxation.of(self.stock, self.goal, tables, self._known, self._listing)
-        self._ascent = Ascent(relaxation, self.random)
-        for _ in self._ascent.search():
+        self._search = GoalSearch(relaxation, self.random)
+        for _ in self._search.search():
             if self.gap <= 0:
                 return
             yield
 
     def hold(self) -> None:
         """Keep the present goal's value, and go on to the next."""
-        part, ascent, value = self.part, self._ascent, self.stock.value()[self.goal]
-        if ascent:
-            self._known = ascent.relaxation.master.columns
+        part, search, value = self.part, self._search, self.stock.value()[self.goal]
+        if search:
+            self._known = search.relaxation.master.columns
             if self.goal + 1 < len(part.instance.goals):
-                self._listing = ascent.relaxation.listing_for(value)
-            part.options &= ascent.relaxation.options_for(value)
+                self._listing = search.relaxation.listing_for(value)
+            part.options &= search.relaxation.options_for(value)
         self._narrow()
-        self.goal, self._ascent = self.goal + 1, None
+        self.goal, self._search = self.goal + 1, None
 
     def _narrow(self) -> None:
         """Drop what no plan can use that is as good on the present goal."""

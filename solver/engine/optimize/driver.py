@@ -23,6 +23,7 @@ ROUND = 120_000
 PATIENCE = 1_500
 # Up to this many pieces, the search of the whole is also the best way to find plans.
 EASY_REGION = 260
+LONGEST_TURN = 200
 
 logger = logging.getLogger(__name__)
 
@@ -62,23 +63,22 @@ def _search(best: Incumbent) -> None:
             owed_to_proof, polish, improvers.fruitless_work = 0.0, not polish, 0.0
         began = meter.work
         if owed_to_proof > 0:
-            proof.advance(min(owed_to_proof, 200))
-            owed_to_proof -= max(meter.work - began, min(owed_to_proof, 200))
+            proof.advance(min(owed_to_proof, LONGEST_TURN))
+            owed_to_proof -= max(meter.work - began, min(owed_to_proof, LONGEST_TURN))
         else:
             improvers.take_turn(polish)
             proof.settle()
-            share = _share_of_proof(best, proof, polish)
-            owed_to_proof += (
-                (meter.work - began) * share / (1 - share) * (1 + improvers.fruitless_work / PATIENCE)
-            )
+            idleness = 1 + improvers.fruitless_work / PATIENCE
+            owed_to_proof += (meter.work - began) * _proof_per_improvement(best, proof, polish) * idleness
 
 
-def _share_of_proof(best: Incumbent, proof: Proof, polish: bool) -> float:
+def _proof_per_improvement(best: Incumbent, proof: Proof, polish: bool) -> float:
+    """The work that the proof gets for each step of the improvers'."""
     if proof.largest_region > EASY_REGION:
-        return 0.15
+        return 0.2
     if not polish:
-        return 0.8
-    return 0.5 if best.proved >= best.instance.leading_piece_goals else 0.15
+        return 4
+    return 1 if best.proved >= best.instance.leading_piece_goals else 0.2
 
 
 def _report(best: Incumbent) -> None:

@@ -14,11 +14,12 @@ from numpy.random import Generator
 from solver.engine.optimize import subsets
 from solver.engine.optimize.climb import Climb
 from solver.engine.optimize.incumbent import Incumbent
+from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.neighbourhoods import Neighbourhood
 from solver.engine.optimize.part import Part
 
 MOST_CELLS = 12_000_000
-LARGEST_PLANT = 120
+LARGEST_PLANT = 130
 
 
 @dataclass
@@ -70,21 +71,26 @@ class Improvers:
 
     def _plant(self, polish: bool) -> None:
         """A whole plant, with the groups that wait for one. Each try at the same groups has more patience."""
-        best, instance = self.best, self.best.instance
-        source = instance.sources(best.plan)
-        sizes = np.bincount(source[instance.group] + 1)[1:]
-        plants = np.flatnonzero((sizes > 0) & (sizes <= LARGEST_PLANT)).tolist()
-        if best.proved >= instance.leading_piece_goals and not polish:
-            plants = []
-        plant = min(plants, key=lambda plant: self._tries[self._state(plant, polish)], default=None)
-        if plant is None or (tries := self._tries[self._state(plant, polish)]) == inf:
-            return self._middling_part(54, polish)
-        part = Part.at_plants(best, np.array([plant]))
-        if len(part.pieces) > 1.5 * LARGEST_PLANT:
-            return self._middling_part(54, polish)
+        plant = min(
+            self._plants(polish), key=lambda plant: self._tries[self._state(plant, polish)], default=None
+        )
+        tries = inf if plant is None else self._tries[self._state(plant, polish)]
+        if plant is None or tries == inf:
+            self._middling_part(54, polish)
+            return
+        part = Part.at_plants(self.best, np.array([plant]))
         solved = self._climb(part, 6 * len(part.pieces) * (1 + tries), polish)
         self._tries[self._state(plant, polish)] = inf if solved else tries + 1
-        return None
+
+    def _plants(self, polish: bool) -> list[int]:
+        """Those that are small enough, unless the proof is at the same work."""
+        best, instance = self.best, self.best.instance
+        if best.proved >= instance.leading_piece_goals and not polish:
+            return []
+        source = instance.sources(best.plan)[instance.group]
+        assigned = np.bincount(source[source >= 0], minlength=len(instance.plants))
+        waiting = best.options[instance.group[source < 0], :NOWHERE].sum(axis=0)
+        return np.flatnonzero((assigned > 0) & (assigned + waiting <= LARGEST_PLANT)).tolist()
 
     def _state(self, plant: int, polish: bool) -> tuple[int, bytes, bool]:
         instance = self.best.instance
@@ -93,9 +99,9 @@ class Improvers:
 
     def _part(self, size: int, polish: bool) -> Part:
         around = Neighbourhood(self.best, self.random, size)
-        between = (
-            0.15 if self.best.proved >= self.best.instance.leading_piece_goals else 0.5 if polish else 0.8
-        )
+        between = 0.5 if polish else 0.8
+        if self.best.proved >= self.best.instance.leading_piece_goals:
+            between = 0.15
         return around.between_plants() if self.random.random() < between else around.within_plant()
 
     def _climb(self, part: Part, patience: float, polish: bool) -> bool:

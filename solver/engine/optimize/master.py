@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -109,7 +110,8 @@ class Master:
         self._held_unit = np.maximum(1.0, largest[self.held] / _LARGEST_COST)
         self._penalty = 10.0 * largest[goal] / self.unit
 
-        self._highs = highspy.Highs()
+        # The library's type stubs lack some of its methods.
+        self._highs: Any = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._row_bounds = np.zeros((2, self.rows))

@@ -103,7 +103,8 @@ class Survey:
         widths = high - first + 1
         if widths[possible].sum() > self.most_totals:
             raise TooLarge
-        found, waiting = [], possible[np.argsort(-widths[possible], kind="stable")]
+        found: list[Segments] = []
+        waiting = possible[np.argsort(-widths[possible], kind="stable")]
         while len(waiting) or not found:
             rows, waiting = np.split(waiting, [_TOTALS_AT_ONCE // widths[waiting[:1]].sum(initial=1) + 1])
             spans = kind[rows], shape[rows], future[rows], low[rows], first[rows], high[rows]

@@ -12,6 +12,8 @@ from solver.engine.optimize.master import Duals
 from solver.engine.optimize.segments import Segments, Survey, TooLarge
 from solver.engine.optimize.totals import Array
 
+FEW_KINDS = 10
+
 
 class Table:
     """Layer `i` holds, for each shape and total, the best price of such a set among the first `i` pieces.
@@ -97,7 +99,7 @@ class Table:
         for segment in segments.tolist():
             values = self._values(segment)
             if each == 1 or len(values) == 1:
-                cells.append(self._first[segment] + values.argmax(keepdims=True))
+                cells.append(self._first[segment] + values.argmax(axis=0, keepdims=True))
             else:
                 best = np.argpartition(-values, min(each, len(values)) - 1)[:each]
                 cells.append(self._first[segment] + best[np.isfinite(values[best])])
@@ -207,6 +209,7 @@ class Tables:
         self.stock, self.most_cells = stock, most_cells
         self._plants = np.unique(stock.plant).tolist()
         self._by_shape: list[Table] | None = None
+        self._tried = False
 
     def for_goal(self, goal: int) -> TableSet:
         stock, instance = self.stock, self.stock.part.instance
@@ -222,16 +225,19 @@ class Tables:
         return TableSet(tables, gain is None, gain is not None and bool((gain <= 0).all()))
 
     def _shaped(self) -> list[Table]:
-        if self._by_shape is None:
+        if self._by_shape is None and not self._tried:
+            self._tried = True
             most_totals = self.most_cells // max(len(self._plants), 1)
             surveys = {plant: Survey(self.stock, plant, most_totals) for plant in self._plants}
-            # The count of classes multiplies the cells, so look before the goals are worked out.
-            if sum(sum(survey.rows) * survey.room for survey in surveys.values()) > 4 * self.most_cells:
-                raise TooLarge
-            self._by_shape = [
-                Table.by_shape(self.stock, plant, survey, survey.segments())
-                for plant, survey in surveys.items()
-            ]
+            cells = sum(sum(survey.rows) * survey.room for survey in surveys.values())
+            # Few kinds are quick to work out, and may turn out to need no shapes.
+            if cells <= self.most_cells or len(self.stock.reel) <= FEW_KINDS:
+                self._by_shape = [
+                    Table.by_shape(self.stock, plant, survey, survey.segments())
+                    for plant, survey in surveys.items()
+                ]
+        if self._by_shape is None:
+            raise TooLarge
         return self._by_shape
 
     def _gain_of_use(self, goal: int) -> Array | None:

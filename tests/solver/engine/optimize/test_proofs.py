@@ -9,7 +9,7 @@ import pytest
 
 from solver.engine import Budget, Stop, read_problem, solve
 from solver.engine.goals import GOALS, LESS, MORE, Goal, rank, score
-from solver.engine.optimize import ascent, branching, optimize, relaxation, subsets, tree
+from solver.engine.optimize import branching, goal_search, optimize, relaxation, subsets, tree
 from solver.engine.optimize.columns import Stock
 from solver.engine.optimize.improvers import Improvers
 from solver.engine.pins import place_pins
@@ -27,8 +27,8 @@ def take_way(monkeypatch, way):
     if way != "listing":
         monkeypatch.setattr(Stock, "every_column", lambda self, most: None)
     if way == "tables with short listings":
-        monkeypatch.setattr(ascent, "FIRST_SHORTLIST", 3)
-        monkeypatch.setattr(ascent, "LAST_SHORTLIST", 12)
+        monkeypatch.setattr(goal_search, "FIRST_SHORTLIST", 3)
+        monkeypatch.setattr(goal_search, "LAST_SHORTLIST", 12)
         monkeypatch.setattr(branching, "TRIALS_FROM", 0)
         for module in (relaxation, tree):
             monkeypatch.setattr(module, "MOST_LISTED", 8)

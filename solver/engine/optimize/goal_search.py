@@ -15,7 +15,7 @@ FIRST_SHORTLIST = 1_500
 LAST_SHORTLIST = 100_000
 
 
-class Ascent:
+class GoalSearch:
     """Plans close to the bound can use only a shortlist of columns, which is quick to search completely.
 
     If it has no such plan the bound falls, and a longer list is made for a lower aim. Where even
