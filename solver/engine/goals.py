@@ -48,6 +48,7 @@ def _near_scrap(load: Load) -> Whole:
 
 
 def _reel_goal(name: str, sense: int, label: str, value: Callable[[Load], Whole]) -> Goal:
+    """For a goal that ignores long remnants. Any other is a plain `Goal`."""
     return Goal(name, sense, label, per_reel=value, ignores_long_remnants=True)
 
 

@@ -13,6 +13,8 @@ from solver.engine.optimize.tree import Tree
 
 FIRST_SHORTLIST = 1_500
 LAST_SHORTLIST = 100_000
+# A probe rules out more as the plan improves.
+PROBE_BEFORE_DIVES = (2, 5, 15)
 
 
 class GoalSearch:
@@ -45,6 +47,10 @@ class GoalSearch:
     def _gap(self) -> float:
         return self.bound - self.relaxation.target + 1
 
+    @property
+    def _open_shortlist(self) -> Tree | None:
+        return self._shortlisted if self._shortlisted and self._shortlisted.is_open else None
+
     def search(self) -> Steps[None]:
         yield from self._tree.begin()
         dives, owed_to_proof = 0, 0.0
@@ -54,13 +60,9 @@ class GoalSearch:
                 continue
             # Each dive is less likely to pay than the last.
             dives += 1
-            if dives in (2, 5, 15):
+            if dives in PROBE_BEFORE_DIVES:
                 yield from self.relaxation.probe()
-            tree = (
-                self._shortlisted
-                if self._shortlisted and self._shortlisted.is_open and dives % 2
-                else self._tree
-            )
+            tree = (dives % 2 and self._open_shortlist) or self._tree
             owed_to_proof += (yield from self._timed(tree.dive)) * dives / 2
 
     def _timed(self, turn: Callable[[], Steps[None]]) -> Steps[float]:
@@ -76,8 +78,8 @@ class GoalSearch:
         return work
 
     def _prove(self) -> Steps[None]:
-        if self._shortlisted and self._shortlisted.is_open:
-            yield from self._shortlisted.plunge()
+        if tree := self._open_shortlist:
+            yield from tree.plunge()
             return
         self._bound, self._shortlisted = self.bound, None
         if self._refused_at is not None and self._gap < self._refused_at / 2:

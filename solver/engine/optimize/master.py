@@ -27,12 +27,22 @@ _EITHER, _DUAL, _PRIMAL = 0, 1, 4
 _Status = highspy.HighsModelStatus
 _LARGEST_COST = 100
 _SPARE_TALLIES = 10
+_SPARE_COLUMNS = 500
 
 
 def doubt(amount: Array) -> Array:
     """How far each amount is from a whole number; 0 if that is within the solver's tolerance."""
     distance = np.abs(amount - np.round(amount))
     return distance * (distance > 1e-5)
+
+
+def _programme_with(rows: int) -> Any:
+    """Untyped, since the library's stubs lack some of its methods."""
+    highs: Any = highspy.Highs()
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
+    highs.addRows(rows, np.zeros(rows), np.zeros(rows), 0, np.zeros(rows, np.int32), [], [])
+    return highs
 
 
 class LpFailure(Exception):
@@ -88,8 +98,7 @@ class Master:
     """Rows: each piece's cover at each plant, each kind of reel, group, goal that is held, and quota.
 
     Variables: each group's supply from each plant, a costly shortfall for each row (one for all
-    quotas), then the columns.
-    With `surplus`, a piece may be covered twice, which steadies the duals.
+    quotas), then the columns. With `surplus`, a piece may be covered twice, which steadies the duals.
     """
 
     def __init__(
@@ -110,12 +119,8 @@ class Master:
         self._held_unit = np.maximum(1.0, largest[self.held] / _LARGEST_COST)
         self._penalty = 10.0 * largest[goal] / self.unit
 
-        # The library's type stubs lack some of its methods.
-        self._highs: Any = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = _programme_with(self.rows)
         self._row_bounds = np.zeros((2, self.rows))
-        self._highs.addRows(self.rows, *self._row_bounds, 0, np.zeros(self.rows, np.int32), [], [])
         self._bounds = np.zeros((2, 0))
         self._add_supplies(root.options)
         self._tallies: list[Tally] = []
@@ -159,7 +164,7 @@ class Master:
         covers[self._cover_row[stock.plant[taken.kind[column]], piece]] = -1
         required = ~node.options[:, NOWHERE]
         held = (self._held_values - taken.gain[:, self.held].sum(axis=0)) / self._held_unit
-        lower = np.concatenate([covers, node.fewest, required[self._choosers], held])
+        lower = np.concatenate([covers, np.minimum(node.fewest, node.most), required[self._choosers], held])
         most_cover = covers + (np.inf if self.surplus else 0)
         upper = np.concatenate([most_cover, node.most, np.ones(len(self._choosers)), held + np.inf])
         rows = np.flatnonzero((self._row_bounds != (lower, upper)).any(axis=0))
@@ -189,6 +194,8 @@ class Master:
         pivots = self._run()
         solution = self._highs.getSolution()
         amount, dual = np.array(solution.col_value), np.array(solution.row_dual) * self.unit
+        if not np.isfinite(dual).all():
+            raise LpFailure("HiGHS gave duals that are not numbers.")
         share = amount[self._first_column :]
         used = np.flatnonzero(share > 1e-7)
         self._solves += 1
@@ -212,7 +219,7 @@ class Master:
             rent=-dual[self._first_kind : self._first_group],
             pivots=pivots,
         )
-        if len(self.columns) > 500 + 4 * self.rows:
+        if len(self.columns) > _SPARE_COLUMNS + 4 * self.rows:
             self._forget(np.array(solution.col_dual)[self._first_column :])
         return found
 

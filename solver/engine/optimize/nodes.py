@@ -109,6 +109,10 @@ class Node:
         """About what a node like this one takes, apart from its listing."""
         return 4_000 + self.options.nbytes + 2 * self.most.nbytes
 
+    @property
+    def is_contradictory(self) -> bool:
+        return bool((self.fewest > self.most).any()) or not self.options.any(axis=1).all()
+
     def open_pieces(self, stock: Stock) -> Array:
         """`[plant, piece]`: whether a further column there may have the piece."""
         return self.options[stock.part.group].T & ~self.taken.has.any(axis=0)
@@ -142,12 +146,12 @@ class Node:
 
     def with_reels(self, kind: int, fewest: int, most: int) -> Node:
         node = replace(self, fewest=self.fewest.copy(), most=self.most.copy())
-        node.fewest[kind], node.most[kind] = fewest, most
+        node.fewest[kind], node.most[kind] = max(fewest, 0), most
         return node
 
     def with_column(self, stock: Stock, column: Columns) -> Node:
         kind = int(column.kind[0])
         node = self.with_source(stock.part.group[column.has[0]], stock.plant[kind])
-        node = node.with_reels(kind, max(self.fewest[kind] - 1, 0), self.most[kind] - 1)
+        node = node.with_reels(kind, self.fewest[kind] - 1, self.most[kind] - 1)
         quotas = {tally: quota - int(tally.of(column)[0]) for tally, quota in self.quotas.items()}
         return replace(node, taken=self.taken.plus(column), quotas=quotas)

@@ -120,7 +120,7 @@ class Tree:
     def _visit(self, node: Node, aim: int, split: Split, eager: bool) -> Steps[Halves | None]:
         """The node's halves; None if it has no plan that reaches `aim`, or cannot be split."""
         aim = max(aim, self.relaxation.target)
-        if node.bound < aim or not node.options.any(axis=1).all():
+        if node.bound < aim or node.is_contradictory:
             return None
         if self.stock.part.ceiling(self.relaxation.goal, node.options) < aim:
             return None

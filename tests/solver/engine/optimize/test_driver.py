@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
-from math import inf
+from math import inf, nan
 from random import Random
 
 import highspy
@@ -81,6 +81,22 @@ def test_an_lp_that_cannot_be_solved_is_named(monkeypatch):
     outcome, improved = improve(WEEK)
     assert (outcome.stop, improved) == (Stop.SOLVER_ERROR, True)
     assert "Solve error" in outcome.detail
+
+
+def test_duals_that_are_not_numbers_end_the_search(monkeypatch):
+    solution_of = highspy.Highs.getSolution
+
+    def broken(highs):
+        solution = solution_of(highs)
+        solution.row_dual = [nan] * len(solution.row_dual)
+        return solution
+
+    monkeypatch.setattr(highspy.Highs, "getSolution", broken)
+    outcome, _ = improve(WEEK)
+    assert (outcome.stop, outcome.detail) == (
+        Stop.SOLVER_ERROR,
+        "LpFailure: HiGHS gave duals that are not numbers.",
+    )
 
 
 def test_progress_only_moves_forward_and_ends_with_the_proof(monkeypatch):
