@@ -75,11 +75,17 @@ class Site:
 @click.option("--pause", default=5.0, show_default=True, help="The mean seconds between a person's clicks.")
 @click.option("--seconds", default=60, show_default=True, type=click.IntRange(10, 600))
 @click.option("--subitems", default=250_000, show_default=True)
-def main(postgres: str | None, people: int, pause: float, seconds: int, subitems: int) -> None:
-    with stack.scratch_site(postgres):
+@click.option("--copy", metavar="NAME", help="Copy a PostgreSQL database that benchmarks.pages has filled.")
+def main(
+    postgres: str | None, people: int, pause: float, seconds: int, subitems: int, copy: str | None
+) -> None:
+    if copy and not postgres:
+        raise click.UsageError("--copy needs --postgres.")
+    with stack.scratch_site(postgres, copy_of=copy):
         from benchmarks import history
 
-        history.build(subitems)
+        if not copy:
+            history.build(subitems)
         cookies = [logged_in(f"person{number}") for number in range(people)]
         print(f"{connection.vendor}: {history.sizes()}; load {os.getloadavg()[0]:.1f}")
         with stack.web_server() as (pid, port):

@@ -19,6 +19,7 @@ import click
 import psycopg
 from django.db import connection
 from kombu import Connection
+from psycopg.sql import SQL, Identifier
 
 from reelsite.cli.startup import start_django
 
@@ -29,7 +30,9 @@ broker_option = click.option("--broker", metavar="URL", help="Redis or RabbitMQ.
 
 
 @contextmanager
-def scratch_site(postgres: str | None, broker: str | None = None) -> Iterator[None]:
+def scratch_site(
+    postgres: str | None, broker: str | None = None, copy_of: str | None = None
+) -> Iterator[None]:
     """Start Django, for this process and its children, on a new database and queue."""
     name = f"reelsite_benchmark_{uuid4().hex[:8]}"
     with ExitStack() as cleanup:
@@ -43,7 +46,8 @@ def scratch_site(postgres: str | None, broker: str | None = None) -> Iterator[No
         )
         if postgres:
             server = cleanup.enter_context(psycopg.connect(postgres, autocommit=True))
-            server.execute(f"CREATE DATABASE {name}")
+            create = SQL("CREATE DATABASE {} TEMPLATE {}")
+            server.execute(create.format(Identifier(name), Identifier(copy_of or "template1")))
             cleanup.callback(server.execute, f"DROP DATABASE {name} WITH (FORCE)")
         if broker:
             cleanup.callback(delete_queue, broker, name)
