@@ -72,7 +72,8 @@ def measure(problem: Problem, seconds: float, cpu_clock: bool) -> tuple[Plan, st
     plan = solve(problem, budget=Budget(seconds=seconds))
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return plan, f"CPU {cpu:.1f} s, wall {wall:.1f} s, {peak:,.0f} MB, {plan.stop}"
+    start = f"{(plan.constructive or plan).seconds:.1f} s of it constructive"
+    return plan, f"CPU {cpu:.1f} s, wall {wall:.1f} s ({start}), {peak:,.0f} MB, {plan.stop}"
 
 
 def cpsat_plan(problem: Problem, seconds: float) -> Plan:
@@ -88,7 +89,7 @@ def report(name: str, plan: Plan, cost: str, baselines: dict[str, Plan]) -> None
     click.echo(f"{name}: {cost}; {len(plan.proved)} of {len(policy)} goals proved")
 
     def row(label: str, values: dict[str, object], verdict: str = "") -> None:
-        cells = "".join(f"{values.get(goal, '')!s:>{max(len(goal), 9) + 1}}" for goal in policy)
+        cells = "".join(f" {values.get(goal, '')!s:>{max(len(goal), 9)}}" for goal in policy)
         click.echo(f"  {label:12}{cells}  {verdict}".rstrip())
 
     row("", {goal: goal for goal in policy})
