@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from collections.abc import Mapping
 from datetime import datetime
@@ -13,6 +12,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from reelsite.cli import BadInput
+from reelsite.cli.budget import budget_from
 from reelsite.cli.replay_report import Report
 from solver.engine import Budget, ProblemError
 from solver.engine.goals import POLICIES
@@ -82,7 +82,7 @@ def command(
 
     Without --reels and --orders it replays a synthetic year.
     """
-    budget = _budget(seconds, work, seed)
+    budget = budget_from(seconds, work, seed, USUAL_SECONDS)
     _check_chart(chart)
     if reels and orders and not plants:
         # Imported here, so that the synthetic year does not wait for the spreadsheet libraries.
@@ -105,14 +105,6 @@ def command(
     click.echo(report.csv() if output_format == "csv" else report.table(), nl=False)
     if chart:
         _write_chart(chart, report)
-
-
-def _budget(seconds: float | None, work: int | None, seed: int) -> Budget:
-    if seconds is None:
-        seconds = USUAL_SECONDS if work is None else math.inf
-    if math.isnan(seconds):
-        raise BadInput("--seconds must be a number.")
-    return Budget(seconds, work, seed)
 
 
 def _check_chart(chart: Path | None) -> None:

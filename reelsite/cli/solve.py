@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import json
-import math
 import os
 import sys
 from collections.abc import Callable
@@ -15,6 +14,7 @@ from pathlib import Path
 import click
 
 from reelsite.cli import BadInput
+from reelsite.cli.budget import budget_from
 from reelsite.cli.plan_table import plan_table
 from reelsite.cli.watching import watched_solver
 from solver.engine import METHODS, Budget, Plan, Problem, ProblemError, load_problem, read_problem
@@ -69,7 +69,7 @@ def command(
 
     Ctrl-C stops the search and gives the best plan so far.
     """
-    budget = Budget(_time_limit(seconds, work), work, seed)
+    budget = budget_from(seconds, work, seed, Budget.seconds)
     _check_output(output, inputs=[problem_file, reels, orders])
     solve = watched_solver(method, budget)
     if problem_file:
@@ -94,14 +94,6 @@ def command(
         )
     else:
         raise BadInput("Give a problem file, or both --reels and --orders. See reelsite solve --help.")
-
-
-def _time_limit(seconds: float | None, work: int | None) -> float:
-    if seconds is None:
-        return Budget.seconds if work is None else math.inf
-    if math.isnan(seconds):
-        raise BadInput("--seconds must be a number.")
-    return seconds
 
 
 def _check_output(output: Path | None, inputs: list[Path | None]) -> None:
