@@ -81,7 +81,7 @@ class ReelFilter(FilterSet):
         fields: list[str] = []
 
     def search(self, reels: QuerySet[Reel], _: str, text: str) -> QuerySet[Reel]:
-        return reels.filter(_contains("number", text) | _contains("location", text))
+        return reels.filter(contains("number", text) | contains("location", text))
 
     def with_status(self, reels: QuerySet[Reel], _: str, status: str) -> QuerySet[Reel]:
         in_stock = [Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
@@ -111,8 +111,8 @@ class SubitemFilter(FilterSet):
         fields: list[str] = []
 
     def search(self, subitems: QuerySet[Subitem], _: str, text: str) -> QuerySet[Subitem]:
-        orders = Order.objects.filter(_contains("customer", text))
-        return subitems.filter(_contains("label", text) | Q(order__in=orders))
+        orders = Order.objects.filter(contains("customer", text))
+        return subitems.filter(contains("label", text) | Q(order__in=orders))
 
     def with_status(self, subitems: QuerySet[Subitem], _: str, status: str) -> QuerySet[Subitem]:
         return subitems.filter(status__in=OUTSTANDING_STATUSES if status == OUTSTANDING else [status])
@@ -169,7 +169,7 @@ class EventFilter(FilterSet):
         return events.filter(at__lte=timezone.make_aware(datetime.combine(day, time.max.replace(fold=1))))
 
 
-def _contains(field: str, text: str) -> Q:
+def contains(field: str, text: str) -> Q:
     """PostgreSQL changes letter case nearly twice as fast when it need not think of other alphabets."""
     if connection.vendor == "postgresql" and text.isascii():
         return Q(IContains(Collate(field, "C"), text))

@@ -17,6 +17,9 @@ from reelsite.api.errors import Refused
 from reelsite.api.fields import MAX_ID, Choice, Day, Flag, Named, Shape, Text, Whole
 from solver.services.lookup import by_name
 
+# A filter that matches most rows fills its page from the next ids, which spares a sort of all its matches.
+NEARBY = 20_000
+
 
 class PageQuery(Shape):
     after = Whole(min_value=0, max_value=MAX_ID, default=0, help_text="Only rows whose id is above this.")
@@ -92,7 +95,10 @@ class Pages(BasePagination):
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
         """The page's ids. Asked for whole rows, SQLite joins every one that matches before it sorts."""
         after, limit = view.query["after"], view.query["limit"]
-        ids = list(queryset.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)[: limit + 1])
+        following = queryset.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)
+        ids = list(following.filter(pk__lte=after + NEARBY)[: limit + 1])
+        if len(ids) <= limit:
+            ids = list(following[: limit + 1])
         self._next = None
         if len(ids) > limit:
             self._next = replace_query_param(request.build_absolute_uri(), "after", ids[limit - 1])

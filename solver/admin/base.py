@@ -6,11 +6,13 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
 from simple_history.admin import SimpleHistoryAdmin
 
+from solver.filters import contains
 from solver.services import master_data
 from solver.services.errors import Refusal
 
@@ -38,6 +40,14 @@ class LargeTable(admin.ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+
+class SearchedAsTyped(LargeTable):
+    """The search of the desk's lists, which is quicker than the admin's own on years of rows."""
+
+    def get_search_results(self, request: HttpRequest, rows: QuerySet, text: str) -> tuple[QuerySet, bool]:
+        found = [contains(field, text.strip()) for field in self.search_fields if text.strip()]
+        return rows.filter(Q(*found, _connector=Q.OR)), False
 
 
 class ShowsRefusals(admin.ModelAdmin):

@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from orders.models import Linkup, Order, Subitem
-from solver.admin.base import ChangedSinceShown, LargeTable, ReadOnly, ShowsRefusals
+from solver.admin.base import ChangedSinceShown, LargeTable, ReadOnly, SearchedAsTyped, ShowsRefusals
 from solver.services.ordering import NewSubitem, add_subitems, change_order
 from solver.services.subitems import CHANGEABLE, RESERVED_TERMS, change_subitem
 
@@ -71,7 +71,7 @@ class OrderedSubitemInline(SubitemInline):
 
 
 @admin.register(Order)
-class OrderAdmin(ShowsRefusals, LargeTable):
+class OrderAdmin(ShowsRefusals, SearchedAsTyped):
     fields = ["number", "customer"]
     list_display = ["number", "customer", "created_at"]
     list_filter = ["created_at"]
@@ -100,7 +100,7 @@ class OrderAdmin(ShowsRefusals, LargeTable):
 
 
 @admin.register(Subitem)
-class SubitemAdmin(ShowsSubitems, ShowsRefusals, LargeTable):
+class SubitemAdmin(ShowsSubitems, ShowsRefusals, SearchedAsTyped):
     form = SubitemForm
     fields = ["order", "line", "piece", *TERMS, "status"]
     autocomplete_fields = ["order"]

@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from inventory.models import LedgerEntry, Reel
-from solver.admin.base import ChangedSinceShown, LargeTable, ReadOnly, ShowsRefusals
+from solver.admin.base import ChangedSinceShown, ReadOnly, SearchedAsTyped, ShowsRefusals
 from solver.services import stock
 from solver.services.errors import Conflict
 from solver.services.locks import lock_cable_types
@@ -37,12 +37,12 @@ class LedgerInline(ReadOnly, admin.TabularInline):
 
 
 @admin.register(Reel)
-class ReelAdmin(ShowsRefusals, LargeTable):
+class ReelAdmin(ShowsRefusals, SearchedAsTyped):
     form = ReelForm
     fields = ["number", "cable_type", "plant", "location", "length", "status", "reason"]
     list_display = ["number", "cable_type", "plant", "location", "length", "status"]
     list_filter = ["status", "plant", "cable_type"]
-    search_fields = ["number", "location"]
+    search_fields = ["number"]
 
     def view_on_site(self, reel: Reel) -> str:
         return reverse("reel", args=[reel.pk])

@@ -62,6 +62,13 @@ def test_every_screen_opens_and_can_be_searched(client, boss, company):
             assert client.get(page, follow=True).status_code == 200, page
 
 
+@pytest.mark.parametrize(("text", "found"), [("acme w", ["SO1"]), (" so2 ", ["SO2"]), ("", ["SO2", "SO1"])])
+def test_orders_are_searched_by_number_or_customer(client, boss, company, text, found):
+    company.subitem(900, customer="Acme Works"), company.subitem(900)
+    page = client.get(url(Order, "changelist"), {"q": text})
+    assert [order.number for order in page.context["cl"].result_list] == found
+
+
 @pytest.mark.parametrize("model", [LedgerEntry, Event, Plan, Run])
 def test_history_cannot_be_added_to_changed_or_deleted_even_by_a_superuser(client, company, model):
     client.force_login(User.objects.create_superuser("root"), "django.contrib.auth.backends.ModelBackend")
