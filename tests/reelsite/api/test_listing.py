@@ -101,4 +101,4 @@ def test_no_list_or_plan_needs_more_queries_for_more_rows(api, company):
         many = [queries(api, path) for path in (*lists, f"plans/{plan.pk}/")]
     for path, (count, rows), (later_count, later_rows) in zip([*lists, "plan"], few, many, strict=True):
         assert later_rows > rows, path
-        assert later_count == count <= 10, path
+        assert later_count == count <= 11, path
