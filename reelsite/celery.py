@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import sys
@@ -22,6 +23,13 @@ logger = logging.getLogger(__name__)
 @signals.setup_logging.connect
 def keep_djangos_logging(**_: Any) -> None:
     """Celery leaves logging alone when anything listens to this signal."""
+
+
+@signals.worker_process_init.connect
+def free_memory_between_jobs(**_: Any) -> None:
+    """A search leaves cycles that Python is slow to collect. Freezing what is loaded makes that quick."""
+    gc.freeze()
+    signals.task_postrun.connect(lambda **_: gc.collect(), weak=False)
 
 
 @signals.worker_ready.connect

@@ -47,6 +47,16 @@ def login(client, db):
     return sign_in
 
 
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """A connection that a test's server or thread left open would keep the database from being dropped."""
+    yield
+    if connection.vendor == "postgresql":
+        others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        with django_db_blocker.unblock(), connection.cursor() as cursor:
+            cursor.execute(f"SELECT pg_terminate_backend(pid) FROM {others}")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _flush_past_the_triggers():
     """On SQLite, emptying the tables after a transactional test is a DELETE, which history refuses."""
