@@ -1,7 +1,7 @@
 """Finding many rows at once, within the databases' limits on parameters."""
 
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet
 from django.db.models.functions import Lower
@@ -18,7 +18,7 @@ def chunks(values: Iterable[T], size: int = 5_000) -> Iterator[list[T]]:
 def by_name(rows: QuerySet[M], field: str, names: Iterable[str]) -> dict[str, M]:
     """The rows whose field is one of the names in any letter case, keyed by `name.lower()`."""
     wanted = {name.lower() for name in names}
-    lowered: QuerySet[M] = rows.alias(lowered=Lower(field))
+    lowered: QuerySet[Any] = rows.alias(lowered=Lower(field))
     found = [row for chunk in chunks(wanted) for row in lowered.filter(lowered__in=chunk)]
     by_key = {getattr(row, field).lower(): row for row in found}
     # SQLite lowers only A to Z, so other letters are compared here.
