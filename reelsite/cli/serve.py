@@ -4,6 +4,7 @@ import os
 import secrets
 import signal
 import socket
+import time
 from collections.abc import Callable
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
@@ -16,6 +17,8 @@ from reelsite.cli.web import LOOPBACK, host_option, listen, port_option
 
 _ADMINISTRATOR = "admin"
 _WATCH_SECONDS = 0.2
+# A worker waits for its broker for ever, and the address must be printed all the same.
+_PATIENCE_SECONDS = 30
 
 
 @click.command("serve")
@@ -47,11 +50,11 @@ def serve(
         children.start("web", f"--socket={listener.fileno()}", pass_fds=[listener.fileno()])
         children.start("worker")
         children.start("beat")
-        ready = False
+        ready, deadline = False, time.monotonic() + _PATIENCE_SECONDS
         while not stopping.wait(_WATCH_SECONDS):
             if ended := children.ended():
                 raise click.ClickException(f"The {ended[0]} process has ended, so Reelsite stops.")
-            if not ready and (ready := _answers(listener)):
+            if not ready and (ready := _others_are_up(deadline) and _answers(listener)):
                 click.echo(
                     "\n".join([f"Reelsite is at {address}/", *_login(new_password), "Ctrl-C stops it."])
                 )
@@ -79,6 +82,13 @@ def _address(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     names = [name for name in settings.REELSITE_ALLOWED_HOSTS if name[0] not in "*."]
     return f"http://{names[0] if names else f'[{host}]' if ':' in host else host}:{port}"
+
+
+def _others_are_up(deadline: float) -> bool:
+    """Or the first page would warn that no worker is alive."""
+    from solver.services.liveness import silent
+
+    return time.monotonic() > deadline or not silent()
 
 
 def _answers(listener: socket.socket) -> bool:

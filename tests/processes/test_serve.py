@@ -23,7 +23,7 @@ def serve(installation):
     server = installation.start("serve", "--port=0", module="reelsite")
     wait_for(lambda: "Ctrl-C" in installation.output() or server.poll() is not None, "the address")
     installation.address = re.search(r"(http://127\.0\.0\.1:\d+)/", installation.output())[1]
-    wait_for(lambda: installation.health() == HEALTHY, "every part to be up")
+    assert installation.health() == HEALTHY
     return server
 
 
