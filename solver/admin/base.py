@@ -9,7 +9,7 @@ from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
 from simple_history.admin import SimpleHistoryAdmin
 
 from solver.filters import contains
@@ -42,8 +42,14 @@ class LargeTable(admin.ModelAdmin):
         return False
 
 
-class SearchedAsTyped(LargeTable):
-    """The search of the desk's lists, which is quicker than the admin's own on years of rows."""
+class DeskRecord(LargeTable):
+    """A reel, order or subitem: it uses the desk's page, its history and its quicker search."""
+
+    def view_on_site(self, row: Any) -> str:
+        return reverse(self.opts.model_name, args=[row.pk])
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        return redirect(reverse("history", query={str(self.opts.model_name): object_id}))
 
     def get_search_results(self, request: HttpRequest, rows: QuerySet, text: str) -> tuple[QuerySet, bool]:
         found = [contains(field, text.strip()) for field in self.search_fields if text.strip()]

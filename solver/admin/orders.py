@@ -7,12 +7,10 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.urls import reverse
+from django.http import HttpRequest
 
 from orders.models import Linkup, Order, Subitem
-from solver.admin.base import ChangedSinceShown, LargeTable, ReadOnly, SearchedAsTyped, ShowsRefusals
+from solver.admin.base import ChangedSinceShown, DeskRecord, LargeTable, ReadOnly, ShowsRefusals
 from solver.services.ordering import NewSubitem, add_subitems, change_order
 from solver.services.subitems import CHANGEABLE, RESERVED_TERMS, change_subitem
 
@@ -71,18 +69,12 @@ class OrderedSubitemInline(SubitemInline):
 
 
 @admin.register(Order)
-class OrderAdmin(ShowsRefusals, SearchedAsTyped):
+class OrderAdmin(ShowsRefusals, DeskRecord):
     fields = ["number", "customer"]
     list_display = ["number", "customer", "created_at"]
     list_filter = ["created_at"]
     search_fields = ["number", "customer"]
     inlines = [OrderedSubitemInline]
-
-    def view_on_site(self, order: Order) -> str:
-        return reverse("order", args=[order.pk])
-
-    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
-        return redirect(reverse("history", query={"order": object_id}))
 
     def get_readonly_fields(self, request: HttpRequest, obj: Order | None = None) -> list[str]:
         return ["number"] if obj else []
@@ -100,7 +92,7 @@ class OrderAdmin(ShowsRefusals, SearchedAsTyped):
 
 
 @admin.register(Subitem)
-class SubitemAdmin(ShowsSubitems, ShowsRefusals, SearchedAsTyped):
+class SubitemAdmin(ShowsSubitems, ShowsRefusals, DeskRecord):
     form = SubitemForm
     fields = ["order", "line", "piece", *TERMS, "status"]
     autocomplete_fields = ["order"]
@@ -108,12 +100,6 @@ class SubitemAdmin(ShowsSubitems, ShowsRefusals, SearchedAsTyped):
     list_select_related = ["cable_type", "linkup"]
     list_filter = ["status", "forced", "cable_type"]
     search_fields = ["label"]
-
-    def view_on_site(self, subitem: Subitem) -> str:
-        return reverse("subitem", args=[subitem.pk])
-
-    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
-        return redirect(reverse("history", query={"subitem": object_id}))
 
     def has_change_permission(self, request: HttpRequest, obj: Subitem | None = None) -> bool:
         ended = obj is not None and obj.status in (Subitem.Status.SHIPPED, Subitem.Status.CANCELLED)

@@ -7,12 +7,10 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.urls import reverse
+from django.http import HttpRequest
 
 from inventory.models import LedgerEntry, Reel
-from solver.admin.base import ChangedSinceShown, ReadOnly, SearchedAsTyped, ShowsRefusals
+from solver.admin.base import ChangedSinceShown, DeskRecord, ReadOnly, ShowsRefusals
 from solver.services import stock
 from solver.services.errors import Conflict
 from solver.services.locks import lock_cable_types
@@ -37,18 +35,12 @@ class LedgerInline(ReadOnly, admin.TabularInline):
 
 
 @admin.register(Reel)
-class ReelAdmin(ShowsRefusals, SearchedAsTyped):
+class ReelAdmin(ShowsRefusals, DeskRecord):
     form = ReelForm
     fields = ["number", "cable_type", "plant", "location", "length", "status", "reason"]
     list_display = ["number", "cable_type", "plant", "location", "length", "status"]
     list_filter = ["status", "plant", "cable_type"]
     search_fields = ["number"]
-
-    def view_on_site(self, reel: Reel) -> str:
-        return reverse("reel", args=[reel.pk])
-
-    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
-        return redirect(reverse("history", query={"reel": object_id}))
 
     def get_inlines(self, request: HttpRequest, obj: Reel | None) -> list[Any]:
         return [LedgerInline] if obj else []

@@ -5,7 +5,7 @@ from django.db.models import PROTECT, ManyToOneRel, Model
 from inventory.models import CableType, Site
 from orders.models import Subitem, SubitemClass
 from solver.services.errors import Refusal
-from solver.services.site import unit_is_fixed
+from solver.services.site import require_unit_may_be
 from solver.services.terms import terms_for
 
 
@@ -15,8 +15,7 @@ def check(row: Model) -> None:
         return
     site = Site.load()
     if isinstance(row, Site):
-        if site.unit and row.unit != site.unit and unit_is_fixed():
-            raise Refusal(f"Lengths are already stored in {site.unit}, so the unit cannot change.")
+        require_unit_may_be(row.unit, site)
         site = row
         for cable_type in [CableType(name="the site"), *CableType.objects.all()]:
             _require_scrap_limit(cable_type, site, _classes_in_use(cable_type))

@@ -13,6 +13,11 @@ def unit_is_fixed() -> bool:
     return Reel.objects.exists() or Subitem.objects.exists()
 
 
+def require_unit_may_be(unit: str, stored: Site) -> None:
+    if stored.unit and unit != stored.unit and unit_is_fixed():
+        raise Refusal(f"Lengths are already stored in {stored.unit}, so the unit cannot change.")
+
+
 @transaction.atomic
 def choose_unit(unit: str, *, actor: User | None) -> None:
     if unit not in Site.Unit.values:
@@ -21,8 +26,7 @@ def choose_unit(unit: str, *, actor: User | None) -> None:
     site = Site.objects.select_for_update().get_or_create(pk=1)[0]
     if site.unit == unit:
         return
-    if site.unit and unit_is_fixed():
-        raise Refusal(f"Lengths are already stored in {site.unit}, so the unit cannot change.")
+    require_unit_may_be(unit, site)
     site.unit = unit
     site._history_user = actor  # type: ignore[attr-defined]
     site.save()
