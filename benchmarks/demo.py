@@ -59,7 +59,7 @@ def follow_the_start(demo: subprocess.Popen[str], began: float) -> None:
 def run_now(demo: subprocess.Popen[str]) -> None:
     """The baseline is the engine alone on the same problems: no database, broker or worker."""
     from solver.models import Plan, RunSettings
-    from solver.services import runs
+    from solver.services.running import runs
 
     RunSettings.objects.update(method="constructive")
     began = time.perf_counter()

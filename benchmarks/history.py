@@ -26,10 +26,13 @@ from inventory.models import CableType, LedgerEntry, Plant, Reel
 from orders.models import Destination, FreightRate, Linkup, Order, Subitem
 from solver.engine.synthetic import synthetic_problem
 from solver.models import Assignment, Cutting, Event, Job, Plan, Run, RunSettings, Unassigned
-from solver.services import approval, cutting, jobs, runs, stock, subitems, trends, what_if
-from solver.services.ordering import NewSubitem, add_subitems
-from solver.services.reservations import live
-from solver.services.site import choose_unit
+from solver.services.common.reservations import live
+from solver.services.planning import approval
+from solver.services.records import cutting, stock, subitems
+from solver.services.records.ordering import NewSubitem, add_subitems
+from solver.services.reports import trends
+from solver.services.running import jobs, runs, what_if
+from solver.services.setup.site import choose_unit
 
 USER = "benchmark"
 WEEKS = 260

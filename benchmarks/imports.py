@@ -28,7 +28,8 @@ from reelsite.cli.startup import start_django
 start_django()
 from django.db import transaction
 from inventory.models import CableType, Plant
-from solver.services import site, stock
+from solver.services.records import stock
+from solver.services.setup import site
 with transaction.atomic():
     site.choose_unit("ft", actor=None)
     kind, plant = CableType.objects.create(name="A"), Plant.objects.create(name="East")

@@ -35,7 +35,7 @@ def _make_plans() -> None:
     from reelsite.demo.catalogue import Product
     from reelsite.demo.company import seed_company
     from solver.models import RunSettings
-    from solver.services import jobs, runs
+    from solver.services.running import jobs, runs
 
     seed_company([Product(f"{subitems:,} × {reels:,}", "", subitems, reels) for subitems, reels in SIZES])
     RunSettings.objects.update(method="constructive")

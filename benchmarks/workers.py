@@ -34,7 +34,7 @@ class Round:
 @click.option("--types", default=260, show_default=True, type=click.IntRange(10))
 def main(postgres: str | None, broker: str | None, types: int) -> None:
     with stack.scratch_site(postgres, broker):
-        from solver.services.audit import audit
+        from solver.services.reports.consistency import audit
 
         _stock_and_orders(types)
         load = os.getloadavg()[0]
@@ -62,7 +62,7 @@ def _stock_and_orders(types: int) -> None:
 def _round(worker_count: int, types: int) -> Round:
     """From "Run now" to the end of the run, with the workers and beat already up."""
     from solver.models import Job, Run
-    from solver.services.runs import run_now
+    from solver.services.running.runs import run_now
 
     with ExitStack() as processes:
         processes.enter_context(stack.running("beat"))

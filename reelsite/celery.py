@@ -43,7 +43,7 @@ def _heartbeat() -> None:
     from django.db import Error, connection
 
     from solver.models import Heartbeat
-    from solver.services.liveness import mark_alive
+    from solver.services.running.liveness import mark_alive
 
     while True:
         try:

@@ -8,7 +8,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from solver.models import Heartbeat
-from solver.services import dispatching, liveness
+from solver.services.running import dispatching, liveness
 
 logger = logging.getLogger(__name__)
 

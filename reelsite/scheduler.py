@@ -17,7 +17,8 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import close_old_connections
 
 from solver.models import Heartbeat
-from solver.services import jobs, liveness, notification, schedule, trends
+from solver.services.reports import trends
+from solver.services.running import jobs, liveness, notification, schedule
 
 _TICK_SECONDS = 2
 

@@ -5,9 +5,7 @@ from reelsite.health import health
 
 urlpatterns = [
     path("health", health, name="health"),
-    path("", include("solver.views.urls")),
-    path("", include("reelsite.account_urls")),
-    path("sheets/", include("reelsite.sheets.urls")),
+    path("", include("reelsite.desk.urls")),
     path("api/", include("reelsite.api.urls")),
     path("admin/", admin.site.urls),
 ]

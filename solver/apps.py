@@ -8,7 +8,7 @@ class SolverConfig(AppConfig):
 
     def ready(self) -> None:
         from solver.roles import create_groups
-        from solver.services import master_trail
+        from solver.services.setup import master_history
 
-        master_trail.connect()
+        master_history.connect()
         post_migrate.connect(create_groups, dispatch_uid="solver.create_groups")

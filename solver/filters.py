@@ -26,8 +26,8 @@ from django_filters import (
 from inventory.models import CableType, Plant, Reel
 from orders.models import Linkup, Order, Subitem
 from solver.models import Assignment, Event
-from solver.services.lookup import by_name
-from solver.services.reservations import live
+from solver.services.common.lookup import by_name
+from solver.services.common.reservations import live
 
 IN_STOCK = "in_stock"
 OUTSTANDING = "outstanding"

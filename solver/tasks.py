@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from solver.models.runs import MAX_SECONDS
-from solver.services import jobs
+from solver.services.running import jobs
 
 
 # Above the longest search, and below the hour after which Redis delivers a task again.

@@ -9,10 +9,11 @@ from inventory import clock
 from inventory.models import CableType, Plant
 from solver.models import Job, RunSettings
 from solver.roles import Role
-from solver.services import approval, jobs, runs
-from solver.services.ordering import NewSubitem, add_subitems
-from solver.services.site import choose_unit
-from solver.services.stock import NewReel, receive_reels
+from solver.services.planning import approval
+from solver.services.records.ordering import NewSubitem, add_subitems
+from solver.services.records.stock import NewReel, receive_reels
+from solver.services.running import jobs, runs
+from solver.services.setup.site import choose_unit
 
 PASSWORD = "a test password"
 

@@ -14,8 +14,9 @@ from openpyxl import load_workbook
 
 from inventory.models import CableType, Plant
 from orders.models import Destination, FreightRate
-from solver.services import cutting, stock, what_if
-from solver.services.reservations import live
+from solver.services.common.reservations import live
+from solver.services.records import cutting, stock
+from solver.services.running import what_if
 
 HOSTILE = "=1+1\"' hostile=1 ></script></title></svg><hostile>&amp;{{7}}%s"
 VISITS_OF_A_KIND = 2

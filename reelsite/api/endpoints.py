@@ -22,7 +22,7 @@ from reelsite.api.fields import Shape
 from reelsite.api.idempotency import once
 from reelsite.api.listing import Pages, filtered, list_query, read_query
 from solver.roles import Role
-from solver.services.reservations import Released
+from solver.services.common.reservations import Released
 
 Handler = Callable[..., Any]
 

@@ -19,7 +19,7 @@ from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
 from reelsite.sheets.importing import Undecided
-from solver.services.errors import Conflict, Refusal, Stale
+from solver.services.common.errors import Conflict, Refusal, Stale
 
 CODES = {
     400: "invalid",

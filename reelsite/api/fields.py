@@ -14,8 +14,8 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
 from inventory.models import MAX_LENGTH
-from solver.services.errors import Refusal
-from solver.services.lookup import by_name
+from solver.services.common.errors import Refusal
+from solver.services.common.lookup import by_name
 
 MAX_ID = models.BigIntegerField.MAX_BIGINT
 YEARS = range(1900, 3000)

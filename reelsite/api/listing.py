@@ -15,7 +15,7 @@ from rest_framework.utils.urls import replace_query_param
 
 from reelsite.api.errors import Refused
 from reelsite.api.fields import MAX_ID, Choice, Day, Flag, Named, Shape, Text, Whole
-from solver.services.lookup import by_name
+from solver.services.common.lookup import by_name
 
 # A filter that matches most rows fills its page from the next ids, which spares a sort of all its matches.
 NEARBY = 20_000

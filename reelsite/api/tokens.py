@@ -10,9 +10,9 @@ from django.db import IntegrityError, transaction
 from inventory import clock
 from reelsite.api.models import Token
 from solver.roles import Role, has_role
-from solver.services.errors import Conflict, Refusal
-from solver.services.trail import Action, record
-from solver.services.validation import require_text
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.common.history import Action, record
+from solver.services.common.validation import require_text
 
 # Lets a scanner for leaked secrets recognise one.
 PREFIX = "reelsite_"

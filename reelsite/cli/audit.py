@@ -7,7 +7,7 @@ from reelsite.cli.startup import start_django
 def command() -> None:
     """Check that every ledger adds up and every reservation holds. Exits 1 if not."""
     start_django()
-    from solver.services.audit import audit
+    from solver.services.reports.consistency import audit
 
     findings = audit()
     click.echo("\n".join(findings) or "Every ledger adds up and every reservation holds.")

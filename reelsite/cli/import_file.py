@@ -85,7 +85,7 @@ def command(
     from reelsite.sheets.importing import Decisions, Undecided
     from reelsite.sheets.intake import Intake
     from reelsite.sheets.models import Upload
-    from solver.services.errors import Refusal
+    from solver.services.common.errors import Refusal
 
     decisions = Decisions(options.pop("cuts") or "", options.pop("conflicts") or "")
     upload = Upload(

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, fields
 from itertools import accumulate
 
-from solver.charts import Chart, Series, side_by_side
+from reelsite.charts import Chart, Series, side_by_side
 from solver.engine.replay import Figures, total
 
 _HEADINGS = {

@@ -86,7 +86,7 @@ def _address(listener: socket.socket) -> str:
 
 def _others_are_up(deadline: float) -> bool:
     """Or the first page would warn that no worker is alive."""
-    from solver.services.liveness import silent
+    from solver.services.running.liveness import silent
 
     return time.monotonic() > deadline or not silent()
 
@@ -107,7 +107,7 @@ def _login(new_password: bool) -> list[str]:
     from django.contrib.auth.models import User
 
     from solver.roles import Role
-    from solver.services.access import save_user
+    from solver.services.setup.access import save_user
 
     if User.objects.exclude(password__startswith="!").exclude(password="").exists() and not new_password:
         return []

@@ -10,7 +10,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 
 from reelsite.cli import BadInput
-from solver.services.errors import Refusal
+from solver.services.common.errors import Refusal
 
 
 def load_settings() -> None:

@@ -19,9 +19,9 @@ from reelsite.demo.catalogue import PLANTS, PRODUCTS, ROUTES, Product
 from reelsite.demo.trade import Trade
 from solver.engine.synthetic import reel_lengths
 from solver.models import RunSettings
-from solver.services.ordering import add_subitems
-from solver.services.site import choose_unit
-from solver.services.stock import receive_reels
+from solver.services.records.ordering import add_subitems
+from solver.services.records.stock import receive_reels
+from solver.services.setup.site import choose_unit
 
 # So that a visitor sees all 26 plans within half a minute. A site starts with 10.
 _SECONDS_A_TYPE = 1

@@ -10,8 +10,8 @@ from solver.engine.best_fit import best_fit, best_plants
 from solver.engine.packing import take_tightest
 from solver.engine.rooms import Room
 from solver.engine.synthetic import new_reel_length
-from solver.services.snapshot import snapshot
-from solver.services.stock import NewReel
+from solver.services.planning.snapshot import snapshot
+from solver.services.records.stock import NewReel
 
 _DELAYED = 0.12
 

@@ -21,10 +21,12 @@ from reelsite.demo.company import desk
 from reelsite.demo.deliveries import deliveries
 from reelsite.demo.trade import Trade
 from solver.models import Assignment, Job, Plan, Run
-from solver.services import approval, cutting, editing, jobs, runs
-from solver.services.ordering import add_subitems
-from solver.services.stock import receive_reels
-from solver.services.trends import tally_closed_weeks
+from solver.services.planning import approval, editing
+from solver.services.records import cutting
+from solver.services.records.ordering import add_subitems
+from solver.services.records.stock import receive_reels
+from solver.services.reports.trends import tally_closed_weeks
+from solver.services.running import jobs, runs
 
 WEEKS = 26
 _OTHERS_A_WEEK = 2

@@ -12,8 +12,8 @@ from orders.models import Destination, SubitemClass
 from reelsite.demo.catalogue import CUSTOMERS, ROUTES
 from solver.engine import synthetic
 from solver.engine.dates import DEFAULT_PROCESSING_DAYS
-from solver.services.ordering import NewSubitem
-from solver.services.stock import NewReel
+from solver.services.records.ordering import NewSubitem
+from solver.services.records.stock import NewReel
 
 
 class Trade:

@@ -33,6 +33,7 @@ INSTALLED_APPS = [
     "solver",
     "reelsite.apps.ReelsiteConfig",
     "reelsite.api",
+    "reelsite.desk",
     "reelsite.sheets",
 ]
 
@@ -67,7 +68,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "solver.views.context.desk",
+                "reelsite.desk.context.desk",
             ]
         },
     }

@@ -17,7 +17,7 @@ from reelsite.sheets.reading.headers import FIELDS
 from reelsite.sheets.week import naturally
 from reelsite.sheets.writer import Cell, Listing, Word
 from solver.models import Event, Plan
-from solver.services import make_list
+from solver.services.reports import make_list
 
 _CHUNK = 2_000
 

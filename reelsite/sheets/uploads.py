@@ -14,7 +14,7 @@ from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Kind, SheetError
 from reelsite.sheets.reading.cells import tidy
-from solver.services.errors import Refusal
+from solver.services.common.errors import Refusal
 
 _KEPT_FOR = timedelta(days=7)
 

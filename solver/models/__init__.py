@@ -1,7 +1,7 @@
 from solver.models.events import Event
 from solver.models.plans import Assignment, Cutting, Plan, Unassigned
 from solver.models.runs import Heartbeat, Job, Run, RunSettings
-from solver.models.tallies import WeekTally
+from solver.models.weekly_totals import WeekTally
 
 __all__ = [
     "Assignment",

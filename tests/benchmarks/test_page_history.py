@@ -4,7 +4,7 @@ from benchmarks import history, page_list
 from inventory import clock
 from orders.models import Subitem
 from solver.models import Event
-from solver.services.audit import audit
+from solver.services.reports.consistency import audit
 
 
 @pytest.mark.django_db(transaction=True)

@@ -18,4 +18,4 @@ def complaints(page):
 @pytest.fixture
 def no_worker(monkeypatch):
     """Jobs stay queued until the test does them."""
-    monkeypatch.setattr("solver.services.runs.dispatch", lambda job_ids: None)
+    monkeypatch.setattr("solver.services.running.runs.dispatch", lambda job_ids: None)

@@ -13,7 +13,9 @@ from django.utils.http import urlsafe_base64_encode
 from inventory.models import CableType
 from orders.models import Linkup
 from solver.models import Job, RunSettings
-from solver.services import approval, cutting, editing, runs, stock, subitems, what_if
+from solver.services.planning import approval, editing
+from solver.services.records import cutting, stock, subitems
+from solver.services.running import runs, what_if
 from tests.browser.kit import serious_findings, sign_in
 from tests.company import make_user
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from orders.models import Subitem
 from solver.models import Plan, RunSettings
-from solver.services.approval import approve
+from solver.services.planning.approval import approve
 from tests.browser.kit import serious_findings, sign_in
 
 pytestmark = pytest.mark.browser

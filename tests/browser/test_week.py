@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 from inventory.models import CableType
 from orders.models import Subitem
 from solver.models import Job, Plan, Run, RunSettings
-from solver.services import audit, jobs, runs
+from solver.services.reports import consistency
+from solver.services.running import jobs, runs
 from tests.browser.kit import sign_in
 from tests.company import fresh
 
@@ -74,7 +75,7 @@ def test_from_login_to_recorded_cut(page, live_server, company, complaints, no_w
 
     assert (fresh(long).length, fresh(match).length) == (3000 - 900 - 6, 900)
     assert dict(Subitem.objects.values_list("label", "status")) == {"SO1/1": "shipped", "SO2/1": "reserved"}
-    assert audit.audit() == []
+    assert consistency.audit() == []
     assert complaints == []
 
 

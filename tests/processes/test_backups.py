@@ -11,8 +11,9 @@ from django.db import DatabaseError, connection
 from inventory.models import CableType, LedgerEntry
 from orders.models import Destination, FreightRate
 from solver.models import Event, Plan
-from solver.services import approval, cutting
-from solver.services.reservations import live
+from solver.services.common.reservations import live
+from solver.services.planning import approval
+from solver.services.records import cutting
 from tests.processes.installation import wait_for
 from tests.processes.stacks import both_databases
 
@@ -87,7 +88,7 @@ def test_a_backup_neither_waits_for_nor_holds_a_transaction_in_progress(
 ):
     before = everything()
     site.write_gate.shut()
-    run_now = "from solver.services.runs import run_now; run_now(actor=None)"
+    run_now = "from solver.services.running.runs import run_now; run_now(actor=None)"
     site.start("manage", "shell", "-c", run_now)
     wait_for(site.write_gate.held_process, "the run to be written")
     succeeds(site.run("backup", file))

@@ -8,7 +8,7 @@ from kombu import Connection
 
 from inventory.models import CableType
 from solver.models import Event, Job, Plan
-from solver.services.jobs import MAX_ATTEMPTS
+from solver.services.running.jobs import MAX_ATTEMPTS
 from tests.processes.installation import wait_for
 from tests.processes.rigged import POISON
 from tests.processes.stacks import both_brokers, every_stack, postgres, postgres_and_redis

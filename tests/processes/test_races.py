@@ -11,7 +11,7 @@ from django.urls import reverse
 from inventory.models import LedgerEntry, Reel
 from orders.models import Subitem
 from solver.models import Event, Plan
-from solver.services.reservations import live
+from solver.services.common.reservations import live
 from tests.company import fresh
 from tests.processes.installation import wait_for
 from tests.processes.stacks import both_databases

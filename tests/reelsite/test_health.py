@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from inventory import clock
-from solver.services.liveness import mark_alive
+from solver.services.running.liveness import mark_alive
 
 
 def test_health_is_ok_without_a_login_while_all_four_parts_answer(client, db):

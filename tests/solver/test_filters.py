@@ -6,7 +6,8 @@ from django.utils import timezone
 from inventory import clock
 from inventory.models import CableType, Reel
 from solver.filters import EventFilter, ReelFilter, SubitemFilter
-from solver.services import approval, stock, subitems
+from solver.services.planning import approval
+from solver.services.records import stock, subitems
 
 
 def found(filter_class, **query):

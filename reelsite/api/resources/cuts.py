@@ -26,11 +26,11 @@ from reelsite.api.resources.plans import SubitemRow
 from solver.filters import DayFilter, WholeNumberFilter
 from solver.models import Assignment, Cutting
 from solver.roles import Role
-from solver.services import cutting
-from solver.services.cut_sheets import cut_sheet
-from solver.services.errors import Conflict
-from solver.services.lookup import by_name
-from solver.services.reservations import live
+from solver.services.common.errors import Conflict
+from solver.services.common.lookup import by_name
+from solver.services.common.reservations import live
+from solver.services.records import cutting
+from solver.services.records.cut_sheets import cut_sheet
 
 
 class SheetPieceSerializer(Shape):

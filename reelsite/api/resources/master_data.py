@@ -13,8 +13,8 @@ from reelsite.api.endpoints import Resource, writes
 from reelsite.api.fields import Named, RowShape, Shape, Text
 from reelsite.api.listing import NameFilter, belonging_to
 from solver.roles import Role
-from solver.services import master_data
-from solver.services.errors import Conflict, Refusal
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.setup import master_data
 
 CUTTING_SETTINGS = [
     "tolerance",

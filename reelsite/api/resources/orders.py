@@ -27,7 +27,7 @@ from reelsite.api.resources import upserts
 from solver import filters
 from solver.models import Assignment
 from solver.roles import Role
-from solver.services import cutting, ordering, subitems
+from solver.services.records import cutting, ordering, subitems
 
 
 class OrderSerializer(RowShape):

@@ -28,8 +28,9 @@ from solver.engine.reasons import Reason
 from solver.filters import DayFilter, WholeNumberFilter
 from solver.models import Assignment, Plan, Run, Unassigned
 from solver.roles import Role
-from solver.services import approval, editing, runs
-from solver.services.plans import require_proposed
+from solver.services.planning import approval, editing
+from solver.services.planning.plans import require_proposed
+from solver.services.running import runs
 
 _SUBITEM = ["subitem", "order", "line", "piece"]
 

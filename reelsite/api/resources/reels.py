@@ -23,8 +23,8 @@ from reelsite.api.listing import NameFilter
 from reelsite.api.resources import upserts
 from solver import filters
 from solver.roles import Role
-from solver.services import stock
-from solver.services.reservations import live
+from solver.services.common.reservations import live
+from solver.services.records import stock
 
 
 class ReelSerializer(RowShape):

@@ -11,7 +11,7 @@ from reelsite.api.listing import in_state
 from solver.filters import DayFilter
 from solver.models import Job, Plan, Run
 from solver.roles import Role
-from solver.services import runs
+from solver.services.running import runs
 
 
 class JobSerializer(RowShape):

@@ -18,7 +18,7 @@ from solver import __version__
 from solver.engine.goals import GOALS
 from solver.models import RunSettings
 from solver.roles import Role
-from solver.services.site import choose_unit
+from solver.services.setup.site import choose_unit
 
 
 class CallerSerializer(Shape):

@@ -10,7 +10,7 @@ from typing import Any
 from reelsite.sheets.importing.report import Change, Outcome
 from reelsite.sheets.reading import Kind
 from reelsite.sheets.reading.faults import listed
-from solver.services.errors import Conflict
+from solver.services.common.errors import Conflict
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from reelsite.sheets.reading import Fault, Kind, limits
 from reelsite.sheets.reading.faults import quoted
 from reelsite.sheets.reading.rates import MAX_RATE
 from solver.engine.problem import MAX_LENGTH
-from solver.services.errors import Refusal
+from solver.services.common.errors import Refusal
 
 _NAMES = ("reel", "cable_type", "plant", "location", "order", "destination", "class_name", "linkup")
 _LONGEST = {**dict.fromkeys(_NAMES, 100), "line": 150, "customer": 200, "reason": 200}

@@ -13,7 +13,7 @@ from reelsite.sheets.reading import SheetError
 from reelsite.sheets.reading.lengths import METRES
 from solver.engine.problem import Rules
 from solver.models import Assignment
-from solver.services.cut_sheets import plan_cut
+from solver.services.records.cut_sheets import plan_cut
 
 # How long an ERP may take to learn of a cut that was recorded here first.
 _BOOKING_LAG = timedelta(days=30)

@@ -10,7 +10,7 @@ from inventory.models import CableType
 from orders.models import Order, Subitem
 from reelsite.sheets.importing.names import ids_by_number, key_of
 from reelsite.sheets.reading import SubitemRow
-from solver.services.lookup import chunks
+from solver.services.common.lookup import chunks
 
 _MADE_UP_LINE = re.compile(r".+ \d+ \d{4}-\d\d-\d\d")
 

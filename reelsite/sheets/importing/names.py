@@ -17,8 +17,8 @@ from reelsite.sheets.reading import Fault, SheetError
 from reelsite.sheets.reading.cells import fold, tidy
 from reelsite.sheets.reading.names import closest
 from solver.engine.problem import STANDARD
-from solver.services.errors import Conflict
-from solver.services.terms import terms_for
+from solver.services.common.errors import Conflict
+from solver.services.common.settings_in_force import terms_for
 
 _MODELS: dict[str, Any] = {
     "plant": Plant,

@@ -15,11 +15,11 @@ from reelsite.sheets.reading import ReelRow
 from reelsite.sheets.reading.cells import tidy
 from reelsite.sheets.reading.faults import listed
 from solver.models import Assignment
-from solver.services import stock
-from solver.services.cutting import record_cuts
-from solver.services.lookup import chunks
-from solver.services.reservations import by_reel, fits, live
-from solver.services.terms import terms_for
+from solver.services.common.lookup import chunks
+from solver.services.common.reservations import by_reel, fits, live
+from solver.services.common.settings_in_force import terms_for
+from solver.services.records import stock
+from solver.services.records.cutting import record_cuts
 
 Status = Reel.Status
 

@@ -16,8 +16,8 @@ from reelsite.sheets.importing.names import Directory
 from reelsite.sheets.importing.report import changed_since, moment
 from reelsite.sheets.models import Import
 from solver.models import Event
-from solver.services.lookup import chunks
-from solver.services.reservations import Released, live
+from solver.services.common.lookup import chunks
+from solver.services.common.reservations import Released, live
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]  # rows written, and rows in all

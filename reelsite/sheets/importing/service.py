@@ -18,10 +18,10 @@ from reelsite.sheets.importing.scene import Progress, Scene, Writing
 from reelsite.sheets.models import Import
 from reelsite.sheets.reading import Kind, SheetError
 from reelsite.sheets.reading.cells import tidy
-from solver.services.errors import Conflict, Refusal
-from solver.services.locks import lock_cable_types
-from solver.services.site import choose_unit
-from solver.services.trail import Action, record
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.common.history import Action, record
+from solver.services.common.locks import lock_cable_types
+from solver.services.setup.site import choose_unit
 
 _Compare = Callable[[Scene], list[Change]]
 _Write = Callable[[Sequence[Change], Writing], None]

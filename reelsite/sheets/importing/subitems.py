@@ -17,10 +17,10 @@ from reelsite.sheets.reading.cells import tidy
 from reelsite.sheets.reading.faults import listed
 from solver.filters import OUTSTANDING_STATUSES
 from solver.models import Assignment
-from solver.services import subitems as services
-from solver.services.cutting import record_cuts
-from solver.services.ordering import NewSubitem, add_subitems, change_order
-from solver.services.reservations import live
+from solver.services.common.reservations import live
+from solver.services.records import subitems as services
+from solver.services.records.cutting import record_cuts
+from solver.services.records.ordering import NewSubitem, add_subitems, change_order
 
 Status = Subitem.Status
 _CLOSED = (Status.SHIPPED, Status.CANCELLED)

@@ -3,7 +3,7 @@ from django.db import OperationalError
 
 from inventory.models import Plant, Reel
 from solver.models import Run
-from solver.services import stock
+from solver.services.records import stock
 
 REEL = {"number": "007", "cable_type": "PULP-600", "plant": "East", "length": 1000}
 

@@ -6,7 +6,7 @@ from inventory import clock
 from inventory.models import Plant, Reel
 from reelsite.api.models import Reply
 from solver.models import Run
-from solver.services import runs
+from solver.services.running import runs
 
 REEL = {"number": "R1", "cable_type": "PULP-600", "plant": "East", "length": 1000}
 

@@ -8,7 +8,7 @@ from inventory import clock
 from inventory.models import CableType, Plant, Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.api.resources.site import openapi
-from solver.services import cutting, stock
+from solver.services.records import cutting, stock
 
 
 def test_following_next_gives_each_row_once_though_rows_leave_the_list(api, company):

@@ -19,7 +19,7 @@ from schemathesis import GenerationMode
 from inventory.models import Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.api.resources.site import openapi
-from solver.services import cutting
+from solver.services.records import cutting
 
 EXAMPLES = int(os.environ.get("REELSITE_TEST_API_EXAMPLES", "3"))
 SEED = int(os.environ.get("REELSITE_TEST_API_SEED", "1"))

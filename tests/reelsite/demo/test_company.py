@@ -10,9 +10,11 @@ from reelsite.demo.catalogue import BEST_SELLERS
 from reelsite.demo.company import desk, seed_company
 from reelsite.demo.history import add_week, make_history
 from solver.models import Event, Plan, Run, RunSettings
-from solver.services import approval, audit, jobs, runs
-from solver.services.schedule import start_weekly_run_if_owed
-from solver.services.snapshot import snapshot
+from solver.services.planning import approval
+from solver.services.planning.snapshot import snapshot
+from solver.services.reports import consistency
+from solver.services.running import jobs, runs
+from solver.services.running.schedule import start_weekly_run_if_owed
 
 pytestmark = pytest.mark.django_db
 
@@ -46,7 +48,7 @@ def test_the_company_has_every_feature_of_a_week():
     assert any(item.linkup for item in subitems)
     assert [plant.id for plant in problems[0].plants if plant.shutdown_weeks] == ["Omaha"]
     assert not desk().has_usable_password()
-    assert audit.audit() == []
+    assert consistency.audit() == []
 
 
 def test_a_second_start_adds_nothing_and_owes_no_second_run(this_week):
@@ -72,7 +74,7 @@ def test_history_is_shipped_in_its_own_weeks_and_leaves_this_week_alone(this_wee
     assert set(Subitem.objects.exclude(past).values_list("status", flat=True)) == {"open"}
     assert not Reel.objects.filter(received_at__date=clock.today(), cuttings__isnull=False).exists()
     assert [approval.approve(plan, actor=None).state for plan in this_week] == ["approved"] * 2
-    assert audit.audit() == []
+    assert consistency.audit() == []
 
 
 def test_history_that_was_cut_short_goes_on_where_it_stopped(this_week):
@@ -93,4 +95,4 @@ def test_a_run_made_while_history_is_unfinished_does_not_go_stale(this_week):
     for weeks_ago in (3, 2, 1):
         add_week(weeks_ago)
     assert [approval.approve(plan, actor=None).state for plan in plans] == ["approved"] * 2
-    assert audit.audit() == []
+    assert consistency.audit() == []

@@ -11,7 +11,7 @@ from reelsite.sheets.importing import Batch, Decisions, apply
 from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Kind, Options, ReelRow, SheetError, SubitemRow, open_table, read
-from solver.services.audit import audit
+from solver.services.reports.consistency import audit
 
 REELS = "reel,cable_type,plant,length\n"
 ORDERS = "order,line,cable_type,length,want_date\n"

@@ -11,9 +11,11 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from inventory.models import LedgerEntry, Reel
 from orders.models import Subitem, SubitemClass
 from solver.models import Assignment, Cutting, Event, Plan
-from solver.services import approval, cutting, editing, runs, stock, subitems
-from solver.services.audit import audit
-from solver.services.errors import Refusal
+from solver.services.common.errors import Refusal
+from solver.services.planning import approval, editing
+from solver.services.records import cutting, stock, subitems
+from solver.services.reports.consistency import audit
+from solver.services.running import runs
 
 EXAMPLES = int(os.environ.get("REELSITE_TEST_SEQUENCES", 30))
 WHY = {"actor": None, "reason": "a test"}

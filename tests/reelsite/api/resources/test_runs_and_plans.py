@@ -2,7 +2,7 @@ import pytest
 
 from inventory.models import CableType
 from solver.models import Job, Plan, Run
-from solver.services import stock
+from solver.services.records import stock
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from inventory.models import CableType
-from solver.services import cutting
+from solver.services.records import cutting
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from inventory import clock
 from inventory.models import Plant, Reel
 from solver.models import Event
-from solver.services import cutting
+from solver.services.records import cutting
 
 
 def reel(number, length=1000, **fields):

@@ -7,10 +7,10 @@ from inventory.models import CableType, LedgerEntry, Plant, Reel, Site
 from reelsite.sheets.importing import Decisions, Undecided, apply, preview
 from reelsite.sheets.reading import SheetError
 from solver.models import Cutting, Event
-from solver.services import stock
-from solver.services.cutting import record_cuts, undo_cut
-from solver.services.errors import Conflict, Refusal
-from solver.services.reservations import live
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.common.reservations import live
+from solver.services.records import stock
+from solver.services.records.cutting import record_cuts, undo_cut
 from tests.company import fresh
 from tests.reelsite.sheets.samples import batch, imported, reel_row
 

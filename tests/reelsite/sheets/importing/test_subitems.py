@@ -5,9 +5,9 @@ import pytest
 from inventory import clock
 from orders.models import Order, Subitem, SubitemClass
 from reelsite.sheets.importing import Undecided
-from solver.services import subitems
-from solver.services.cutting import record_cuts, return_piece
-from solver.services.reservations import live
+from solver.services.common.reservations import live
+from solver.services.records import subitems
+from solver.services.records.cutting import record_cuts, return_piece
 from tests.company import fresh
 from tests.reelsite.sheets.samples import imported, reel_row, subitem_row
 

@@ -1,0 +1,1 @@
+from reelsite.admin import history, master_data, orders, reels, settings, users  # noqa: F401

@@ -1,0 +1,79 @@
+"""Users, each with one role. The audit trail names them, so they are deactivated and never deleted."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth import admin as auth_admin
+from django.contrib.auth import forms as auth_forms
+from django.contrib.auth.models import Group, User
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+
+from reelsite.admin.base import ShowsRefusals
+from solver.roles import Role
+from solver.services.common.history import Action, record
+from solver.services.setup.access import role_of, save_user
+
+ROLES = [
+    (Role.VIEWER.value, "Viewer: reads and exports"),
+    (Role.PLANNER.value, "Planner: also runs, edits plans, changes stock and orders, records cuts"),
+    (Role.APPROVER.value, "Approver: also approves, rejects and withdraws plans"),
+    (Role.ADMINISTRATOR.value, "Administrator: also users, settings and master data"),
+]
+
+
+class WithRole(forms.ModelForm):
+    role = forms.TypedChoiceField(choices=ROLES, coerce=Role, widget=forms.RadioSelect)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["role"] = role_of(self.instance) or Role.VIEWER
+
+
+class NewUserForm(WithRole, auth_forms.UserCreationForm):
+    pass
+
+
+class UserForm(WithRole, auth_forms.UserChangeForm):
+    pass
+
+
+admin.site.unregister([User, Group])
+
+
+@admin.register(User)
+class UserAdmin(ShowsRefusals, auth_admin.UserAdmin):
+    form = UserForm
+    add_form = NewUserForm
+    fieldsets = [
+        (None, {"fields": ["username", "password", "first_name", "last_name", "email"]}),
+        ("Access", {"fields": ["role", "is_active", "last_login"]}),
+    ]
+    add_fieldsets = [(None, {"fields": ["username", "email", "password1", "password2", "role"]})]
+    readonly_fields = ["last_login"]
+    list_display = ["username", "email", "role_held", "is_active", "last_login"]
+    list_filter = ["is_active", "groups"]
+    filter_horizontal = []
+
+    @admin.display(description="Role")
+    def role_held(self, user: User) -> str:
+        return (role_of(user) or "none").capitalize()
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return False
+
+    def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
+        save_user(obj, form.cleaned_data["role"], actor=request.user)
+
+    def user_change_password(self, request: Any, id: str, form_url: str = "") -> HttpResponse:
+        response = super().user_change_password(request, id, form_url)
+        if request.method == "POST" and response.status_code == 302:
+            summary = f"The password of {User.objects.get(pk=id)} was set."
+            record(request.user, Action.ACCESS_CHANGED, summary)
+        return response

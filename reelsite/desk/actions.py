@@ -1,0 +1,159 @@
+"""One page for every action on a record: it asks, says what else would follow, and then does it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import Any, Generic, TypeVar, cast
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Model
+from django.forms.utils import pretty_name
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_http_methods
+
+from inventory.models import MAX_LENGTH, Site
+from reelsite.desk.helpers import actor, refusals_on
+from solver.roles import Role, View, requires
+from solver.services.common.errors import Conflict
+from solver.services.common.reservations import Released
+
+Subject = TypeVar("Subject")
+
+
+class LengthField(forms.IntegerField):
+    """Takes 1500 or 1,500. Django's own would read the European 1.000 as 1."""
+
+    widget = forms.TextInput(attrs={"inputmode": "numeric", "autocomplete": "off", "size": 8})
+    default_error_messages = {"invalid": "Enter a whole length, such as 1500."}
+
+    def __init__(self, min_value: int = 1, max_value: int = MAX_LENGTH, **options: Any) -> None:
+        super().__init__(min_value=min_value, max_value=max_value, **options)
+
+    def to_python(self, value: Any) -> int | None:
+        if not (text := "" if value is None else str(value).strip()):
+            return None
+        if not re.fullmatch(r"[0-9]{1,15}|[1-9][0-9]{0,2}(,[0-9]{3}){1,4}", text):
+            raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
+        return int(text.replace(",", ""))
+
+
+def reason_field(required: bool = True) -> forms.CharField:
+    label = "Reason" if required else "Reason (optional)"
+    return forms.CharField(label=label, max_length=500, required=required, help_text="Kept in the history.")
+
+
+def address_of(row: Model) -> str:
+    return reverse(str(row._meta.model_name), args=[row.pk])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    message: str
+    released: Released = field(default_factory=Released)
+    surprises: tuple[str, ...] = ()
+    page: str = ""
+
+    @property
+    def code(self) -> str:
+        """Stands for the side effects, and is empty when there are none to confirm."""
+        effects = (sorted(self.released.subitems), sorted(self.released.linkups), self.surprises)
+        return _digest(effects) if any(effects) else ""
+
+
+class ActionForm(forms.Form, Generic[Subject]):
+    template = "partials/action.html"
+    heading: str
+    explanation = ""
+    button: str
+
+    def __init__(self, subject: Subject, data: Any = None) -> None:
+        self.subject = subject
+        self._seen: str | None = data.get("seen") if data else None
+        super().__init__(data, initial=self.starting_values())
+        for name, length in self.fields.items():
+            if isinstance(length, LengthField) and (unit := Site.load().unit):
+                length.label = f"{length.label or pretty_name(name)} ({unit})"
+
+    @property
+    def title(self) -> str:
+        return self.heading.format(self.subject)
+
+    @property
+    def back(self) -> str:
+        return address_of(cast(Model, self.subject))
+
+    @property
+    def seen(self) -> str:
+        """Stands for the basis as first shown, until the person has been told that it changed."""
+        return self._seen or _digest(self.basis())
+
+    def starting_values(self) -> dict[str, Any]:
+        return {}
+
+    def basis(self) -> object:
+        """What the person relied on in filling in the form."""
+        return None
+
+    def require_unchanged(self) -> None:
+        """For `perform` to call once it holds the lock and has read its rows again."""
+        if self._seen != _digest(self.basis()):
+            self._seen = None
+            raise Conflict("This has changed since you opened the page. Check it, and send the form again.")
+
+    def changes(self) -> dict[str, Any]:
+        """Only what this person edited, so that a colleague's edit of another field stands."""
+        return {name: self.cleaned_data[name] for name in self.changed_data if name != "reason"}
+
+    def perform(self, actor: User) -> Outcome:
+        raise NotImplementedError
+
+
+def action_view(form_class: type[ActionForm[Any]], model: type[Model] | None = None) -> View:
+    """The route's `pk` names a row of `model`, which is the form's subject."""
+
+    @requires(Role.PLANNER)
+    @require_http_methods(["GET", "HEAD", "POST"])
+    def view(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+        subject = get_object_or_404(model, pk=pk) if model else None
+        form = form_class(subject, request.POST if request.method == "POST" else None)
+        outcome = None
+        if form.is_valid():
+            with refusals_on(form):
+                outcome = _attempt(request, form)
+        if outcome and _confirmed(request, outcome):
+            messages.success(request, f"{outcome.message} {outcome.released}".strip())
+            return redirect(next_address(request) or outcome.page or form.back)
+        context = {"form": form, "unconfirmed": outcome, "back": next_address(request) or form.back}
+        return render(request, form.template, context)
+
+    return view
+
+
+@transaction.atomic
+def _attempt(request: HttpRequest, form: ActionForm[Any]) -> Outcome:
+    """The warning comes from doing the real thing and taking it back, so it cannot differ from the deed."""
+    outcome = form.perform(actor(request))
+    if not _confirmed(request, outcome):
+        transaction.set_rollback(True)
+    return outcome
+
+
+def _confirmed(request: HttpRequest, outcome: Outcome) -> bool:
+    return outcome.code in ("", request.POST.get("confirmed"))
+
+
+def next_address(request: HttpRequest) -> str:
+    address = request.GET.get("next", "")
+    return address if address.startswith("/") and url_has_allowed_host_and_scheme(address, None) else ""
+
+
+def _digest(facts: object) -> str:
+    return sha256(repr(facts).encode()).hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Cut sheets, and recording and undoing cuts."""

@@ -1,0 +1,129 @@
+"""Recording real lengths, undoing a cut, and taking a piece back."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.models import User
+from django.db.models import QuerySet, Sum
+
+from inventory.models import LedgerEntry, Plant, Reel, Site
+from orders.models import Subitem
+from reelsite.desk.actions import ActionForm, LengthField, Outcome, address_of, reason_field
+from solver.models import Assignment, Cutting
+from solver.services.common.errors import Conflict
+from solver.services.common.reservations import live
+from solver.services.records import cutting
+from solver.services.records.cut_codes import code_of, locked_sheet
+from solver.services.records.cut_sheets import PlannedPiece, cut_sheet
+
+
+class RealLengthsForm(ActionForm[Reel]):
+    template = "cutting/real_lengths.html"
+    heading, button = "Record the cut of reel {}", "Record the cut"
+    explanation = "A piece that you untick stays reserved, if it still fits on what is left."
+
+    left = LengthField(
+        label="Left on the reel",
+        min_value=0,
+        required=False,
+        help_text="If you measured it; 0 if the reel is empty. Otherwise it is worked out.",
+    )
+    reason = reason_field(required=False)
+
+    def __init__(self, subject: Reel, data: Any = None) -> None:
+        super().__init__(subject, data)
+        self.cuts = cut_sheet(self._reserved())
+        self._pieces = [piece for cut in self.cuts for piece in cut.pieces]
+        for piece in self._pieces:
+            pk, label = piece.assignment.pk, piece.assignment.subitem.label
+            self.fields[f"cut{pk}"] = forms.BooleanField(required=False, initial=True)
+            self.fields[f"cut{pk}"].widget.attrs["aria-label"] = f"{label} was cut"
+            self.fields[f"shipped{pk}"] = LengthField(required=False, initial=piece.ship_length)
+            self.fields[f"shipped{pk}"].widget.attrs["aria-label"] = f"Real length of {label}"
+
+    @property
+    def reel(self) -> Reel:
+        return self.subject
+
+    @property
+    def rows(self) -> list[tuple[PlannedPiece, forms.BoundField, forms.BoundField]]:
+        return [(p, self[f"cut{p.assignment.pk}"], self[f"shipped{p.assignment.pk}"]) for p in self._pieces]
+
+    def _reserved(self) -> QuerySet[Assignment]:
+        return live().filter(reel=self.reel)
+
+    def basis(self) -> object:
+        return code_of(self.cuts)
+
+    def perform(self, actor: User) -> Outcome:
+        self.cuts = locked_sheet(self._reserved())
+        if not self.cuts:
+            raise Conflict(f"Nothing is left to cut from reel {self.reel}, so nothing more was recorded.")
+        self.require_unchanged()
+        values, left = self.cleaned_data, self.cleaned_data["left"]
+        pieces = [piece.assignment for piece in self._pieces if values[f"cut{piece.assignment.pk}"]]
+        released = cutting.record_cuts(
+            pieces,
+            shipped={piece: length for piece in pieces if (length := values[f"shipped{piece.pk}"])},
+            left={} if left is None else {self.reel: left},
+            actor=actor,
+            reason=values["reason"],
+        )
+        cut, unit = self.reel.cuttings.latest("pk"), Site.load().unit
+        return Outcome(f"Reel {self.reel} cut, leaving {cut.left:,} {unit}.", released, _misfit(cut, unit))
+
+
+def _misfit(cut: Cutting, unit: str) -> tuple[str, ...]:
+    """A slip of the finger shows up as a correction of the books."""
+    found = cut.entries.filter(kind=LedgerEntry.Kind.ADJUSTED).aggregate(change=Sum("change"))["change"]
+    if not found:
+        return ()
+    difference = f"{abs(found):,} {unit} {'longer' if found > 0 else 'shorter'}"
+    return (f"These lengths make the reel {difference} than the books say. The ledger will be corrected.",)
+
+
+class UndoCutForm(ActionForm[Cutting]):
+    heading, button = "Undo the cut of reel {0.reel}", "Undo the cut"
+    explanation = (
+        "For a cut that was recorded by mistake. The reel gets its length back, "
+        "and the pieces are reserved again where they still can be."
+    )
+
+    reason = reason_field()
+
+    @property
+    def reel(self) -> Reel:
+        return self.subject.reel
+
+    @property
+    def affected(self) -> list[Subitem]:
+        return list(Subitem.objects.filter(assignments__cutting=self.subject).select_related("cable_type"))
+
+    @property
+    def back(self) -> str:
+        return address_of(self.reel)
+
+    def perform(self, actor: User) -> Outcome:
+        released = cutting.undo_cut(self.subject, actor=actor, **self.cleaned_data)
+        return Outcome(f"The cut of reel {self.reel} was undone.", released)
+
+
+class ReturnForm(ActionForm[Subitem]):
+    heading, button = "Take back subitem {}", "Take it into stock"
+    explanation = "A piece that has come back and passed its test becomes a new reel."
+
+    number = forms.CharField(label="New reel number", max_length=100)
+    length = LengthField(label="Tested length")
+    plant = forms.ModelChoiceField(Plant.objects.all())
+    reopen = forms.BooleanField(label="The customer still needs this length", required=False)
+    reason = reason_field()
+
+    def starting_values(self) -> dict[str, Any]:
+        piece = self.subject.assignments.filter(state=Assignment.State.CUT).first()
+        return {"plant": piece.plant_id, "length": piece.ship_length} if piece else {}
+
+    def perform(self, actor: User) -> Outcome:
+        reel = cutting.return_piece(self.subject, actor=actor, **self.cleaned_data)
+        return Outcome(f"{self.subject} came back as reel {reel}.", page=address_of(reel))

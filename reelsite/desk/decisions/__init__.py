@@ -1,0 +1,1 @@
+"""Help with decisions: the make list, remedies, what-ifs and trends."""

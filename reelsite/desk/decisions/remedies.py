@@ -1,0 +1,83 @@
+"""The make list, and what would fix each of a plan's shortfalls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_safe
+
+from inventory.models import Reel
+from orders.models import Subitem
+from reelsite.desk.helpers import page_of
+from solver.engine.remedies import Kind, Remedy, Shortfall, unfilled_groups
+from solver.models import Plan
+from solver.roles import Role, requires
+from solver.services.reports.make_list import Line, remedies_for, this_week
+
+# Remedies are found while the page waits, so only for those that it shows.
+SHORTFALLS_A_PAGE = 20
+LINES_A_PAGE = 200
+
+
+@requires(Role.VIEWER)
+@require_safe
+def make_list(request: HttpRequest) -> HttpResponse:
+    week = this_week()
+    page = page_of(request, week.lines, LINES_A_PAGE)
+    batches = {place: _totals(list(lines)) for place, lines in groupby(week.lines, _place)}
+    context = {
+        "week": week,
+        "page": page,
+        "whole": _totals(week.lines),
+        "batches": [{**batches[place], "lines": list(lines)} for place, lines in groupby(page, _place)],
+    }
+    return render(request, "decisions/make_list.html", context)
+
+
+def _place(line: Line) -> tuple[str, str]:
+    return line.cable_type, line.plant
+
+
+def _totals(lines: Sequence[Line]) -> dict[str, Any]:
+    return {
+        "reels": len(lines),
+        "length": sum(line.length for line in lines),
+        "late": sum(line.lateness > 0 for line in lines),
+        "forced": sum(line.forced for line in lines),
+    }
+
+
+@requires(Role.VIEWER)
+@require_safe
+def remedies(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan.objects.select_related("cable_type"), pk=pk)
+    if plan.state == Plan.State.WHAT_IF:
+        return redirect("what-if-result", plan.job_id)
+    problem = plan.pinned_problem()
+    page = page_of(request, unfilled_groups(problem, plan.choice), SHORTFALLS_A_PAGE)
+    shortfalls = _with_records(remedies_for(plan, problem, list(page)))
+    return render(request, "decisions/remedies.html", {"plan": plan, "page": page, "shortfalls": shortfalls})
+
+
+def _with_records(shortfalls: Sequence[Shortfall]) -> list[tuple[Shortfall, list[Subitem], list[Any]]]:
+    """Each with its subitems, and each remedy with its reels in stock: their pages have the actions."""
+    labels = [label for shortfall in shortfalls for label in shortfall.subitems]
+    subitems = Subitem.objects.select_related("order").in_bulk(labels, field_name="label")
+
+    def in_stock(remedy: Remedy) -> list[str]:
+        return [] if remedy.kind is Kind.MAKE else [reel.id for reel in remedy.reels]
+
+    numbers = {number for item in shortfalls for remedy in item.remedies for number in in_stock(remedy)}
+    reels = {reel.number: reel for reel in Reel.objects.filter(number__in=numbers)}
+    return [
+        (
+            shortfall,
+            [subitems[label] for label in shortfall.subitems],
+            [(remedy, [reels[number] for number in in_stock(remedy)]) for remedy in shortfall.remedies],
+        )
+        for shortfall in shortfalls
+    ]

@@ -1,0 +1,1 @@
+"""Uploading spreadsheets, and downloading exports."""

@@ -1,0 +1,169 @@
+from __future__ import annotations
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from inventory.models import Site
+from reelsite.sheets.importing import Report
+from reelsite.sheets.importing.checks import check_as_of
+from reelsite.sheets.intake import Intake
+from reelsite.sheets.models import Upload
+from reelsite.sheets.reading import Kind, SheetError, Table, limits
+from reelsite.sheets.reading.headers import FIELDS
+from solver.services.common.errors import Refusal
+
+KINDS = {Kind.REELS: "Reels", Kind.ORDERS: "Orders", Kind.RATES: "Freight rates", Kind.SHUTDOWNS: "Shutdowns"}
+_FROM_THE_FILE = ("", "Tell from the file")
+_SETTINGS = ("unit", "date_order", "decimal_mark", "sheet")
+_SAMPLES = 3
+
+
+class UploadForm(forms.Form):
+    kind = forms.ChoiceField(label="The file holds", choices=KINDS, widget=forms.RadioSelect)
+    file = forms.FileField(
+        help_text=f"Excel or CSV, up to {limits.MAX_BYTES // limits.MB} MB and {limits.MAX_ROWS:,} rows.",
+        widget=forms.FileInput({"data-most-bytes": limits.MAX_BYTES}),
+    )
+    # Milliseconds, from the browser: a file's own time is not part of an upload.
+    saved_at = forms.IntegerField(required=False, min_value=0, max_value=10**14, widget=forms.HiddenInput)
+
+    def clean_file(self) -> UploadedFile:
+        file = self.cleaned_data["file"]
+        try:
+            limits.check_size(file.size)
+        except SheetError as error:
+            raise forms.ValidationError(str(error)) from error
+        return file
+
+    def clean_saved_at(self) -> datetime | None:
+        milliseconds = self.cleaned_data["saved_at"]
+        return datetime.fromtimestamp(milliseconds / 1000, UTC) if milliseconds else None
+
+
+def _choice(label: str, *choices: tuple[str, str], **options: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, choices=choices, required=False, **options)
+
+
+class ReadingForm(forms.Form):
+    """How to read one upload. `table` is None while its sheet is still to be chosen."""
+
+    sheet = _choice("Sheet")
+    as_of = forms.DateTimeField(
+        label="As of",
+        required=False,
+        help_text="When the file was exported. Leave it empty to go by when it was saved.",
+        widget=forms.DateTimeInput({"type": "datetime-local", "step": "1"}, "%Y-%m-%dT%H:%M:%S"),
+    )
+    site_unit = _choice("The site's unit", *Site.Unit.choices, help_text="It cannot be changed later.")
+    unit = _choice(
+        "Lengths with no unit are in", ("", "The site's unit"), *((u, u) for u in ("ft", "kft", "m", "km"))
+    )
+    date_order = _choice("Dates", _FROM_THE_FILE, *Site.DateOrder.choices)
+    decimal_mark = _choice("Numbers", _FROM_THE_FILE, ("point", "1,250.5"), ("comma", "1.250,5"))
+    full_count = forms.BooleanField(
+        label="This is a full stock count",
+        required=False,
+        help_text="Every reel that it leaves out is emptied.",
+    )
+
+    def __init__(self, intake: Intake, table: Table | None, sheets: list[str], data: Any = None) -> None:
+        upload = intake.upload
+        initial: dict[str, Any] = {"as_of": upload.as_of, "full_count": upload.full_count}
+        if table:
+            initial |= {**intake.choices, "sheet": table.sheet, "site_unit": intake.unit}
+        super().__init__(data, initial=initial)
+        self.table = table
+        self.fields["sheet"].choices = [(name, name) for name in sheets]  # type: ignore[attr-defined]
+        kind = intake.kind
+        wanted = {
+            "sheet": len(sheets) > 1,
+            "as_of": table,
+            "site_unit": table and not intake.site.unit and kind is not Kind.SHUTDOWNS,
+            "unit": table and kind is not Kind.SHUTDOWNS,
+            "date_order": table and kind in (Kind.ORDERS, Kind.SHUTDOWNS),
+            "decimal_mark": table and kind is not Kind.SHUTDOWNS,
+            "full_count": table and kind is Kind.REELS,
+        }
+        self.fields = {name: field for name, field in self.fields.items() if wanted[name]}
+        self.settings = [self[name] for name in self.fields]
+        self.columns = [
+            self._column(table, field.key, field.label, field.required) for field in FIELDS[kind] if table
+        ]
+
+    def clean_as_of(self) -> datetime | None:
+        as_of = self.cleaned_data["as_of"]
+        try:
+            check_as_of(as_of)
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal
+        return as_of
+
+    def _column(self, table: Table, key: str, label: str, required: bool) -> dict[str, Any]:
+        # By position, since a browser does not send every header back as it was.
+        choices = [
+            ("", "Choose a column" if required else "Not read"),
+            *((str(n), h) for n, h in enumerate(table.headers)),
+        ]
+        index = table.guess.columns.get(key)
+        self.fields[f"column_{key}"] = _choice(label, *choices, initial="" if index is None else str(index))
+        cells = () if index is None else (row.cells[index] for row in table.rows[:50])
+        samples = [*dict.fromkeys(filter(None, cells))][:_SAMPLES]
+        return {"field": self[f"column_{key}"], "required": required, "samples": samples}
+
+    def save(self, intake: Intake) -> None:
+        upload, given = intake.upload, self.cleaned_data
+        table = self.table
+        if table is None or given.get("sheet", table.sheet) != table.sheet:
+            upload.choices = {"sheet": given.get("sheet", "")}
+        else:
+            upload.choices = {key: given[key] for key in _SETTINGS if key in given}
+            upload.choices["columns"] = {
+                name.removeprefix("column_"): table.headers[int(index)] if index else ""
+                for name, index in given.items()
+                if name.startswith("column_")
+            }
+            upload.choices["names"] = self._same_names(intake)
+            upload.as_of, upload.full_count = given["as_of"], given.get("full_count", False)
+            # The proposal follows the file's unit until the user makes another choice.
+            if given.get("site_unit", intake.unit) != intake.unit:
+                upload.site_unit = given["site_unit"]
+        fields = ("choices", "as_of", "full_count", "site_unit")
+        Upload.objects.filter(pk=upload.pk).update(
+            refusal="", **{name: getattr(upload, name) for name in fields}
+        )
+
+    def _same_names(self, intake: Intake) -> list[list[str]]:
+        """Those ticked, and those remembered that the page did not show."""
+        shown, ticked = (self.data.getlist(name) for name in ("name_shown", "same_name"))  # type: ignore[attr-defined]
+        kept = [same for same in intake.choices.get("names", []) if name_token(*same) not in shown]
+        return [*kept, *filter(None, map(_from_token, ticked))]
+
+
+def name_token(field: str, name: str, known: str) -> str:
+    return json.dumps([field, name, known])
+
+
+def _from_token(token: str) -> list[str] | None:
+    try:
+        field, name, known = json.loads(token)
+    except (ValueError, TypeError):
+        return None
+    named = all(isinstance(text, str) and text.isprintable() for text in (name, known))
+    return (
+        [field, name, known]
+        if named and field in ("plant", "cable_type", "destination", "class_name")
+        else None
+    )
+
+
+def near_names(intake: Intake, report: Report) -> list[dict[str, Any]]:
+    """A tick box for each name that is, or could be, read as another."""
+    near = [[name.field, name.name, name.close_to] for name in report.new_names if name.close_to]
+    return [
+        {"token": name_token(*same), "name": same[1], "known": same[2], "ticked": same not in near}
+        for same in [*intake.same_names, *near]
+    ]

@@ -1,0 +1,1 @@
+"""Orders, subitems and linkups."""

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from inventory.models import LedgerEntry, Reel
+from reelsite.desk.actions import action_view
+from reelsite.desk.stock import forms, views
+
+urlpatterns = [
+    path("", views.reels, name="reels"),
+    path("receive/", action_view(forms.ReceiveForm), name="reel-receive"),
+    path("<int:pk>/", views.reel, name="reel"),
+    path("<int:pk>/adjust/", action_view(forms.AdjustForm, Reel), name="reel-adjust"),
+    path("<int:pk>/transfer/", action_view(forms.TransferForm, Reel), name="reel-transfer"),
+    path("<int:pk>/hold/", action_view(forms.HoldForm, Reel), name="reel-hold"),
+    path("<int:pk>/free/", action_view(forms.FreeForm, Reel), name="reel-free"),
+    path("<int:pk>/change/", action_view(forms.ChangeForm, Reel), name="reel-change"),
+    path("ledger/<int:pk>/reverse/", action_view(forms.ReverseForm, LedgerEntry), name="ledger-reverse"),
+]

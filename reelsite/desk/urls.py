@@ -1,0 +1,13 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("reelsite.desk.accounts")),
+    path("", include("reelsite.desk.week.urls")),
+    path("", include("reelsite.desk.plans.urls")),
+    path("", include("reelsite.desk.decisions.urls")),
+    path("cutting/", include("reelsite.desk.cutting.urls")),
+    path("stock/", include("reelsite.desk.stock.urls")),
+    path("orders/", include("reelsite.desk.orders.urls")),
+    path("history/", include("reelsite.desk.history.urls")),
+    path("sheets/", include("reelsite.desk.imports.urls")),
+]

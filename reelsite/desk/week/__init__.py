@@ -1,0 +1,1 @@
+"""This week's overview, and the runs that make its plans."""

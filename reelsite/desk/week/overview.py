@@ -1,0 +1,120 @@
+"""Where each cable type stands this week, in a number of queries that does not depend on how many."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.db.models import Count, Exists, Max, OuterRef, Q
+
+from inventory import clock
+from inventory.models import CableType
+from solver.models import Assignment, Event, Job, Plan, Run
+from solver.services.common.reservations import live
+
+State, Action = Plan.State, Event.Action
+
+_REEL_CHANGES = (
+    Action.REEL_ADJUSTED,
+    Action.REEL_TRANSFERRED,
+    Action.REEL_HELD,
+    Action.SUBITEM_RELEASED,
+    Action.SUBITEM_CANCELLED,
+)
+_SUBITEM_CHANGES = (Action.SUBITEM_CHANGED, Action.SUBITEM_HELD, Action.SUBITEM_CANCELLED)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`job` is the week's latest; `approved` are the week's approved plans other than `plan`."""
+
+    cable_type: CableType
+    job: Job | None
+    plan: Plan | None
+    approved: Sequence[Plan]
+    touched: bool
+    to_cut: int
+
+    @property
+    def busy(self) -> bool:
+        return self.job is not None and self.job.state in Job.UNFINISHED
+
+    @property
+    def failed(self) -> bool:
+        return self.job is not None and self.job.state == Job.State.FAILED
+
+    @property
+    def to_review(self) -> bool:
+        return self.plan is not None and self.plan.state == State.PROPOSED
+
+    @property
+    def attention(self) -> tuple[int, ...]:
+        """A sort key: what needs a look first has the largest."""
+        if not self.plan:
+            return self.failed, False, self.busy
+        waiting = self.plan.state != State.APPROVED
+        shortfall = (self.plan.unfilled_forced, self.plan.unfilled_late, self.plan.unfilled)
+        return self.failed, waiting, True, self.touched, *shortfall
+
+
+def standings() -> list[Standing]:
+    """Every active type, and any other with work in hand: what needs attention first, then by name."""
+    since = _week_began()
+    recent = Q(run__run_date__gte=since) | Q(state__in=Job.UNFINISHED)
+    jobs = Job.objects.filter(recent).exclude(run__kind=Run.Kind.WHAT_IF)
+    latest_job = {job.cable_type_id: job for job in jobs.order_by("run__created_at", "pk")}
+    plans = _plans_by_type(since)
+    shown = {kind: _plan_to_show(candidates) for kind, candidates in plans.items()}
+    touched = _touched([plan.pk for plan in shown.values() if plan.state == State.PROPOSED])
+    to_cut = dict(live().values_list("reel__cable_type").annotate(Count("pk")))
+    rows = [
+        Standing(
+            kind,
+            latest_job.get(kind.pk),
+            plan := shown.get(kind.pk),
+            [other for other in plans.get(kind.pk, ()) if other.state == State.APPROVED and other != plan],
+            plan is not None and plan.pk in touched,
+            to_cut.get(kind.pk, 0),
+        )
+        for kind in CableType.objects.all()
+        if kind.active or kind.pk in latest_job or kind.pk in shown or kind.pk in to_cut
+    ]
+    return sorted(rows, key=lambda row: row.attention, reverse=True)
+
+
+def _week_began() -> date:
+    """With the last weekly run, or where there has been none lately, six days ago."""
+    a_week_back = clock.today() - timedelta(days=6)
+    weekly = Run.objects.filter(kind=Run.Kind.WEEKLY, run_date__gte=a_week_back)
+    return weekly.aggregate(day=Max("run_date"))["day"] or a_week_back
+
+
+def _plans_by_type(since: date) -> dict[int, list[Plan]]:
+    decided = Q(state__in=[State.APPROVED, State.REJECTED, State.WITHDRAWN], run_date__gte=since)
+    plans = defaultdict(list)
+    in_hand = Plan.objects.filter(Q(state=State.PROPOSED) | decided).defer(*Plan.FILES)
+    for plan in in_hand.order_by("created_at", "pk"):
+        plans[plan.cable_type_id].append(plan)
+    return plans
+
+
+def _plan_to_show(oldest_first: Sequence[Plan]) -> Plan:
+    """The latest, unless staff have taken up the constructive plan beside it and left this one alone."""
+    latest = oldest_first[-1]
+    twin = next((plan for plan in oldest_first if plan.pk == latest.constructive_id), None)
+    if twin and twin.state == State.APPROVED:
+        return twin
+    if twin and twin.state == State.PROPOSED and twin.revision > 1 and latest.revision == 1:
+        return twin
+    return latest
+
+
+def _touched(plan_ids: Sequence[int]) -> set[int]:
+    """The plans whose reels or subitems were changed after them. Each plan's page has the exact check."""
+    later = Event.objects.filter(at__gt=OuterRef("plan__created_at"))
+    changed = Exists(later.filter(reel=OuterRef("reel"), action__in=_REEL_CHANGES)) | Exists(
+        later.filter(subitem=OuterRef("subitem"), action__in=_SUBITEM_CHANGES)
+    )
+    return set(Assignment.objects.filter(changed, plan__in=plan_ids).values_list("plan", flat=True))

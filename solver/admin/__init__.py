@@ -1,1 +1,0 @@
-from solver.admin import history, master_data, orders, reels, settings, users  # noqa: F401

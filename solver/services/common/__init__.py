@@ -1,0 +1,1 @@
+"""What every service uses: locks, history, reservations, the settings in force and errors."""

@@ -1,0 +1,123 @@
+"""Reading and releasing reservations. The caller holds the transaction and the cable type's lock."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import QuerySet
+
+from inventory.models import Reel
+from orders.models import Linkup, Subitem
+from solver.engine.arithmetic import Load
+from solver.engine.problem import Rules, listed
+from solver.models import Assignment
+from solver.services.common.history import Action, Trail
+
+State = Assignment.State
+
+
+@dataclass
+class Released:
+    """What an action set free, to tell the person who took it."""
+
+    subitems: list[str] = field(default_factory=list)
+    linkups: list[str] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.subitems)
+
+    def __iadd__(self, other: Released) -> Released:
+        self.subitems += other.subitems
+        self.linkups += [label for label in other.linkups if label not in self.linkups]
+        return self
+
+    def __str__(self) -> str:
+        released = f"Released: {listed(self.subitems)}." if self.subitems else ""
+        flagged = f"Linkups flagged: {listed(self.linkups)}." if self.linkups else ""
+        return f"{released} {flagged}".strip()
+
+
+def live() -> QuerySet[Assignment]:
+    return Assignment.objects.filter(state=State.RESERVED)
+
+
+def by_reel(assignments: Iterable[Assignment]) -> dict[int, list[Assignment]]:
+    loads = defaultdict(list)
+    for assignment in assignments:
+        loads[assignment.reel_id].append(assignment)
+    return dict(loads)
+
+
+def fits(length: int, pieces: Sequence[Assignment]) -> bool:
+    return Load.of(Rules(), length, pieces).spare >= 0
+
+
+def release(assignments: Iterable[Assignment], trail: Trail, cause: str, flag: bool = True) -> Released:
+    """Release these, the uncut members of their linkups, and any future left without a due piece."""
+    released = Released()
+    wanted = live().filter(pk__in=[assignment.pk for assignment in assignments])
+    while ids := set(wanted.values_list("pk", flat=True)):
+        linkups = list(Linkup.objects.filter(assignments__in=ids).distinct())
+        batch = list(
+            (live().filter(pk__in=ids) | live().filter(linkup__in=linkups)).select_related("subitem", "reel")
+        )
+        _reopen(batch, trail, cause)
+        released.subitems += sorted(assignment.subitem.label for assignment in batch)
+        if flag:
+            released.linkups += flag_linkups(linkups, f"Its uncut members were released: {cause}.")
+        wanted = stranded_futures({assignment.reel_id for assignment in batch})
+    return released
+
+
+def release_overflow(reel: Reel, trail: Trail, cause: str) -> Released:
+    """Release what no longer fits on a reel, keeping the most urgent pieces that do."""
+    released = Released()
+    while not fits(reel.length, pieces := list(live().filter(reel=reel).select_related("subitem"))):
+        kept: list[Assignment] = []
+        for piece in sorted(pieces, key=_claim, reverse=True):
+            if fits(reel.length, [*kept, piece]):
+                kept.append(piece)
+        # One at a time: its linkup may take others off this reel, and leave room for the rest.
+        released += release([min((piece for piece in pieces if piece not in kept), key=_claim)], trail, cause)
+    return released
+
+
+def stranded_futures(reel_ids: Iterable[int]) -> QuerySet[Assignment]:
+    """A future was placed beside its own plan's due pieces; one of those must be reserved or cut."""
+    futures = live().filter(reel_id__in=reel_ids, lateness__lt=0)
+    supported = Assignment.objects.filter(
+        plan__in=futures.values("plan"),
+        reel__in=futures.values("reel"),
+        lateness__gte=0,
+        state__in=[State.RESERVED, State.CUT, State.RETURNED],
+    )
+    places = set(supported.values_list("plan", "reel"))
+    stranded = [pk for pk, *place in futures.values_list("pk", "plan", "reel") if tuple(place) not in places]
+    return live().filter(pk__in=stranded)
+
+
+def flag_linkups(linkups: Sequence[Linkup], why: str) -> list[str]:
+    Linkup.objects.filter(pk__in=[linkup.pk for linkup in linkups]).update(flag=why)
+    return sorted(linkup.label for linkup in linkups)
+
+
+def _reopen(batch: Sequence[Assignment], trail: Trail, cause: str) -> None:
+    Assignment.objects.filter(pk__in=[assignment.pk for assignment in batch]).update(state=State.RELEASED)
+    subitems = Subitem.objects.filter(pk__in=[assignment.subitem_id for assignment in batch])
+    subitems.update(status=Subitem.Status.OPEN)
+    for assignment in batch:
+        trail.add(
+            Action.SUBITEM_RELEASED,
+            f"{assignment.subitem} released from reel {assignment.reel}: {cause}.",
+            assignment.subitem,
+            reel_id=assignment.reel_id,
+            plan_id=assignment.plan_id,
+            before={"status": "reserved", "reel": assignment.reel.number},
+            after={"status": "open", "reel": None},
+        )
+
+
+def _claim(piece: Assignment) -> tuple[bool, int, bool, int, int]:
+    return piece.subitem.forced, piece.lateness, piece.linkup_id is not None, piece.length, -piece.pk

@@ -1,0 +1,95 @@
+"""Deciding on a plan. Approval applies the stored plan, and never solves."""
+
+from __future__ import annotations
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+
+from inventory import clock
+from orders.models import Linkup, Subitem
+from solver.engine.checker import check
+from solver.models import Assignment, Plan
+from solver.services.common.errors import Conflict, Refusal, Stale
+from solver.services.common.history import Action, Trail
+from solver.services.common.locks import locked
+from solver.services.common.reservations import Released, live, release
+from solver.services.common.validation import require_reason
+from solver.services.planning.plans import require_proposed
+from solver.services.planning.staleness import changes_since
+
+State = Plan.State
+
+
+@transaction.atomic
+def approve(plan: Plan, *, actor: User | None, revision: int | None = None) -> Plan:
+    plan = locked(plan)
+    require_proposed(plan, revision)
+    if changes := changes_since(plan):
+        raise Stale(changes)
+    if faults := check(plan.pinned_problem(), plan.choice):
+        raise Refusal(" ".join(map(str, faults)))
+    with Trail(actor) as trail:
+        _decide(plan, State.APPROVED, Action.PLAN_APPROVED, trail)
+        _reserve(plan, trail)
+    rivals = Plan.objects.filter(cable_type=plan.cable_type)
+    if clock.is_set_back():
+        rivals = rivals.filter(created_at__lte=clock.now())
+    supersede(rivals, f"{plan} was approved instead.")
+    return plan
+
+
+@transaction.atomic
+def reject(plan: Plan, *, actor: User | None, reason: str, revision: int | None = None) -> Plan:
+    require_reason(reason)
+    plan = locked(plan)
+    require_proposed(plan, revision)
+    with Trail(actor, reason) as trail:
+        _decide(plan, State.REJECTED, Action.PLAN_REJECTED, trail)
+    return plan
+
+
+@transaction.atomic
+def withdraw(plan: Plan, *, actor: User | None, reason: str) -> Released:
+    """Take back an approval, for whatever is not yet cut."""
+    require_reason(reason)
+    plan = locked(plan)
+    if plan.state != State.APPROVED:
+        raise Conflict(f"{plan} is {plan.get_state_display().lower()}, so there is no approval to withdraw.")
+    if not (uncut := list(live().filter(plan=plan))):
+        raise Conflict(f"{plan} has nothing left to withdraw: no piece of it is still reserved.")
+    with Trail(actor, reason) as trail:
+        _decide(plan, State.WITHDRAWN, Action.PLAN_WITHDRAWN, trail)
+        return release(uncut, trail, f"{plan} was withdrawn", flag=False)
+
+
+def supersede(plans: QuerySet[Plan], why: str) -> None:
+    """Close those of the plans that are still proposed. The caller holds their types' locks."""
+    with Trail(None, why) as trail:
+        for plan in plans.filter(state=State.PROPOSED).select_related("cable_type").defer(*Plan.FILES):
+            _decide(plan, State.SUPERSEDED, Action.PLAN_SUPERSEDED, trail)
+
+
+def _decide(plan: Plan, state: str, action: str, trail: Trail) -> None:
+    summary = f"{plan} for {plan.cable_type} {state}."
+    trail.add(action, summary, plan_id=plan.pk, before={"state": plan.state}, after={"state": state})
+    plan.state, plan.decision_reason = state, trail.reason
+    plan.decided_at, plan.decided_by = clock.now(), trail.actor
+    plan.save(update_fields=["state", "decision_reason", "decided_at", "decided_by"])
+
+
+def _reserve(plan: Plan, trail: Trail) -> None:
+    rows = plan.assignments.all()
+    rows.update(state=Assignment.State.RESERVED)
+    Subitem.objects.filter(pk__in=rows.values("subitem")).update(status=Subitem.Status.RESERVED)
+    Linkup.objects.filter(pk__in=rows.values("linkup")).update(flag="")
+    for row in rows.select_related("subitem", "reel"):
+        trail.add(
+            Action.SUBITEM_RESERVED,
+            f"{row.subitem} reserved on reel {row.reel}.",
+            row.subitem,
+            reel_id=row.reel_id,
+            plan_id=plan.pk,
+            before={"status": "open", "reel": None},
+            after={"status": "reserved", "reel": row.reel.number},
+        )

@@ -1,0 +1,170 @@
+"""From the tables to a frozen problem."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from inventory import clock
+from inventory.models import CableType, Plant, Reel, Shutdown
+from orders.models import FreightRate, Subitem
+from solver.engine import dates
+from solver.engine import problem as engine
+from solver.engine.arithmetic import Load
+from solver.models import Assignment, RunSettings
+from solver.services.common.reservations import by_reel, live
+from solver.services.common.settings_in_force import Terms, terms_for
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    problem: engine.Problem
+    rate_scale: int
+
+
+def snapshot(
+    cable_type: CableType,
+    run_date: date,
+    pins: Mapping[str, str] | None = None,
+    largest_cut: int | None = None,
+) -> Snapshot:
+    """What a run would see now. For a consistent view, hold the cable type's lock."""
+    terms = terms_for(cable_type)
+    rows = _waiting_subitems(cable_type)
+    routes = list(FreightRate.objects.select_related("destination").order_by("pk"))
+    plants = dict(Plant.objects.values_list("pk", "name"))
+    subitems = _subitems(cable_type, rows, routes, plants, terms, run_date, pins or {})
+    classes = _classes(rows, subitems, terms)
+    if largest_cut is None:
+        largest_cut = max(kind.cut for kind in classes.values())
+    reels = _free_reels(cable_type, plants, terms, largest_cut)
+    if len(plants) > engine.MAX_PLANTS:
+        in_use = {reel.plant for reel in reels} | {item.plant for item in subitems}
+        plants = {pk: name for pk, name in plants.items() if name in in_use}
+    scale = _whole_number_scale(routes)
+    weeks = dates.preparation_weeks(terms.processing_days)
+    problem = engine.Problem(
+        plants=_plants(plants, routes, scale, {item.destination for item in subitems}, run_date, weeks),
+        reels=reels,
+        subitems=subitems,
+        unit=terms.unit,
+        rules=terms.rules,
+        classes=classes,
+        policy=tuple(RunSettings.load().policy),
+    )
+    return Snapshot(problem, scale)
+
+
+def free_length(
+    length: int, reserved: Sequence[Assignment], rules: engine.Rules, largest_cut: int = 0
+) -> int:
+    """What a run may still use of a reel: the remnant that its reservations would leave."""
+    load = Load.of(rules, length, reserved)
+    if not reserved:
+        return length
+    # Only a reel's smallest cut is ever saved. A later run sees the remnant alone, and would save
+    # its own piece's cut; where that is the larger, the difference must not be offered.
+    return max(0, load.remnant - max(0, largest_cut - load.smallest_cut))
+
+
+def _waiting_subitems(cable_type: CableType) -> list[Subitem]:
+    rows = list(
+        cable_type.subitems.filter(
+            status__in=[Subitem.Status.OPEN, Subitem.Status.ON_HOLD], created_at__lte=clock.now()
+        )
+        .select_related("destination", "subitem_class", "linkup")
+        .order_by("pk")
+    )
+    held = {row.linkup_id for row in rows if row.status == Subitem.Status.ON_HOLD and row.linkup_id}
+    return [row for row in rows if row.status == Subitem.Status.OPEN and row.linkup_id not in held]
+
+
+def _subitems(
+    cable_type: CableType,
+    rows: Sequence[Subitem],
+    routes: Sequence[FreightRate],
+    plants: Mapping[int, str],
+    terms: Terms,
+    run_date: date,
+    pins: Mapping[str, str],
+) -> tuple[engine.Subitem, ...]:
+    begun = Assignment.objects.filter(
+        linkup__in=cable_type.subitems.filter(status=Subitem.Status.OPEN).values("linkup"),
+        state__in=[Assignment.State.RESERVED, Assignment.State.CUT],
+    )
+    linkup_plants: dict[int | None, int | None] = dict(begun.values_list("linkup", "plant"))
+    transit: dict[int | None, dict[int, int]] = defaultdict(dict)
+    for route in routes:
+        transit[route.destination_id][route.plant_id] = route.transit_days
+
+    def convert(row: Subitem) -> engine.Subitem:
+        plant = linkup_plants.get(row.linkup_id, row.plant_id)
+        days = max((d for p, d in transit[row.destination_id].items() if plant in (None, p)), default=0)
+        return engine.Subitem(
+            id=row.label,
+            length=row.length,
+            class_name=row.subitem_class.name if row.subitem_class else engine.STANDARD,
+            lateness=dates.lateness(row.want_date, run_date, terms.processing_days, days),
+            forced=row.forced,
+            linkup=row.linkup.label if row.linkup else None,
+            destination=row.destination.name if row.destination else None,
+            preparation_weeks=dates.preparation_weeks(terms.processing_days),
+            plant=plants[plant] if plant else None,
+            pinned_reel=pins.get(row.label),
+        )
+
+    return dates.within_horizon(map(convert, rows), terms.future_weeks)
+
+
+def _classes(
+    rows: Sequence[Subitem], subitems: Sequence[engine.Subitem], terms: Terms
+) -> dict[str, engine.SubitemClass]:
+    in_use = {item.class_name for item in subitems}
+    return {engine.STANDARD: terms.standard} | {
+        kind.name: engine.SubitemClass(kind.tolerance, kind.cut_allowance)
+        for row in rows
+        if (kind := row.subitem_class) and kind.name in in_use
+    }
+
+
+def _free_reels(
+    cable_type: CableType, plants: Mapping[int, str], terms: Terms, largest_cut: int
+) -> tuple[engine.Reel, ...]:
+    reserved = by_reel(live().filter(reel__cable_type=cable_type))
+    reels = cable_type.reels.filter(status=Reel.Status.AVAILABLE, received_at__lte=clock.now()).order_by("pk")
+    return tuple(
+        engine.Reel(number, plants[plant], free)
+        for pk, number, plant, length in reels.values_list("pk", "number", "plant", "length")
+        if (free := free_length(length, reserved.get(pk, []), terms.rules, largest_cut))
+    )
+
+
+def _whole_number_scale(routes: Sequence[FreightRate]) -> int:
+    scale = 1
+    while any(route.rate * scale % 1 for route in routes):
+        scale *= 10
+    return scale
+
+
+def _plants(
+    plants: Mapping[int, str],
+    routes: Sequence[FreightRate],
+    scale: int,
+    destinations: set[str | None],
+    run_date: date,
+    weeks: int,
+) -> tuple[engine.Plant, ...]:
+    shutdowns = defaultdict(list)
+    for shutdown in Shutdown.objects.filter(last_day__gte=run_date):
+        shutdowns[shutdown.plant_id].append((shutdown.first_day, shutdown.last_day))
+    rates: dict[int, dict[str, int]] = defaultdict(dict)
+    for route in routes:
+        # A plant's first rate is kept even if unused: with none, it would ship anywhere for nothing.
+        if route.destination.name in destinations or not rates[route.plant_id]:
+            rates[route.plant_id][route.destination.name] = int(route.rate * scale)
+    return tuple(
+        engine.Plant(name, dates.closed_weeks(shutdowns[pk], run_date, weeks), rates[pk])
+        for pk, name in plants.items()
+    )

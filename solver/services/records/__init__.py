@@ -1,0 +1,1 @@
+"""Changing stock and orders, and recording cuts."""

@@ -1,0 +1,78 @@
+"""What to cut, worked out from the live pieces and today's lengths."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from inventory.models import CableType, Plant, Reel, Site
+from solver.engine.arithmetic import Load, ship_lengths
+from solver.engine.problem import Rules
+from solver.models import Assignment
+from solver.services.common.reservations import by_reel, live
+from solver.services.common.settings_in_force import terms_for
+
+_DIGITS = re.compile("[0-9]+")
+
+
+@dataclass(frozen=True)
+class PlannedPiece:
+    assignment: Assignment
+    ship_length: int
+    left_after: int
+    takes_the_end: bool
+
+
+@dataclass(frozen=True)
+class PlannedCut:
+    reel: Reel
+    pieces: Sequence[PlannedPiece]
+    cut_loss: int
+    scrap: int
+    left: int
+
+
+def plan_cut(reel: Reel, reserved: Sequence[Assignment], rules: Rules, only: Collection[int]) -> PlannedCut:
+    """Cut the reservations whose ids are in `only`. While others wait on the reel, it is not emptied."""
+    # The last piece saves its cut, and the smallest cut is the one that the arithmetic saves.
+    pieces = sorted((a for a in reserved if a.pk in only), key=lambda a: (-a.cut, -a.length, a.pk))
+    load = Load.of(rules, reel.length, pieces)
+    emptied = len(pieces) == len(reserved) and bool(load.emptied)
+    lengths = ship_lengths(load, pieces) if emptied else [piece.length for piece in pieces]
+    planned, left = [], reel.length
+    for piece, length in zip(pieces, lengths, strict=True):
+        last = emptied and piece is pieces[-1]
+        left = 0 if last else left - length - piece.cut
+        planned.append(PlannedPiece(piece, length, left, takes_the_end=last))
+    if emptied:
+        return PlannedCut(reel, planned, load.cut_loss, load.scrap, 0)
+    return PlannedCut(reel, planned, load.cuts, 0, left)
+
+
+def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:
+    """The cuts for those of the assignments that are reserved, in the order of a walk round each plant."""
+    wanted = wanted.filter(state=Assignment.State.RESERVED)
+    only, site = set(wanted.values_list("pk", flat=True)), Site.load()
+    reserved = live().filter(reel__in=wanted.values("reel"))
+    loads = by_reel(reserved.select_related("subitem__order", "subitem__destination", "linkup"))
+    reels = list(Reel.objects.filter(pk__in=wanted.values("reel")))
+    # Shared, not joined: a join would make the same few objects again for each reel.
+    plants, types = Plant.objects.in_bulk(), CableType.objects.in_bulk()
+    for reel in reels:
+        reel.plant, reel.cable_type = plants[reel.plant_id], types[reel.cable_type_id]
+    rules = {pk: terms_for(types[pk], site).rules for pk in {reel.cable_type_id for reel in reels}}
+    reels.sort(key=_place_on_the_walk)
+    cuts = (plan_cut(reel, loads.get(reel.pk, []), rules[reel.cable_type_id], only) for reel in reels)
+    return [cut for cut in cuts if cut.pieces]
+
+
+def _place_on_the_walk(reel: Reel) -> tuple[str, ...]:
+    return reel.plant.name, reel.cable_type.name, _as_counted(reel.location), _as_counted(reel.number)
+
+
+def _as_counted(text: str) -> str:
+    """Sorts Bay 2 before Bay 10."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(20), text.lower())

@@ -1,0 +1,236 @@
+"""Recording cuts, undoing them, and taking pieces back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from inventory import clock
+from inventory.ledger import Posting
+from inventory.models import LedgerEntry, Plant, Reel
+from orders.models import Subitem
+from solver.models import Assignment, Cutting, Plan
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.common.history import Action, Trail
+from solver.services.common.locks import locked, locked_many
+from solver.services.common.reservations import (
+    Released,
+    by_reel,
+    flag_linkups,
+    live,
+    release,
+    release_overflow,
+    stranded_futures,
+)
+from solver.services.common.settings_in_force import Terms, terms_for
+from solver.services.common.validation import require_length, require_reason
+from solver.services.records.cut_sheets import PlannedCut, plan_cut
+from solver.services.records.stock import NewReel, receive_reels
+
+Kind, State = LedgerEntry.Kind, Assignment.State
+
+
+@dataclass(frozen=True)
+class _Measured:
+    shipped: Mapping[Assignment, int]
+    cut_loss: int
+    scrap: int
+    left: int
+
+
+@transaction.atomic
+def record_cuts(
+    assignments: Iterable[Assignment],
+    *,
+    actor: User | None,
+    shipped: Mapping[Assignment, int] | None = None,
+    left: Mapping[Reel, int] | None = None,
+    reason: str = "",
+    as_of: datetime | None = None,
+) -> Released:
+    """Record reserved pieces as cut: as planned, but for the real lengths in `shipped` and `left`."""
+    ids = {assignment.pk for assignment in assignments}
+    chosen = Assignment.objects.filter(pk__in=ids).select_related("subitem")
+    reels = locked_many(Reel.objects.filter(pk__in=chosen.values("reel")))
+    _require_reserved(chosen, len(ids))
+    if stray := [str(reel) for reel in left or {} if reel not in reels]:
+        raise Refusal(f"No piece is being cut from reel {stray[0]}.")
+    loads = by_reel(live().filter(reel__in=reels).select_related("subitem"))
+    terms = {kind.pk: terms_for(kind) for kind in {reel.cable_type for reel in reels}}
+    released = Released()
+    with Trail(actor, reason) as trail:
+        for reel in reels:
+            own = terms[reel.cable_type_id]
+            planned = plan_cut(reel, loads[reel.pk], own.rules, ids)
+            _book(reel, _measure(planned, shipped or {}, (left or {}).get(reel), own), own, trail, as_of)
+        # Only now: a release must not take a linkup's member that this same call records as cut.
+        for reel in reels:
+            if any(piece.pk not in ids for piece in loads[reel.pk]):
+                cause = f"reel {reel} has only {terms[reel.cable_type_id].show(reel.length)} left"
+                released += release_overflow(reel, trail, cause)
+    return released
+
+
+def _require_reserved(chosen: Iterable[Assignment], expected: int) -> None:
+    found = list(chosen)
+    if not expected:
+        raise Refusal("Choose at least one piece.")
+    if len(found) < expected:
+        raise Conflict("Some of these pieces are no longer in their plan. Nothing was recorded.")
+    for piece in found:
+        if piece.state != State.RESERVED:
+            state = "already cut" if piece.cutting_id else f"{piece.state}, not reserved"
+            raise Conflict(f"{piece.subitem} on reel {piece.reel} is {state}. Nothing was recorded.")
+
+
+def _measure(
+    planned: PlannedCut, real: Mapping[Assignment, int], left: int | None, terms: Terms
+) -> _Measured:
+    shipped = {piece.assignment: real.get(piece.assignment, piece.ship_length) for piece in planned.pieces}
+    for piece, length in shipped.items():
+        if not piece.length <= length <= piece.length + piece.tolerance:
+            raise Refusal(
+                f"Rule 1: {piece.subitem} ships at {piece.length:,} to "
+                f"{terms.show(piece.length + piece.tolerance)}, not at {terms.show(length)}."
+            )
+    rest = planned.reel.length - sum(shipped.values()) - planned.cut_loss
+    if left is None:
+        left = max(0, rest) if planned.left else 0
+    require_length(left, f"What is left on reel {planned.reel}", least=0)
+    # A tail is scrap only if it is short enough to be one; more than that, and the books were wrong.
+    longest_tail = terms.rules.scrap_limit + sum(piece.tolerance for piece in shipped)
+    scrap = rest if not left and 0 < rest <= longest_tail else 0
+    return _Measured(shipped, planned.cut_loss, scrap, left)
+
+
+def _book(reel: Reel, cut: _Measured, terms: Terms, trail: Trail, as_of: datetime | None) -> None:
+    before = reel.length
+    found = sum(cut.shipped.values()) + cut.cut_loss + cut.scrap + cut.left
+    posting = Posting(trail.actor, trail.reason, as_of)
+    posting.add(reel, Kind.ADJUSTED, found - before, note="Found at the cut")
+    for piece, length in cut.shipped.items():
+        posting.add(reel, Kind.SHIPPED, -length, note=piece.subitem.label)
+    posting.add(reel, Kind.CUT_LOSS, -cut.cut_loss)
+    posting.add(reel, Kind.SCRAP, -cut.scrap)
+    cutting = Cutting.objects.create(
+        reel=reel,
+        cable_type_id=reel.cable_type_id,
+        plant_id=reel.plant_id,
+        over_shipment=sum(length - piece.length for piece, length in cut.shipped.items()),
+        cut_loss=cut.cut_loss,
+        scrap=cut.scrap,
+        left=cut.left,
+    )
+    cutting.entries.add(*posting.save_entries())
+    trail.add(
+        Action.REEL_CUT,
+        f"Reel {reel} cut, leaving {terms.show(cut.left)}.",
+        reel_id=reel.pk,
+        before={"length": before},
+        after={"length": cut.left, "cut_loss": cut.cut_loss, "scrap": cut.scrap, "adjusted": found - before},
+    )
+    for piece, length in cut.shipped.items():
+        piece.state, piece.ship_length, piece.cutting = State.CUT, length, cutting
+        piece.save(update_fields=["state", "ship_length", "cutting"])
+        summary = f"{piece.subitem} cut from reel {reel} at {terms.show(length)}."
+        _set_status(piece, Subitem.Status.SHIPPED, trail, Action.SUBITEM_SHIPPED, summary)
+
+
+@transaction.atomic
+def undo_cut(cutting: Cutting, *, actor: User | None, reason: str) -> Released:
+    """Reverse a cut that was recorded by mistake. Its pieces are reserved again where they still can be."""
+    require_reason(reason)
+    reel = locked(cutting.reel, also=[cutting.cable_type_id])
+    cutting.refresh_from_db()
+    pieces = list(cutting.assignments.select_related("subitem"))
+    if cutting.undone_at:
+        raise Conflict("This cut has already been undone.")
+    if returned := [piece for piece in pieces if piece.state == State.RETURNED]:
+        raise Refusal(f"{returned[0].subitem} has come back as a reel, so this cut did happen.")
+    entries = list(cutting.entries.order_by("change"))
+    before = reel.length
+    require_length(before - sum(entry.change for entry in entries), f"Reel {reel}, uncut", least=0)
+    posting = Posting(actor, reason)
+    for entry in entries:
+        posting.add(reel, entry.kind, -entry.change, reverses=entry)
+    cutting.entries.add(*posting.save_entries())
+    cutting.undone_at = clock.now()
+    cutting.save(update_fields=["undone_at"])
+    cutting.assignments.update(state=State.RESERVED, cutting=None)
+    with Trail(actor, reason) as trail:
+        summary = f"The cut of reel {reel} was undone."
+        trail.add(
+            Action.CUT_UNDONE, summary, reel=reel, before={"length": before}, after={"length": reel.length}
+        )
+        for piece in pieces:
+            _set_status(piece, Subitem.Status.RESERVED, trail, Action.CUT_UNDONE, summary)
+        released = release(_lapsed(pieces, reel, cutting), trail, "its cut was undone")
+        released += release(stranded_futures([reel.pk]), trail, "its cut was undone")
+        released += release_overflow(reel, trail, f"reel {reel} is too short")
+        return released
+
+
+def _lapsed(pieces: Sequence[Assignment], reel: Reel, cutting: Cutting) -> list[Assignment]:
+    """The pieces that would have been released since, had they not been recorded as cut."""
+    if (reel.plant_id, reel.cable_type_id, reel.status) != (
+        cutting.plant_id,
+        cutting.cable_type_id,
+        "available",
+    ):
+        return list(pieces)
+    withdrawn = Plan.objects.filter(pk__in={piece.plan_id for piece in pieces}, state=Plan.State.WITHDRAWN)
+    plans = set(withdrawn.values_list("pk", flat=True))
+    linkups = {piece.linkup_id for piece in pieces if piece.linkup_id}
+    broken = {
+        *Assignment.objects.filter(linkup__in=linkups, state=State.RELEASED).values_list("plan", "linkup"),
+    }
+    held = Subitem.objects.filter(linkup__in=linkups, status=Subitem.Status.ON_HOLD)
+    on_hold = set(held.values_list("linkup", flat=True))
+    return [
+        p
+        for p in pieces
+        if p.plan_id in plans or (p.plan_id, p.linkup_id) in broken or p.linkup_id in on_hold
+    ]
+
+
+@transaction.atomic
+def return_piece(
+    subitem: Subitem, *, number: str, length: int, plant: Plant, reopen: bool, actor: User | None, reason: str
+) -> Reel:
+    """A shipped piece comes back, tested, as a new reel. `reopen` if the customer still needs one."""
+    require_reason(reason)
+    subitem = locked(subitem)
+    if not (piece := subitem.assignments.filter(state=State.CUT).first()):
+        raise Conflict(f"{subitem} has no shipped piece that could come back.")
+    if length > piece.ship_length:
+        raise Refusal(f"{subitem} shipped at {piece.ship_length:,}, so {length:,} cannot come back.")
+    new = NewReel(number, subitem.cable_type, plant, length)
+    [reel] = receive_reels([new], actor=actor, reason=f"Returned from {subitem}: {reason}")
+    piece.state = State.RETURNED
+    piece.save(update_fields=["state"])
+    with Trail(actor, reason) as trail:
+        status = Subitem.Status.OPEN if reopen else Subitem.Status.SHIPPED
+        summary = f"{subitem} came back as reel {reel}."
+        _set_status(piece, status, trail, Action.SUBITEM_RETURNED, summary)
+    if subitem.linkup:
+        flag_linkups([subitem.linkup], summary)
+    return reel
+
+
+def _set_status(piece: Assignment, status: str, trail: Trail, action: str, summary: str) -> None:
+    subitem = piece.subitem
+    before, subitem.status = subitem.status, status
+    subitem.save(update_fields=["status"])
+    trail.add(
+        action,
+        summary,
+        subitem,
+        reel_id=piece.reel_id,
+        plan_id=piece.plan_id,
+        before={"status": before},
+        after={"status": status},
+    )

@@ -1,0 +1,152 @@
+"""Taking orders."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.contrib.auth.models import User
+from django.db import IntegrityError, transaction
+
+from inventory import clock
+from inventory.bulk import BATCH
+from inventory.models import CableType, Plant
+from orders.models import Destination, Linkup, Order, Subitem, SubitemClass, subitem_label
+from solver.engine.problem import listed
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.common.history import Action, Trail, apply_changes, record
+from solver.services.common.locks import lock_cable_types
+from solver.services.common.lookup import by_name, chunks
+from solver.services.common.validation import require_length, require_text, require_unit
+
+MAX_PIECES = 2_000
+
+
+@dataclass(frozen=True)
+class NewSubitem:
+    """Its order and its linkup are made if they are new. `customer` counts only for a new order."""
+
+    order: str
+    line: str
+    cable_type: CableType
+    length: int
+    want_date: date
+    piece: int = 1
+    customer: str = ""
+    destination: Destination | None = None
+    subitem_class: SubitemClass | None = None
+    linkup: str = ""
+    plant: Plant | None = None
+    forced: bool = False
+
+
+@transaction.atomic
+def add_subitems(new: Sequence[NewSubitem], *, actor: User | None, reason: str = "") -> list[Subitem]:
+    lock_cable_types(item.cable_type.pk for item in new)
+    unit = require_unit()
+    for item in new:
+        _validate(item)
+    subitems = _store(new)
+    with Trail(actor, reason) as trail:
+        for item, subitem in zip(new, subitems, strict=True):
+            summary = f"{subitem} ordered: {item.length:,} {unit} of {item.cable_type}."
+            trail.add(Action.SUBITEM_ORDERED, summary, subitem, after=_as_ordered(item))
+    return subitems
+
+
+@transaction.atomic
+def change_order(order: Order, *, customer: str, actor: User | None, reason: str = "") -> None:
+    require_text(customer, Order, "customer")
+    order = Order.objects.select_for_update(no_key=True).get(pk=order.pk)
+    before, after = apply_changes(order, {"customer": customer})
+    if after:
+        order.save(update_fields=["customer"])
+        summary = f"Order {order} changed."
+        record(actor, Action.ORDER_CHANGED, summary, reason, order_id=order.pk, before=before, after=after)
+
+
+def find_linkups(wanted: Iterable[tuple[int, str]]) -> dict[tuple[int, str], Linkup]:
+    """Linkups by cable type id and lower-case label, made if new. The caller holds the types' locks."""
+    labels: dict[int, dict[str, str]] = defaultdict(dict)
+    for type_id, label in wanted:
+        require_text(label, Linkup, "label")
+        labels[type_id].setdefault(label.lower(), label)
+    found = {}
+    for type_id, spelled in labels.items():
+        known = by_name(Linkup.objects.filter(cable_type_id=type_id), "label", spelled.values())
+        fresh = [Linkup(cable_type_id=type_id, label=spelled[key]) for key in spelled if key not in known]
+        for linkup in [*known.values(), *Linkup.objects.bulk_create(fresh, BATCH)]:
+            found[type_id, linkup.label.lower()] = linkup
+    return found
+
+
+def _validate(item: NewSubitem) -> None:
+    require_text(item.order, Order, "number")
+    require_text(item.customer, Order, "customer")
+    require_text(item.line, Subitem, "line")
+    require_length(item.length, f"Order {item.order}, line {item.line}")
+    if not 1 <= item.piece <= MAX_PIECES:
+        raise Refusal(f"Order {item.order}, line {item.line}: a line has from 1 to {MAX_PIECES:,} pieces.")
+
+
+def _find_orders(new: Sequence[NewSubitem]) -> dict[str, Order]:
+    firsts: dict[str, NewSubitem] = {}
+    for item in new:
+        if not (first := firsts.setdefault(item.order.lower(), item)).customer and item.customer:
+            firsts[first.order.lower()] = item
+    orders = by_name(Order.objects.all(), "number", (item.order for item in firsts.values()))
+    now = clock.now()
+    fresh = [
+        Order(number=item.order, customer=item.customer, created_at=now)
+        for key, item in sorted(firsts.items())
+        if key not in orders
+    ]
+    # An order can span cable types, so the types' locks do not stop two callers making it at once.
+    Order.objects.bulk_create(fresh, BATCH, ignore_conflicts=True)
+    return orders | by_name(Order.objects.all(), "number", (order.number for order in fresh))
+
+
+def _store(new: Sequence[NewSubitem]) -> list[Subitem]:
+    orders = _find_orders(new)
+    linkups = find_linkups((item.cable_type.pk, item.linkup) for item in new if item.linkup)
+    now = clock.now()
+    subitems = [
+        Subitem(
+            order=(order := orders[item.order.lower()]),
+            line=item.line,
+            piece=item.piece,
+            label=subitem_label(order.number, item.line, item.piece),
+            cable_type=item.cable_type,
+            length=item.length,
+            want_date=item.want_date,
+            destination=item.destination,
+            subitem_class=item.subitem_class,
+            linkup=linkups.get((item.cable_type.pk, item.linkup.lower())),
+            plant=item.plant,
+            forced=item.forced,
+            created_at=now,
+        )
+        for item in new
+    ]
+    try:
+        with transaction.atomic():
+            return Subitem.objects.bulk_create(subitems, BATCH)
+    except IntegrityError as error:
+        labels = chunks(subitem.label for subitem in subitems)
+        taken = sorted(str(known) for chunk in labels for known in Subitem.objects.filter(label__in=chunk))
+        if not taken:
+            raise Refusal("The same order, line and piece is given twice.") from error
+        raise Conflict(f"Already ordered: {listed(taken)}.") from error
+
+
+def _as_ordered(item: NewSubitem) -> dict[str, object]:
+    optional = ("customer", "destination", "subitem_class", "linkup", "plant")
+    return {
+        "cable_type": item.cable_type.name,
+        "length": item.length,
+        "want_date": item.want_date,
+        "forced": item.forced,
+        **{field: str(value) for field in optional if (value := getattr(item, field))},
+    }

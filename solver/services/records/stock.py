@@ -1,0 +1,281 @@
+"""Receiving, adjusting, moving and holding reels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.contrib.auth.models import User
+from django.db import IntegrityError, transaction
+
+from inventory import clock
+from inventory.bulk import BATCH, save_many
+from inventory.ledger import Posting
+from inventory.models import CableType, LedgerEntry, Plant, Reel
+from solver.engine.problem import listed
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.common.history import Action, Trail, apply_changes
+from solver.services.common.locks import lock_cable_types, locked, locked_many
+from solver.services.common.lookup import by_name
+from solver.services.common.reservations import Released, live, release, release_overflow
+from solver.services.common.validation import require_length, require_reason, require_text, require_unit
+
+
+@dataclass(frozen=True)
+class NewReel:
+    number: str
+    cable_type: CableType
+    plant: Plant
+    length: int
+    location: str = ""
+    on_hold: bool = False
+
+
+@transaction.atomic
+def receive_reels(
+    new: Sequence[NewReel], *, actor: User | None, reason: str = "", as_of: datetime | None = None
+) -> list[Reel]:
+    lock_cable_types(item.cable_type.pk for item in new)
+    unit = require_unit()
+    reels = _store(new)
+    posting = Posting(actor, reason, as_of)
+    with Trail(actor, reason) as trail:
+        for item, reel in zip(new, reels, strict=True):
+            posting.open(reel)
+            trail.add(
+                Action.REEL_RECEIVED,
+                f"Reel {reel} received at {item.plant} with {reel.length:,} {unit}.",
+                reel_id=reel.pk,
+                after={
+                    "cable_type": item.cable_type.name,
+                    "plant": item.plant.name,
+                    "location": reel.location,
+                    "length": reel.length,
+                    "status": reel.status,
+                },
+            )
+    posting.save()
+    return reels
+
+
+def _store(new: Sequence[NewReel]) -> list[Reel]:
+    for item in new:
+        require_text(item.number, Reel, "number")
+        require_text(item.location, Reel, "location")
+        require_length(item.length, f"Reel {item.number}")
+    now = clock.now()
+    reels = [
+        Reel(
+            number=item.number,
+            cable_type_id=item.cable_type.pk,
+            plant_id=item.plant.pk,
+            location=item.location,
+            length=item.length,
+            status=Reel.Status.ON_HOLD if item.on_hold else Reel.Status.AVAILABLE,
+            received_at=now,
+        )
+        for item in new
+    ]
+    try:
+        with transaction.atomic():
+            return Reel.objects.bulk_create(reels, BATCH)
+    except IntegrityError as error:
+        taken = by_name(Reel.objects.all(), "number", (item.number for item in new))
+        if not taken:
+            raise Refusal("The same reel number is given twice.") from error
+        raise Conflict(f"Reel numbers already in use: {listed(sorted(map(str, taken.values())))}.") from error
+
+
+@transaction.atomic
+def adjust_reels(
+    lengths: Mapping[Reel, int], *, actor: User | None, reason: str, as_of: datetime | None = None
+) -> Released:
+    """Set reels to their true lengths, and release what no longer fits."""
+    require_reason(reason)
+    reels = locked_many(lengths)
+    for reel in reels:
+        require_length(lengths[reel], f"Reel {reel}", least=0)
+    changes = {reel: lengths[reel] - reel.length for reel in reels if lengths[reel] != reel.length}
+    return _adjust(changes, Trail(actor, reason), as_of)
+
+
+@transaction.atomic
+def reverse_entry(entry: LedgerEntry, *, actor: User | None, reason: str) -> Released:
+    """Undo a mistaken receipt or adjustment with a reversing row."""
+    require_reason(reason)
+    reel = locked(entry.reel)
+    if entry.cuttings.exists():
+        raise Refusal("This row belongs to a recorded cut. Undo the cut instead.")
+    if entry.kind == LedgerEntry.Kind.TRANSFERRED:
+        raise Refusal("A transfer is undone by transferring the reel back.")
+    if entry.reverses_id:
+        raise Refusal("This row is itself a reversal. Adjust the reel instead.")
+    if LedgerEntry.objects.filter(reverses=entry).exists():
+        raise Conflict("This row has already been reversed.")
+    require_length(reel.length - entry.change, f"Reel {reel}, with this row reversed", least=0)
+    return _adjust({reel: -entry.change}, Trail(actor, reason), reverses=entry)
+
+
+def _adjust(
+    changes: Mapping[Reel, int],
+    trail: Trail,
+    as_of: datetime | None = None,
+    reverses: LedgerEntry | None = None,
+) -> Released:
+    unit = require_unit()
+    posting = Posting(trail.actor, trail.reason, as_of)
+    released = Released()
+    with trail:
+        for reel, change in changes.items():
+            before = reel.length
+            posting.add(reel, reverses.kind if reverses else LedgerEntry.Kind.ADJUSTED, change, reverses)
+            trail.add(
+                Action.REEL_ADJUSTED,
+                f"Reel {reel} adjusted from {before:,} to {reel.length:,} {unit}.",
+                reel_id=reel.pk,
+                before={"length": before},
+                after={"length": reel.length},
+            )
+        posting.save()
+        for reel in _reserved(changes):
+            released += release_overflow(reel, trail, f"reel {reel} has only {reel.length:,} {unit}")
+    return released
+
+
+def transfer_reel(
+    reel: Reel,
+    plant: Plant,
+    *,
+    actor: User | None,
+    reason: str,
+    location: str = "",
+    as_of: datetime | None = None,
+) -> Released:
+    return transfer_reels({reel: plant}, actor=actor, reason=reason, locations={reel: location}, as_of=as_of)
+
+
+@transaction.atomic
+def transfer_reels(
+    plants: Mapping[Reel, Plant],
+    *,
+    actor: User | None,
+    reason: str,
+    locations: Mapping[Reel, str] | None = None,
+    as_of: datetime | None = None,
+) -> Released:
+    """Move reels between plants, which releases them. One that `locations` leaves out keeps its own."""
+    require_reason(reason)
+    reels, names = locked_many(plants), dict(Plant.objects.values_list("pk", "name"))
+    posting = Posting(actor, reason, as_of)
+    with Trail(actor, reason) as trail:
+        for reel in reels:
+            plant, location = plants[reel], (locations or {}).get(reel, reel.location)
+            require_text(location, Reel, "location")
+            if reel.plant_id == plant.pk:
+                raise Conflict(f"Reel {reel} is already at {plant}.")
+            if not reel.length:
+                raise Refusal(f"Reel {reel} is empty.")
+            trail.add(
+                Action.REEL_TRANSFERRED,
+                f"Reel {reel} transferred from {names[reel.plant_id]} to {plant}.",
+                reel_id=reel.pk,
+                before={"plant": names[reel.plant_id], "location": reel.location},
+                after={"plant": plant.name, "location": location},
+            )
+            posting.transfer(reel, plant.pk)
+            reel.location = location
+        posting.save()
+        save_many(reels, ["location"])
+        return _release_all(reels, trail, lambda reel: f"reel {reel} moved to {plants[reel]}")
+
+
+def hold_reel(reel: Reel, *, actor: User | None, reason: str) -> Released:
+    return hold_reels([reel], actor=actor, reason=reason)
+
+
+@transaction.atomic
+def hold_reels(reels: Iterable[Reel], *, actor: User | None, reason: str) -> Released:
+    """A held reel may not be cut, so its reservations are released."""
+    require_reason(reason)
+    reels = locked_many(reels)
+    for reel in reels:
+        if reel.status != Reel.Status.AVAILABLE:
+            raise Conflict(f"Reel {reel} is {reel.get_status_display().lower()}.")
+    with Trail(actor, reason) as trail:
+        changes = {reel: {"status": Reel.Status.ON_HOLD} for reel in reels}
+        _change(changes, trail, Action.REEL_HELD, "put on hold")
+        return _release_all(reels, trail, lambda reel: f"reel {reel} was put on hold")
+
+
+def free_reel(reel: Reel, *, actor: User | None, reason: str) -> None:
+    free_reels([reel], actor=actor, reason=reason)
+
+
+@transaction.atomic
+def free_reels(reels: Iterable[Reel], *, actor: User | None, reason: str) -> None:
+    require_reason(reason)
+    reels = locked_many(reels)
+    for reel in reels:
+        if reel.status != Reel.Status.ON_HOLD:
+            raise Conflict(f"Reel {reel} is not on hold.")
+    with Trail(actor, reason) as trail:
+        changes = {reel: {"status": Reel.Status.AVAILABLE} for reel in reels}
+        _change(changes, trail, Action.REEL_FREED, "taken off hold")
+
+
+@transaction.atomic
+def relocate_reels(locations: Mapping[Reel, str], *, actor: User | None, reason: str = "") -> None:
+    for location in locations.values():
+        require_text(location, Reel, "location")
+    with Trail(actor, reason) as trail:
+        changes = {reel: {"location": locations[reel]} for reel in locked_many(locations)}
+        _change(changes, trail, Action.REEL_CHANGED, "changed")
+
+
+@transaction.atomic
+def change_reel(
+    reel: Reel,
+    *,
+    actor: User | None,
+    reason: str = "",
+    location: str | None = None,
+    cable_type: CableType | None = None,
+) -> Released:
+    """Correct where a reel stands, or what is on it."""
+    reel = locked(reel, also=[cable_type.pk] if cable_type else [])
+    changes: dict[str, object] = {}
+    if location is not None:
+        require_text(location, Reel, "location")
+        changes["location"] = location
+    if cable_type and cable_type.pk != reel.cable_type_id:
+        changes["cable_type"] = cable_type
+    with Trail(actor, reason) as trail:
+        _change({reel: changes}, trail, Action.REEL_CHANGED, "changed")
+        if "cable_type" in changes:
+            return release(live().filter(reel=reel), trail, f"reel {reel} holds {cable_type}")
+    return Released()
+
+
+def _change(changes: Mapping[Reel, Mapping[str, object]], trail: Trail, action: str, what: str) -> None:
+    changed = []
+    fields: set[str] = set()
+    for reel, values in changes.items():
+        before, after = apply_changes(reel, values)
+        if after:
+            changed.append(reel)
+            fields.update(after)
+            trail.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)
+    save_many(changed, fields)
+
+
+def _release_all(reels: Sequence[Reel], trail: Trail, cause: Callable[[Reel], str]) -> Released:
+    released = Released()
+    for reel in _reserved(reels):
+        released += release(live().filter(reel=reel), trail, cause(reel))
+    return released
+
+
+def _reserved(reels: Iterable[Reel]) -> list[Reel]:
+    reserved = set(live().values_list("reel", flat=True))
+    return [reel for reel in reels if reel.pk in reserved]

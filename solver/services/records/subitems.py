@@ -1,0 +1,144 @@
+"""Changing, holding, cancelling and reopening subitems."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import prefetch_related_objects
+
+from inventory.bulk import save_many
+from orders.models import Linkup, Subitem
+from solver.models import Assignment
+from solver.services.common.errors import Conflict
+from solver.services.common.history import Action, Trail, apply_changes, record
+from solver.services.common.locks import locked, locked_many
+from solver.services.common.reservations import Released, flag_linkups, live, release, stranded_futures
+from solver.services.common.validation import require_length, require_reason
+from solver.services.records.ordering import find_linkups
+
+Status = Subitem.Status
+
+# A reservation was made on these terms, and does not survive a change to one of them.
+RESERVED_TERMS = frozenset({"cable_type", "length", "destination", "subitem_class", "linkup", "plant"})
+CHANGEABLE = RESERVED_TERMS | {"want_date", "forced"}
+
+
+def change_subitem(subitem: Subitem, *, actor: User | None, reason: str = "", **changes: Any) -> Released:
+    return change_subitems({subitem: changes}, actor=actor, reason=reason)
+
+
+@transaction.atomic
+def change_subitems(
+    changes: Mapping[Subitem, Mapping[str, Any]], *, actor: User | None, reason: str = ""
+) -> Released:
+    """Change any of the `CHANGEABLE` fields. `linkup` is a label, or empty for none."""
+    if unknown := {name for values in changes.values() for name in values} - CHANGEABLE:
+        raise TypeError(f"A subitem's {', '.join(sorted(unknown))} cannot be changed.")
+    subitems = locked_many(changes, [v["cable_type"].pk for v in changes.values() if "cable_type" in v])
+    prefetch_related_objects(subitems, "cable_type", "destination", "subitem_class", "linkup", "plant")
+    wanted = {subitem: _linkup_after(subitem, changes[subitem]) for subitem in subitems}
+    linkups = find_linkups(key for key in wanted.values() if key[1])
+    changed, released = {}, Released()
+    with Trail(actor, reason) as trail:
+        for subitem, (type_id, label) in wanted.items():
+            values = {**changes[subitem], "linkup": linkups.get((type_id, label.lower()))}
+            require_length(values.get("length", subitem.length), str(subitem))
+            before, after = apply_changes(subitem, values)
+            if after:
+                changed[subitem] = set(after)
+                trail.add(Action.SUBITEM_CHANGED, f"{subitem} changed.", subitem, before=before, after=after)
+        _require_status(list(changed), Status.OPEN, Status.RESERVED, Status.ON_HOLD)
+        save_many(list(changed), CHANGEABLE)
+        for subitem, fields in changed.items():
+            if subitem.status == Status.ON_HOLD and "linkup" in fields:
+                released += _release_with_linkup(subitem, trail, f"{subitem} is on hold")
+            elif subitem.status == Status.RESERVED and fields & RESERVED_TERMS:
+                released += release(live().filter(subitem=subitem), trail, f"{subitem} was changed")
+    return released
+
+
+def _linkup_after(subitem: Subitem, changes: Mapping[str, Any]) -> tuple[int, str]:
+    """A label holds within one cable type, so a change of type changes the linkup too."""
+    label = changes.get("linkup", subitem.linkup.label if subitem.linkup else "")
+    return changes.get("cable_type", subitem.cable_type).pk, label or ""
+
+
+@transaction.atomic
+def hold_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: str) -> Released:
+    """A held member holds its whole linkup."""
+    require_reason(reason)
+    subitems = locked_many(subitems)
+    _require_status(subitems, Status.OPEN, Status.RESERVED)
+    released = Released()
+    with Trail(actor, reason) as trail:
+        for subitem in subitems:
+            released += _release_with_linkup(subitem, trail, f"{subitem} was put on hold")
+            _set_status(subitem, Status.ON_HOLD, trail, Action.SUBITEM_HELD, "put on hold")
+    return released
+
+
+@transaction.atomic
+def cancel_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: str) -> Released:
+    """A cancelled member leaves its linkup: the others keep their reels, and the linkup is flagged."""
+    require_reason(reason)
+    subitems = locked_many(subitems)
+    _require_status(subitems, Status.OPEN, Status.RESERVED, Status.ON_HOLD)
+    released, reels = Released(), set()
+    with Trail(actor, reason) as trail:
+        for subitem in subitems:
+            links = {}
+            if reservation := live().filter(subitem=subitem).first():
+                reservation.state = Assignment.State.CANCELLED
+                reservation.save(update_fields=["state"])
+                links = {"reel_id": reservation.reel_id, "plan_id": reservation.plan_id}
+                reels.add(reservation.reel_id)
+                released.subitems.append(subitem.label)
+            _set_status(subitem, Status.CANCELLED, trail, Action.SUBITEM_CANCELLED, "cancelled", **links)
+        for subitem in subitems:
+            if subitem.linkup and subitem.linkup.members.exclude(status=Status.CANCELLED).exists():
+                released += Released(linkups=flag_linkups([subitem.linkup], f"{subitem} was cancelled."))
+        released += release(stranded_futures(reels), trail, "the due piece beside it was cancelled")
+    return released
+
+
+@transaction.atomic
+def reopen_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: str) -> None:
+    """Take subitems off hold, or undo their cancellation."""
+    require_reason(reason)
+    subitems = locked_many(subitems)
+    _require_status(subitems, Status.ON_HOLD, Status.CANCELLED)
+    with Trail(actor, reason) as trail:
+        for subitem in subitems:
+            _set_status(subitem, Status.OPEN, trail, Action.SUBITEM_REOPENED, "reopened")
+
+
+@transaction.atomic
+def clear_flag(linkup: Linkup, *, actor: User | None) -> None:
+    linkup = locked(linkup)
+    before, after = apply_changes(linkup, {"flag": ""})
+    if after:
+        linkup.save(update_fields=["flag"])
+        summary = f"The flag on linkup {linkup} of {linkup.cable_type} was cleared."
+        record(actor, Action.FLAG_CLEARED, summary, before=before, after=after)
+
+
+def _release_with_linkup(subitem: Subitem, trail: Trail, cause: str) -> Released:
+    reserved = (
+        live().filter(linkup=subitem.linkup_id) if subitem.linkup_id else live().filter(subitem=subitem)
+    )
+    return release(reserved, trail, cause)
+
+
+def _require_status(subitems: Sequence[Subitem], *allowed: str) -> None:
+    for subitem in subitems:
+        if subitem.status not in allowed:
+            raise Conflict(f"{subitem} is {subitem.get_status_display().lower()}.")
+
+
+def _set_status(subitem: Subitem, status: str, trail: Trail, action: str, what: str, **links: Any) -> None:
+    before, after = apply_changes(subitem, {"status": status})
+    subitem.save(update_fields=["status"])
+    trail.add(action, f"{subitem} {what}.", subitem, before=before, after=after, **links)

@@ -1,0 +1,1 @@
+"""Figures and checks worked out from the records."""

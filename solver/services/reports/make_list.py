@@ -1,0 +1,106 @@
+"""What would fill the subitems that plans leave unfilled. Nothing here writes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import OuterRef, QuerySet, Subquery
+
+from inventory.models import CableType, Reel
+from orders.models import Subitem
+from solver.engine import problem as engine
+from solver.engine.remedies import Shortfall, find_remedies
+from solver.engine.remedies.stock import Group
+from solver.models import Plan, Unassigned
+from solver.services.common.reservations import live
+
+
+@dataclass(frozen=True)
+class Line:
+    """One reel to make, of at least `length`."""
+
+    cable_type: str
+    plant: str
+    length: int
+    subitem: str
+    linkup: str | None
+    lateness: int
+    forced: bool
+    customer: str
+    want_date: date
+    subitem_id: int
+    plan_id: int
+
+
+@dataclass(frozen=True)
+class Aside:
+    """A plan's unfilled subitems that need no new reel, or that no reel can help."""
+
+    cable_type: str
+    plan_id: int
+    in_stock: list[str]
+    blocked: list[str]
+
+
+@dataclass
+class WeekList:
+    plans: int = 0
+    lines: list[Line] = field(default_factory=list)
+    asides: list[Aside] = field(default_factory=list)
+
+
+def this_week() -> WeekList:
+    """From each active type's newest plan that stands, less the subitems that no longer wait for a reel."""
+    plans = list(_standing_plans().values_list("pk", "cable_type__name", "make_list"))
+    unassigned = Unassigned.objects.filter(
+        plan__in=[pk for pk, _, _ in plans], lateness__gte=0, subitem__status=Subitem.Status.OPEN
+    )
+    columns = ("subitem__label", "subitem__order__customer", "subitem__want_date", "subitem")
+    waiting = {row[0]: row[1:] for row in unassigned.values_list(*columns)}
+    week = WeekList(plans=len(plans))
+    for pk, name, stored in plans:
+        for reel in sorted(stored.get("reels", ()), key=lambda reel: reel["plant"]):
+            if reel["subitem"] in waiting:
+                customer, want_date, subitem_id = waiting[reel["subitem"]]
+                week.lines.append(
+                    Line(
+                        name,
+                        **reel,
+                        customer=customer,
+                        want_date=want_date,
+                        subitem_id=subitem_id,
+                        plan_id=pk,
+                    )
+                )
+        in_stock, blocked = (
+            [s for s in stored.get(key, ()) if s in waiting] for key in ("in_stock", "blocked")
+        )
+        if in_stock or blocked:
+            week.asides.append(Aside(name, pk, in_stock, blocked))
+    return week
+
+
+def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -> list[Shortfall]:
+    """On the plan's own stock, with the reels that are on hold today."""
+    reels = Reel.objects.filter(
+        cable_type=plan.cable_type_id, status__in=[Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
+    )
+    today = {
+        engine.Reel(number, plant, length): status
+        for number, plant, length, status in reels.values_list("number", "plant__name", "length", "status")
+    }
+    held = [
+        r for r, status in today.items() if status == Reel.Status.ON_HOLD and r.plant in problem.plant_by_id
+    ]
+    reserved = set(live().filter(reel__cable_type=plan.cable_type_id).values_list("reel__number", flat=True))
+    changed = {reel.id for reel in problem.reels if today.get(reel) != Reel.Status.AVAILABLE}
+    return find_remedies(problem, plan.choice, groups, held=held, immovable=reserved | changed)
+
+
+def _standing_plans() -> QuerySet[Plan]:
+    standing = Plan.objects.filter(state__in=[Plan.State.PROPOSED, Plan.State.APPROVED])
+    newest = standing.filter(cable_type=OuterRef("pk")).order_by("-created_at", "-pk").values("pk")[:1]
+    types = CableType.objects.filter(active=True).annotate(newest=Subquery(newest))
+    return Plan.objects.filter(pk__in=types.values("newest")).order_by("cable_type__name")

@@ -1,0 +1,1 @@
+"""Runs and their jobs: starting them, on a schedule or by hand, and reporting their end."""

@@ -1,0 +1,1 @@
+"""Users, master data and the site's settings."""

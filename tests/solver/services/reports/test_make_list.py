@@ -1,0 +1,73 @@
+from datetime import timedelta
+
+from inventory import clock
+from solver.engine.remedies import Kind, unfilled_groups
+from solver.services.planning import approval, editing
+from solver.services.records import stock, subitems
+from solver.services.reports.make_list import remedies_for, this_week
+from solver.services.running.what_if import Changes, start_what_if
+
+
+def to_make():
+    return [(line.plant, line.length, line.subitem) for line in this_week().lines]
+
+
+def remedies(plan):
+    problem = plan.pinned_problem()
+    [shortfall] = remedies_for(plan, problem, unfilled_groups(problem, plan.choice))
+    return {remedy.kind: remedy.sentence for remedy in shortfall.remedies}
+
+
+def test_making_the_list_fills_everything_at_the_next_run(company):
+    company.reel(1000, company.west)
+    company.subitem(900, linkup="L")
+    company.subitem(1700, linkup="L")
+    company.subitem(2500, lateness=2)
+    company.approved()
+    assert to_make() == [("East", 2500, "SO3/1"), ("West", 1700, "SO2/1")]
+    company.reel(2500, company.east)
+    company.reel(1700, company.west)
+    assert company.plan().unfilled == 0
+    assert to_make() == []
+
+
+def test_only_the_newest_plan_that_stands_counts(company):
+    company.subitem(2500)
+    plan = company.plan()
+    company.finish(start_what_if(plan, Changes(added_reels=[("East", 2500)]), actor=company.user).run)
+    with clock.set_to(clock.now() - timedelta(weeks=1)):
+        backdated = company.plan()
+    assert to_make() == [("East", 2500, "SO1/1")]
+    for rejected in (plan, backdated):
+        approval.reject(rejected, actor=company.user, reason="No")
+    assert this_week().plans == 0
+
+
+def test_a_cancelled_subitem_leaves_the_list_at_once(company):
+    subitem = company.subitem(2500)
+    company.plan()
+    subitems.cancel_subitems([subitem], actor=company.user, reason="Withdrawn")
+    assert to_make() == []
+
+
+def test_a_subitem_unassigned_by_hand_needs_no_reel(company):
+    company.reel(1000)
+    company.subitem(900)
+    editing.unassign(company.plan(), "SO1/1", revision=None, actor=company.user)
+    assert to_make() == []
+    assert this_week().asides[0].in_stock == ["SO1/1"]
+
+
+def test_a_reel_on_hold_is_offered(company):
+    stock.hold_reels([company.reel(1000)], actor=company.user, reason="Retest")
+    company.subitem(900)
+    assert remedies(company.plan())[Kind.RELEASE] == "Release held reel R1 (1,000 ft) at East."
+
+
+def test_a_reserved_reel_is_never_offered_for_moving(company):
+    company.reel(3000, company.west)
+    company.subitem(600)
+    company.approved()
+    company.reel(4000, company.west)
+    company.subitem(900, plant=company.east)
+    assert remedies(company.plan())[Kind.TRANSFER] == "Move reel R2 (4,000 ft) from West to East."
