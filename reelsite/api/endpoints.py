@@ -18,7 +18,7 @@ from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
 from reelsite.api.bodies import body_of
-from reelsite.api.fields import Shape
+from reelsite.api.fields import StrictSerializer
 from reelsite.api.idempotency import once
 from reelsite.api.listing import Pages, filtered, list_query, read_query
 from solver.roles import Role
@@ -32,9 +32,9 @@ class Operation:
     """`answer` is by default the endpoint's `serializer_class`."""
 
     role: Role = Role.VIEWER
-    body: type[Shape] | None = None
-    query: type[Shape] = Shape
-    answer: type[Shape] | None = None
+    body: type[StrictSerializer] | None = None
+    query: type[StrictSerializer] = StrictSerializer
+    answer: type[StrictSerializer] | None = None
     status: int = 200
 
 
@@ -52,13 +52,15 @@ def reads(**declared: Any) -> Callable[[Handler], Handler]:
     return decorate
 
 
-def writes(role: Role, body: type[Shape] | None = None, **declared: Any) -> Callable[[Handler], Handler]:
+def writes(
+    role: Role, body: type[StrictSerializer] | None = None, **declared: Any
+) -> Callable[[Handler], Handler]:
     """The handler takes the checked body as keywords, and runs once, in a transaction."""
 
     def decorate(handler: Handler) -> Handler:
         @wraps(handler)
         def handle(view: Endpoint, request: Request, **_: str) -> Response:
-            read_query(request, Shape)
+            read_query(request, StrictSerializer)
             given = body_of(request)
             return once(request, given, lambda: view.answer(handler(view, **view.checked(given))))
 
@@ -68,7 +70,9 @@ def writes(role: Role, body: type[Shape] | None = None, **declared: Any) -> Call
     return decorate
 
 
-def action(role: Role, body: type[Shape] | None = None, **declared: Any) -> Callable[[Handler], Any]:
+def action(
+    role: Role, body: type[StrictSerializer] | None = None, **declared: Any
+) -> Callable[[Handler], Any]:
     """A write to one row, as POST to the handler's name below the row's address."""
 
     def decorate(handler: Handler) -> Any:
@@ -78,7 +82,7 @@ def action(role: Role, body: type[Shape] | None = None, **declared: Any) -> Call
     return decorate
 
 
-class ReleasedSerializer(Shape):
+class ReleasedSerializer(StrictSerializer):
     """What lost its reservation through this request."""
 
     subitems = serializers.ListField(child=serializers.CharField(), help_text="Their labels.")
@@ -112,17 +116,17 @@ class Endpoint(GenericViewSet):
     def query(self) -> dict[str, Any]:
         return read_query(self.request, self.query_shape())
 
-    def query_shape(self) -> type[Shape]:
+    def query_shape(self) -> type[StrictSerializer]:
         return self.operation.query
 
-    def body_shape(self) -> type[Shape] | None:
+    def body_shape(self) -> type[StrictSerializer] | None:
         return self.operation.body
 
     def get_serializer_class(self) -> Any:
         return self.operation.answer or self.serializer_class
 
     def checked(self, given: Any) -> dict[str, Any]:
-        body = (self.body_shape() or Shape)(data=given, partial=self.request.method == "PATCH")
+        body = (self.body_shape() or StrictSerializer)(data=given, partial=self.request.method == "PATCH")
         body.is_valid(raise_exception=True)
         return body.validated_data
 
@@ -134,12 +138,12 @@ class Listed(Endpoint):
     filterset_class: type[FilterSet]
     pagination_class = Pages
     # For a list, where a row's own parts would be too many.
-    summary_class: type[Shape] | None = None
+    summary_class: type[StrictSerializer] | None = None
 
     def get_serializer_class(self) -> Any:
         return (self.action == "list" and self.summary_class) or super().get_serializer_class()
 
-    def query_shape(self) -> type[Shape]:
+    def query_shape(self) -> type[StrictSerializer]:
         return list_query(self.filterset_class) if self.action == "list" else super().query_shape()
 
     def answer(self, result: Any) -> Response:

@@ -80,14 +80,14 @@ class Named(Text):
         return found or refuse(f"There is no {self.model._meta.verbose_name} named {name!r}.")
 
 
-class Whole(serializers.IntegerField):
+class WholeNumber(serializers.IntegerField):
     def to_internal_value(self, data: Any) -> int:
         if type(data) is int or (type(data) is float and data.is_integer()):
             return int(data)
         raise ValidationError("Give a whole number, not in quotes.")
 
 
-class Length(Whole):
+class Length(WholeNumber):
     def __init__(self, least: int = 1, **options: Any) -> None:
         options.setdefault("help_text", "In the site's unit.")
         super().__init__(min_value=least, max_value=MAX_LENGTH, **options)
@@ -149,7 +149,7 @@ def _parsed(kind: type[date], pattern: str, text: Any, expected: str) -> Any:
 
 
 # The two base classes have no docstring, since it would become every shape's description in the schema.
-class Shape(serializers.Serializer):
+class StrictSerializer(serializers.Serializer):
     def run_validation(self, data: Any = empty) -> Any:
         if not isinstance(data, Mapping):
             raise ValidationError({"non_field_errors": ["Give a JSON object."]})
@@ -160,16 +160,16 @@ class Shape(serializers.Serializer):
         return super().run_validation(data)
 
 
-class RowShape(Shape, serializers.ModelSerializer):
+class RowShape(StrictSerializer, serializers.ModelSerializer):
     serializer_choice_field = Choice
     serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {
-        models.BigAutoField: Whole,
+        models.BigAutoField: WholeNumber,
         models.BooleanField: Flag,
         models.CharField: Text,
         models.DateField: Day,
         models.FloatField: Number,
-        models.PositiveIntegerField: Whole,
-        models.PositiveSmallIntegerField: Whole,
+        models.PositiveIntegerField: WholeNumber,
+        models.PositiveSmallIntegerField: WholeNumber,
     }
 
     def get_validators(self) -> list[Any]:
@@ -186,5 +186,5 @@ def integer(source: str, **options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(source=source, read_only=True, **options)
 
 
-class ReasonSerializer(Shape):
+class ReasonSerializer(StrictSerializer):
     reason = Reason()

@@ -14,16 +14,18 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from reelsite.api.errors import Refused
-from reelsite.api.fields import MAX_ID, Choice, Day, Flag, Named, Shape, Text, Whole
+from reelsite.api.fields import MAX_ID, Choice, Day, Flag, Named, StrictSerializer, Text, WholeNumber
 from solver.services.common.lookup import by_name
 
 # A filter that matches most rows fills its page from the next ids, which spares a sort of all its matches.
 NEARBY = 20_000
 
 
-class PageQuery(Shape):
-    after = Whole(min_value=0, max_value=MAX_ID, default=0, help_text="Only rows whose id is above this.")
-    limit = Whole(min_value=1, max_value=1_000, default=100, help_text="The most rows in the answer.")
+class PageQuery(StrictSerializer):
+    after = WholeNumber(
+        min_value=0, max_value=MAX_ID, default=0, help_text="Only rows whose id is above this."
+    )
+    limit = WholeNumber(min_value=1, max_value=1_000, default=100, help_text="The most rows in the answer.")
 
 
 class NameFilter(CharFilter):
@@ -46,7 +48,7 @@ def in_state(choices: Any) -> ChoiceFilter:
     return ChoiceFilter(choices=[choice for choice in choices if choice[0] != "what_if"])
 
 
-def list_query(filters: type[FilterSet]) -> type[Shape]:
+def list_query(filters: type[FilterSet]) -> type[StrictSerializer]:
     """A list's parameters. The pages' forms pass over what they cannot read, and a program must be told."""
     fields = {name: _strict(each.field) for name, each in filters.base_filters.items()}
     return type(f"{filters.__name__}Query", (PageQuery,), fields)
@@ -61,13 +63,13 @@ def _strict(field: forms.Field) -> serializers.Field:
     if isinstance(field, forms.BooleanField):
         return Flag(**options)
     if isinstance(field, forms.IntegerField):
-        return Whole(min_value=0, max_value=MAX_ID, **options)
+        return WholeNumber(min_value=0, max_value=MAX_ID, **options)
     if isinstance(field, forms.DateField):
         return Day(**options)
     return Text(max_length=getattr(field, "max_length", None) or 600, **options)
 
 
-def read_query(request: Request, shape: type[Shape]) -> dict[str, Any]:
+def read_query(request: Request, shape: type[StrictSerializer]) -> dict[str, Any]:
     fields, given = shape().fields, dict(request.query_params.lists())
     if repeated := [name for name, values in given.items() if len(values) > 1]:
         raise ValidationError({name: ["Give this once."] for name in repeated})
@@ -79,7 +81,7 @@ def read_query(request: Request, shape: type[Shape]) -> dict[str, Any]:
 def _typed(text: str, field: serializers.Field | None) -> Any:
     if isinstance(field, Flag):
         return {"true": True, "false": False}.get(text, text)
-    return int(text) if isinstance(field, Whole) and re.fullmatch("-?[0-9]{1,100}", text) else text
+    return int(text) if isinstance(field, WholeNumber) and re.fullmatch("-?[0-9]{1,100}", text) else text
 
 
 def filtered(rows: QuerySet[Any], filters: type[FilterSet], query: dict[str, Any]) -> QuerySet[Any]:

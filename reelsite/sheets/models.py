@@ -7,7 +7,7 @@ from inventory import clock
 
 
 class Import(models.Model):
-    """What a later import must know of this one. The audit trail has the rest."""
+    """What a later import must know of this one. The history has the rest."""
 
     kind = models.CharField(max_length=10)
     source = models.CharField(max_length=200)

@@ -97,7 +97,7 @@ def _rig(home):
 
     _around(jobs, "solve", before=before_solving)
     _around(jobs, "work", after=lambda _: Tally(home, "tasks").add())
-    _around(history.Trail, "__exit__", after=lambda *_: Gate(home, "write").go_through())
+    _around(history.History, "__exit__", after=lambda *_: Gate(home, "write").go_through())
     _around(SQLiteCursorWrapper, "execute", count_writes("asked"), count_writes("granted"))
     _around(scheduler.Scheduler, "tick", after=lambda _: Tally(home, f"ticks-{os.getpid()}").add())
     scheduler._TICK_SECONDS = 0.2

@@ -16,7 +16,7 @@ from reelsite.api.fields import (
     Reason,
     ReasonSerializer,
     RowShape,
-    Shape,
+    StrictSerializer,
     Text,
     integer,
     name_of,
@@ -33,7 +33,7 @@ from solver.services.records import cutting
 from solver.services.records.cut_sheets import cut_sheet
 
 
-class SheetPieceSerializer(Shape):
+class SheetPieceSerializer(StrictSerializer):
     subitem = name_of("assignment.subitem")
     customer = name_of("assignment.subitem.order.customer")
     destination = name_of("assignment.subitem.destination", allow_null=True)
@@ -45,7 +45,7 @@ class SheetPieceSerializer(Shape):
     left_after = serializers.IntegerField(help_text="On the reel, once this piece is off.")
 
 
-class CutSheetSerializer(Shape):
+class CutSheetSerializer(StrictSerializer):
     """What to cut from one reel."""
 
     id = integer("reel.pk", help_text="The reel's.")
@@ -111,23 +111,23 @@ class UndoneCutSerializer(CutSerializer):
         fields = [*CutSerializer.Meta.fields, "released"]
 
 
-class NewPieceSerializer(Shape):
+class NewPieceSerializer(StrictSerializer):
     subitem = Label()
     ship_length = Length(required=False, help_text="Left out: as planned.")
 
 
-class NewCutSerializer(Shape):
+class NewCutSerializer(StrictSerializer):
     reel = Text(example="R1")
     pieces = NewPieceSerializer(many=True, min_length=1, max_length=2_000)  # type: ignore[call-arg]
     left = Length(least=0, required=False, help_text="As measured. Left out: as the books have it.")
 
 
-class NewCutsSerializer(Shape):
+class NewCutsSerializer(StrictSerializer):
     cuts = NewCutSerializer(many=True, min_length=1, max_length=1_000)  # type: ignore[call-arg]
     reason = Reason(optional=True)
 
 
-class RecordedCutsSerializer(Shape):
+class RecordedCutsSerializer(StrictSerializer):
     cuts = CutSerializer(many=True)
     released = ReleasedSerializer()
 

@@ -10,7 +10,7 @@ from django_filters import BooleanFilter, FilterSet
 from inventory.models import CableType, Plant, Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.api.endpoints import Resource, writes
-from reelsite.api.fields import Named, RowShape, Shape, Text
+from reelsite.api.fields import Named, RowShape, StrictSerializer, Text
 from reelsite.api.listing import NameFilter, belonging_to
 from solver.roles import Role
 from solver.services.common.errors import Conflict, Refusal
@@ -45,7 +45,7 @@ def save(row: Model, changes: dict[str, Any]) -> Model:
 
 
 class MasterData(Resource):
-    def body_shape(self) -> type[Shape] | None:
+    def body_shape(self) -> type[StrictSerializer] | None:
         return None if self.action == "destroy" else self.get_serializer_class()
 
     @writes(Role.ADMINISTRATOR, status=201)

@@ -18,7 +18,7 @@ from reelsite.api.fields import (
     Reason,
     ReasonSerializer,
     RowShape,
-    Shape,
+    StrictSerializer,
     Text,
     name_of,
 )
@@ -36,7 +36,7 @@ class OrderSerializer(RowShape):
         fields = ["id", "number", "customer", "created_at"]
 
 
-class OrderChangeSerializer(Shape):
+class OrderChangeSerializer(StrictSerializer):
     customer = Text(max_length=200, allow_blank=True)
     reason = Reason(optional=True)
 
@@ -98,7 +98,7 @@ class ChangedSubitemSerializer(SubitemSerializer):
         fields = [*SubitemSerializer.Meta.fields, "released"]
 
 
-class SubitemChangeSerializer(Shape):
+class SubitemChangeSerializer(StrictSerializer):
     cable_type = Named(CableType)
     length = Length()
     want_date = Day()

@@ -16,9 +16,9 @@ from reelsite.api.fields import (
     Label,
     ReasonSerializer,
     RowShape,
-    Shape,
+    StrictSerializer,
     Text,
-    Whole,
+    WholeNumber,
     integer,
     name_of,
 )
@@ -63,14 +63,14 @@ class UnassignedSerializer(SubitemRow):
         fields = [*_SUBITEM, "lateness", "reason", "detail"]
 
 
-class PlannedReelSerializer(Shape):
+class PlannedReelSerializer(StrictSerializer):
     reel = serializers.CharField()
     cut_loss = serializers.IntegerField()
     scrap = serializers.IntegerField()
     remnant = serializers.IntegerField()
 
 
-class GoalSerializer(Shape):
+class GoalSerializer(StrictSerializer):
     goal = serializers.CharField()
     value = serializers.IntegerField()
     bound = serializers.IntegerField(allow_null=True, help_text="The best possible, given the goals above.")
@@ -128,8 +128,8 @@ class WithdrawnPlanSerializer(PlanSerializer):
         fields = [*PlanSerializer.Meta.fields, "released"]
 
 
-class RevisionSerializer(Shape):
-    revision = Whole(min_value=1, max_value=MAX_ID, help_text="The plan's, as you last read it.")
+class RevisionSerializer(StrictSerializer):
+    revision = WholeNumber(min_value=1, max_value=MAX_ID, help_text="The plan's, as you last read it.")
 
 
 class RejectionSerializer(RevisionSerializer, ReasonSerializer):
@@ -145,11 +145,11 @@ class MoveSerializer(EditSerializer):
     pin = Flag(default=False)
 
 
-class MoveQuery(Shape):
+class MoveQuery(StrictSerializer):
     subitem = Label()
 
 
-class MoveOptionSerializer(Shape):
+class MoveOptionSerializer(StrictSerializer):
     reel = serializers.CharField()
     remnant = serializers.IntegerField(help_text="What the move would leave on that reel.")
     changes = serializers.DictField(child=serializers.IntegerField(), help_text="How each goal would change.")
@@ -159,7 +159,7 @@ class MoveOptionSerializer(Shape):
     )
 
 
-class MoveOptionsSerializer(Shape):
+class MoveOptionsSerializer(StrictSerializer):
     options = MoveOptionSerializer(many=True)
 
 

@@ -15,7 +15,7 @@ from reelsite.api.fields import (
     Reason,
     ReasonSerializer,
     RowShape,
-    Shape,
+    StrictSerializer,
     Text,
     name_of,
 )
@@ -54,7 +54,7 @@ class ChangedReelSerializer(ReelSerializer):
         fields = [*ReelSerializer.Meta.fields, "released"]
 
 
-class NewReelSerializer(Shape):
+class NewReelSerializer(StrictSerializer):
     number = Text(example="R1")
     cable_type = Named(CableType)
     plant = Named(Plant)
@@ -64,7 +64,7 @@ class NewReelSerializer(Shape):
     reason = Reason(optional=True)
 
 
-class ReelChangeSerializer(Shape):
+class ReelChangeSerializer(StrictSerializer):
     location = Text(allow_blank=True)
     cable_type = Named(CableType)
     reason = Reason(optional=True)

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from inventory.models import CableType
 from reelsite.api.endpoints import Resource, action, writes
-from reelsite.api.fields import Choice, Named, RowShape, Shape, integer, name_of
+from reelsite.api.fields import Choice, Named, RowShape, StrictSerializer, integer, name_of
 from reelsite.api.listing import in_state
 from solver.filters import DayFilter
 from solver.models import Job, Plan, Run
@@ -54,7 +54,7 @@ class RunSerializer(RunSummarySerializer):
         fields = [*RunSummarySerializer.Meta.fields, "jobs"]
 
 
-class NewRunSerializer(Shape):
+class NewRunSerializer(StrictSerializer):
     cable_types = serializers.ListField(
         child=Named(CableType),
         required=False,

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from inventory.models import Site
 from reelsite.api.access import roles_held
 from reelsite.api.endpoints import Endpoint, reads, writes
-from reelsite.api.fields import Choice, RowShape, Shape, Text, Whole
+from reelsite.api.fields import Choice, RowShape, StrictSerializer, Text, WholeNumber
 from reelsite.api.resources.master_data import CUTTING_SETTINGS, save
 from solver import __version__
 from solver.engine.goals import GOALS
@@ -21,7 +21,7 @@ from solver.roles import Role
 from solver.services.setup.site import choose_unit
 
 
-class CallerSerializer(Shape):
+class CallerSerializer(StrictSerializer):
     user = serializers.CharField()
     role = Choice([role.value for role in Role], help_text="The highest that both user and token have.")
     version = serializers.CharField(help_text="Reelsite's.")
@@ -71,7 +71,7 @@ class TimeOfDay(Text):
 
 
 class RunSettingsSerializer(RowShape):
-    weekday = Whole(min_value=0, max_value=6, help_text="0 is Monday.")
+    weekday = WholeNumber(min_value=0, max_value=6, help_text="0 is Monday.")
     time_of_day = TimeOfDay(help_text="In the site's time zone.")
     policy = serializers.ListField(child=Choice(list(GOALS)), min_length=1, help_text="The goals, in order.")
 

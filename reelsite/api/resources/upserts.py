@@ -9,7 +9,7 @@ from rest_framework import serializers
 from inventory.models import Reel, Site
 from orders.models import Subitem
 from reelsite.api.errors import Fault, Refused
-from reelsite.api.fields import Choice, Day, Flag, Length, Moment, Shape, Text, Whole
+from reelsite.api.fields import Choice, Day, Flag, Length, Moment, StrictSerializer, Text, WholeNumber
 from reelsite.sheets import importing
 from reelsite.sheets.reading import Kind, ReelRow, SheetError, SubitemRow
 from reelsite.sheets.reading.limits import MAX_PIECES, MAX_ROWS
@@ -19,7 +19,7 @@ IN_STOCK = [Reel.Status.AVAILABLE.value, Reel.Status.ON_HOLD.value]
 _FIELDS = {"reel": "number", "class_name": "subitem_class", "piece": "pieces"}
 
 
-class ReelRowSerializer(Shape):
+class ReelRowSerializer(StrictSerializer):
     number = Text(example="R1")
     cable_type = Text(example="cable type")
     plant = Text(example="plant")
@@ -28,10 +28,10 @@ class ReelRowSerializer(Shape):
     location = Text(allow_blank=True, required=False)
 
 
-class OrderLineSerializer(Shape):
+class OrderLineSerializer(StrictSerializer):
     order = Text(example="SO-1")
     line = Text(max_length=150, example="1")
-    pieces = Whole(
+    pieces = WholeNumber(
         min_value=1,
         max_value=MAX_PIECES,
         required=False,
@@ -50,7 +50,7 @@ class OrderLineSerializer(Shape):
     )
 
 
-class UpsertSerializer(Shape):
+class UpsertSerializer(StrictSerializer):
     dry_run = Flag(default=False, help_text="Report, and change nothing.")
     as_of = Moment(required=False, help_text="When the rows were true. Left out: now.")
     unit = Choice(Site.Unit.values, required=False, help_text="Checked against the site's, or sets it.")
@@ -68,7 +68,7 @@ class OrderUpsertSerializer(UpsertSerializer):
     rows = OrderLineSerializer(many=True, max_length=MAX_ROWS)  # type: ignore[call-arg]
 
 
-class CountsSerializer(Shape):
+class CountsSerializer(StrictSerializer):
     added = serializers.IntegerField()
     changed = serializers.IntegerField()
     cut_recorded = serializers.IntegerField()
@@ -76,7 +76,7 @@ class CountsSerializer(Shape):
     unchanged = serializers.IntegerField()
 
 
-class ChangeSerializer(Shape):
+class ChangeSerializer(StrictSerializer):
     row = serializers.IntegerField(allow_null=True, help_text="From 0. Null: missing from a full count.")
     name = serializers.CharField(help_text="The reel's number or the subitem's label.")
     outcome = Choice([outcome.value for outcome in importing.Outcome])
@@ -84,7 +84,7 @@ class ChangeSerializer(Shape):
     detail = serializers.CharField()
 
 
-class NewNameSerializer(Shape):
+class NewNameSerializer(StrictSerializer):
     field = serializers.SerializerMethodField()
     name = serializers.CharField()
     close_to = serializers.SerializerMethodField(help_text="A known name that may have been meant.")
@@ -96,7 +96,7 @@ class NewNameSerializer(Shape):
         return new.close_to or None
 
 
-class UpsertReportSerializer(Shape):
+class UpsertReportSerializer(StrictSerializer):
     counts = CountsSerializer()
     changes = ChangeSerializer(many=True, help_text="All but the unchanged.")
     new_names = NewNameSerializer(many=True)

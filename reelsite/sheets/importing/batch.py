@@ -24,7 +24,7 @@ class Batch:
     full_count: bool = False
     unit: str = ""
     digest: str = ""
-    remarks: Sequence[str] = ()  # how the file was read, for the audit trail
+    remarks: Sequence[str] = ()  # how the file was read, for the history
     unit_assumed: bool = False  # neither the file nor the user gave one
 
 

@@ -18,7 +18,7 @@ from reelsite.sheets.reading.cells import fold, tidy
 from reelsite.sheets.reading.names import closest
 from solver.engine.problem import STANDARD
 from solver.services.common.errors import Conflict
-from solver.services.common.settings_in_force import terms_for
+from solver.services.common.settings_in_force import settings_for
 
 _MODELS: dict[str, Any] = {
     "plant": Plant,
@@ -69,7 +69,7 @@ class Directory:
     def make(self, changes: Sequence[Change], actor: User | None) -> None:
         for field, row in list(self._needed(_uses(changes))):
             if field == "class_name":
-                standard = terms_for(CableType()).standard
+                standard = settings_for(CableType()).standard
                 row.tolerance, row.cut_allowance = standard.tolerance, standard.cut_allowance
             save_as(row, actor)
 

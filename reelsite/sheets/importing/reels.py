@@ -17,7 +17,7 @@ from reelsite.sheets.reading.faults import listed
 from solver.models import Assignment
 from solver.services.common.lookup import chunks
 from solver.services.common.reservations import by_reel, fits, live
-from solver.services.common.settings_in_force import terms_for
+from solver.services.common.settings_in_force import settings_for
 from solver.services.records import stock
 from solver.services.records.cutting import record_cuts
 
@@ -130,7 +130,7 @@ class _Comparison:
                 change.detail += " They were approved after the as-of time, so the drop is not their cut."
             return
         change.question = "cut"
-        rules = terms_for(reel.cable_type, self.site).rules
+        rules = settings_for(reel.cable_type, self.site).rules
         change.cut, explained = pieces_cut(reel, left, cuttable, rules)
         change.cut_fits = explained and not (releases_all and len(change.cut) < len(pieces))
         cut = listed(piece.subitem.label for piece in change.cut)

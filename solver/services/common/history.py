@@ -1,4 +1,4 @@
-"""Writing the audit trail."""
+"""Writing the history."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from solver.models import Event
 Action = Event.Action
 
 
-class Trail:
+class History:
     """The events of one action by one person, written together when the `with` block ends."""
 
     def __init__(self, actor: User | None, reason: str = "") -> None:
@@ -25,7 +25,7 @@ class Trail:
         self._at = clock.now()
         self._events: list[Event] = []
 
-    def __enter__(self) -> Trail:
+    def __enter__(self) -> History:
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
@@ -44,8 +44,8 @@ class Trail:
 
 
 def record(actor: User | None, action: str, summary: str, reason: str = "", **fields: Any) -> None:
-    with Trail(actor, reason) as trail:
-        trail.add(action, summary, **fields)
+    with History(actor, reason) as history:
+        history.add(action, summary, **fields)
 
 
 def apply_changes(row: Model, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -13,7 +13,7 @@ from orders.models import Linkup, Subitem
 from solver.engine.arithmetic import Load
 from solver.engine.problem import Rules, listed
 from solver.models import Assignment
-from solver.services.common.history import Action, Trail
+from solver.services.common.history import Action, History
 
 State = Assignment.State
 
@@ -54,7 +54,7 @@ def fits(length: int, pieces: Sequence[Assignment]) -> bool:
     return Load.of(Rules(), length, pieces).spare >= 0
 
 
-def release(assignments: Iterable[Assignment], trail: Trail, cause: str, flag: bool = True) -> Released:
+def release(assignments: Iterable[Assignment], history: History, cause: str, flag: bool = True) -> Released:
     """Release these, the uncut members of their linkups, and any future left without a due piece."""
     released = Released()
     wanted = live().filter(pk__in=[assignment.pk for assignment in assignments])
@@ -63,7 +63,7 @@ def release(assignments: Iterable[Assignment], trail: Trail, cause: str, flag: b
         batch = list(
             (live().filter(pk__in=ids) | live().filter(linkup__in=linkups)).select_related("subitem", "reel")
         )
-        _reopen(batch, trail, cause)
+        _reopen(batch, history, cause)
         released.subitems += sorted(assignment.subitem.label for assignment in batch)
         if flag:
             released.linkups += flag_linkups(linkups, f"Its uncut members were released: {cause}.")
@@ -71,7 +71,7 @@ def release(assignments: Iterable[Assignment], trail: Trail, cause: str, flag: b
     return released
 
 
-def release_overflow(reel: Reel, trail: Trail, cause: str) -> Released:
+def release_overflow(reel: Reel, history: History, cause: str) -> Released:
     """Release what no longer fits on a reel, keeping the most urgent pieces that do."""
     released = Released()
     while not fits(reel.length, pieces := list(live().filter(reel=reel).select_related("subitem"))):
@@ -80,7 +80,9 @@ def release_overflow(reel: Reel, trail: Trail, cause: str) -> Released:
             if fits(reel.length, [*kept, piece]):
                 kept.append(piece)
         # One at a time: its linkup may take others off this reel, and leave room for the rest.
-        released += release([min((piece for piece in pieces if piece not in kept), key=_claim)], trail, cause)
+        released += release(
+            [min((piece for piece in pieces if piece not in kept), key=_claim)], history, cause
+        )
     return released
 
 
@@ -103,12 +105,12 @@ def flag_linkups(linkups: Sequence[Linkup], why: str) -> list[str]:
     return sorted(linkup.label for linkup in linkups)
 
 
-def _reopen(batch: Sequence[Assignment], trail: Trail, cause: str) -> None:
+def _reopen(batch: Sequence[Assignment], history: History, cause: str) -> None:
     Assignment.objects.filter(pk__in=[assignment.pk for assignment in batch]).update(state=State.RELEASED)
     subitems = Subitem.objects.filter(pk__in=[assignment.subitem_id for assignment in batch])
     subitems.update(status=Subitem.Status.OPEN)
     for assignment in batch:
-        trail.add(
+        history.add(
             Action.SUBITEM_RELEASED,
             f"{assignment.subitem} released from reel {assignment.reel}: {cause}.",
             assignment.subitem,

@@ -10,7 +10,7 @@ from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, Rules, SubitemCl
 
 
 @dataclass(frozen=True)
-class Terms:
+class SettingsInForce:
     unit: str
     rules: Rules
     standard: SubitemClass
@@ -21,17 +21,17 @@ class Terms:
         return f"{length:,} {self.unit}"
 
 
-def terms_for(cable_type: CableType, site: Site | None = None) -> Terms:
+def settings_for(cable_type: CableType, site: Site | None = None) -> SettingsInForce:
     site = site or Site.load()
     unit = site.unit or Site.Unit.FEET.value
 
-    def in_force(**defaults: int) -> dict[str, int]:
+    def first_set(**defaults: int) -> dict[str, int]:
         choices = {name: (getattr(cable_type, name), getattr(site, name), d) for name, d in defaults.items()}
         return {name: next(v for v in values if v is not None) for name, values in choices.items()}
 
-    return Terms(
+    return SettingsInForce(
         unit,
-        Rules(**in_force(**asdict(DEFAULT_RULES[unit]))),
-        SubitemClass(**in_force(**asdict(DEFAULT_CLASS[unit]))),
-        **in_force(processing_days=DEFAULT_PROCESSING_DAYS, future_weeks=DEFAULT_FUTURE_WEEKS),
+        Rules(**first_set(**asdict(DEFAULT_RULES[unit]))),
+        SubitemClass(**first_set(**asdict(DEFAULT_CLASS[unit]))),
+        **first_set(processing_days=DEFAULT_PROCESSING_DAYS, future_weeks=DEFAULT_FUTURE_WEEKS),
     )

@@ -11,7 +11,7 @@ from orders.models import Linkup, Subitem
 from solver.engine.checker import check
 from solver.models import Assignment, Plan
 from solver.services.common.errors import Conflict, Refusal, Stale
-from solver.services.common.history import Action, Trail
+from solver.services.common.history import Action, History
 from solver.services.common.locks import locked
 from solver.services.common.reservations import Released, live, release
 from solver.services.common.validation import require_reason
@@ -29,9 +29,9 @@ def approve(plan: Plan, *, actor: User | None, revision: int | None = None) -> P
         raise Stale(changes)
     if faults := check(plan.pinned_problem(), plan.choice):
         raise Refusal(" ".join(map(str, faults)))
-    with Trail(actor) as trail:
-        _decide(plan, State.APPROVED, Action.PLAN_APPROVED, trail)
-        _reserve(plan, trail)
+    with History(actor) as history:
+        _decide(plan, State.APPROVED, Action.PLAN_APPROVED, history)
+        _reserve(plan, history)
     rivals = Plan.objects.filter(cable_type=plan.cable_type)
     if clock.is_set_back():
         rivals = rivals.filter(created_at__lte=clock.now())
@@ -44,8 +44,8 @@ def reject(plan: Plan, *, actor: User | None, reason: str, revision: int | None 
     require_reason(reason)
     plan = locked(plan)
     require_proposed(plan, revision)
-    with Trail(actor, reason) as trail:
-        _decide(plan, State.REJECTED, Action.PLAN_REJECTED, trail)
+    with History(actor, reason) as history:
+        _decide(plan, State.REJECTED, Action.PLAN_REJECTED, history)
     return plan
 
 
@@ -58,33 +58,33 @@ def withdraw(plan: Plan, *, actor: User | None, reason: str) -> Released:
         raise Conflict(f"{plan} is {plan.get_state_display().lower()}, so there is no approval to withdraw.")
     if not (uncut := list(live().filter(plan=plan))):
         raise Conflict(f"{plan} has nothing left to withdraw: no piece of it is still reserved.")
-    with Trail(actor, reason) as trail:
-        _decide(plan, State.WITHDRAWN, Action.PLAN_WITHDRAWN, trail)
-        return release(uncut, trail, f"{plan} was withdrawn", flag=False)
+    with History(actor, reason) as history:
+        _decide(plan, State.WITHDRAWN, Action.PLAN_WITHDRAWN, history)
+        return release(uncut, history, f"{plan} was withdrawn", flag=False)
 
 
 def supersede(plans: QuerySet[Plan], why: str) -> None:
     """Close those of the plans that are still proposed. The caller holds their types' locks."""
-    with Trail(None, why) as trail:
+    with History(None, why) as history:
         for plan in plans.filter(state=State.PROPOSED).select_related("cable_type").defer(*Plan.FILES):
-            _decide(plan, State.SUPERSEDED, Action.PLAN_SUPERSEDED, trail)
+            _decide(plan, State.SUPERSEDED, Action.PLAN_SUPERSEDED, history)
 
 
-def _decide(plan: Plan, state: str, action: str, trail: Trail) -> None:
+def _decide(plan: Plan, state: str, action: str, history: History) -> None:
     summary = f"{plan} for {plan.cable_type} {state}."
-    trail.add(action, summary, plan_id=plan.pk, before={"state": plan.state}, after={"state": state})
-    plan.state, plan.decision_reason = state, trail.reason
-    plan.decided_at, plan.decided_by = clock.now(), trail.actor
+    history.add(action, summary, plan_id=plan.pk, before={"state": plan.state}, after={"state": state})
+    plan.state, plan.decision_reason = state, history.reason
+    plan.decided_at, plan.decided_by = clock.now(), history.actor
     plan.save(update_fields=["state", "decision_reason", "decided_at", "decided_by"])
 
 
-def _reserve(plan: Plan, trail: Trail) -> None:
+def _reserve(plan: Plan, history: History) -> None:
     rows = plan.assignments.all()
     rows.update(state=Assignment.State.RESERVED)
     Subitem.objects.filter(pk__in=rows.values("subitem")).update(status=Subitem.Status.RESERVED)
     Linkup.objects.filter(pk__in=rows.values("linkup")).update(flag="")
     for row in rows.select_related("subitem", "reel"):
-        trail.add(
+        history.add(
             Action.SUBITEM_RESERVED,
             f"{row.subitem} reserved on reel {row.reel}.",
             row.subitem,

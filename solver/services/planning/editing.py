@@ -15,7 +15,7 @@ from solver.engine.problem import Choice
 from solver.engine.search import Stop
 from solver.models import Assignment, Plan, Unassigned
 from solver.services.common.errors import Conflict, Refusal
-from solver.services.common.history import Action, Trail
+from solver.services.common.history import Action, History
 from solver.services.common.locks import locked
 from solver.services.planning.plans import require_proposed, write_result
 from solver.services.planning.staleness import changed_reels
@@ -130,13 +130,13 @@ def _record(plan: Plan, old_choice: Choice, old_pins: Pins, actor: User | None, 
         *plan.assignments.select_related("subitem"),
         *plan.unassigned.select_related("subitem"),
     ]
-    with Trail(actor) as trail:
+    with History(actor) as history:
         for row in rows:
             label = row.subitem.label
             before = {"reel": old_choice.get(label), "pinned": label in old_pins}
             after = {"reel": choice.get(label), "pinned": label in plan.pins}
             if before != after:
-                trail.add(
+                history.add(
                     Action.PLAN_EDITED,
                     summary,
                     row.subitem,

@@ -15,7 +15,7 @@ from solver.engine import problem as engine
 from solver.engine.arithmetic import Load
 from solver.models import Assignment, RunSettings
 from solver.services.common.reservations import by_reel, live
-from solver.services.common.settings_in_force import Terms, terms_for
+from solver.services.common.settings_in_force import SettingsInForce, settings_for
 
 
 @dataclass(frozen=True)
@@ -31,26 +31,26 @@ def snapshot(
     largest_cut: int | None = None,
 ) -> Snapshot:
     """What a run would see now. For a consistent view, hold the cable type's lock."""
-    terms = terms_for(cable_type)
+    in_force = settings_for(cable_type)
     rows = _waiting_subitems(cable_type)
     routes = list(FreightRate.objects.select_related("destination").order_by("pk"))
     plants = dict(Plant.objects.values_list("pk", "name"))
-    subitems = _subitems(cable_type, rows, routes, plants, terms, run_date, pins or {})
-    classes = _classes(rows, subitems, terms)
+    subitems = _subitems(cable_type, rows, routes, plants, in_force, run_date, pins or {})
+    classes = _classes(rows, subitems, in_force)
     if largest_cut is None:
         largest_cut = max(kind.cut for kind in classes.values())
-    reels = _free_reels(cable_type, plants, terms, largest_cut)
+    reels = _free_reels(cable_type, plants, in_force, largest_cut)
     if len(plants) > engine.MAX_PLANTS:
         in_use = {reel.plant for reel in reels} | {item.plant for item in subitems}
         plants = {pk: name for pk, name in plants.items() if name in in_use}
     scale = _whole_number_scale(routes)
-    weeks = dates.preparation_weeks(terms.processing_days)
+    weeks = dates.preparation_weeks(in_force.processing_days)
     problem = engine.Problem(
         plants=_plants(plants, routes, scale, {item.destination for item in subitems}, run_date, weeks),
         reels=reels,
         subitems=subitems,
-        unit=terms.unit,
-        rules=terms.rules,
+        unit=in_force.unit,
+        rules=in_force.rules,
         classes=classes,
         policy=tuple(RunSettings.load().policy),
     )
@@ -86,7 +86,7 @@ def _subitems(
     rows: Sequence[Subitem],
     routes: Sequence[FreightRate],
     plants: Mapping[int, str],
-    terms: Terms,
+    in_force: SettingsInForce,
     run_date: date,
     pins: Mapping[str, str],
 ) -> tuple[engine.Subitem, ...]:
@@ -106,23 +106,23 @@ def _subitems(
             id=row.label,
             length=row.length,
             class_name=row.subitem_class.name if row.subitem_class else engine.STANDARD,
-            lateness=dates.lateness(row.want_date, run_date, terms.processing_days, days),
+            lateness=dates.lateness(row.want_date, run_date, in_force.processing_days, days),
             forced=row.forced,
             linkup=row.linkup.label if row.linkup else None,
             destination=row.destination.name if row.destination else None,
-            preparation_weeks=dates.preparation_weeks(terms.processing_days),
+            preparation_weeks=dates.preparation_weeks(in_force.processing_days),
             plant=plants[plant] if plant else None,
             pinned_reel=pins.get(row.label),
         )
 
-    return dates.within_horizon(map(convert, rows), terms.future_weeks)
+    return dates.within_horizon(map(convert, rows), in_force.future_weeks)
 
 
 def _classes(
-    rows: Sequence[Subitem], subitems: Sequence[engine.Subitem], terms: Terms
+    rows: Sequence[Subitem], subitems: Sequence[engine.Subitem], in_force: SettingsInForce
 ) -> dict[str, engine.SubitemClass]:
     in_use = {item.class_name for item in subitems}
-    return {engine.STANDARD: terms.standard} | {
+    return {engine.STANDARD: in_force.standard} | {
         kind.name: engine.SubitemClass(kind.tolerance, kind.cut_allowance)
         for row in rows
         if (kind := row.subitem_class) and kind.name in in_use
@@ -130,14 +130,14 @@ def _classes(
 
 
 def _free_reels(
-    cable_type: CableType, plants: Mapping[int, str], terms: Terms, largest_cut: int
+    cable_type: CableType, plants: Mapping[int, str], in_force: SettingsInForce, largest_cut: int
 ) -> tuple[engine.Reel, ...]:
     reserved = by_reel(live().filter(reel__cable_type=cable_type))
     reels = cable_type.reels.filter(status=Reel.Status.AVAILABLE, received_at__lte=clock.now()).order_by("pk")
     return tuple(
         engine.Reel(number, plants[plant], free)
         for pk, number, plant, length in reels.values_list("pk", "number", "plant", "length")
-        if (free := free_length(length, reserved.get(pk, []), terms.rules, largest_cut))
+        if (free := free_length(length, reserved.get(pk, []), in_force.rules, largest_cut))
     )
 
 

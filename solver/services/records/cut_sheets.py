@@ -13,7 +13,7 @@ from solver.engine.arithmetic import Load, ship_lengths
 from solver.engine.problem import Rules
 from solver.models import Assignment
 from solver.services.common.reservations import by_reel, live
-from solver.services.common.settings_in_force import terms_for
+from solver.services.common.settings_in_force import settings_for
 
 _DIGITS = re.compile("[0-9]+")
 
@@ -63,7 +63,7 @@ def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:
     plants, types = Plant.objects.in_bulk(), CableType.objects.in_bulk()
     for reel in reels:
         reel.plant, reel.cable_type = plants[reel.plant_id], types[reel.cable_type_id]
-    rules = {pk: terms_for(types[pk], site).rules for pk in {reel.cable_type_id for reel in reels}}
+    rules = {pk: settings_for(types[pk], site).rules for pk in {reel.cable_type_id for reel in reels}}
     reels.sort(key=_place_on_the_walk)
     cuts = (plan_cut(reel, loads.get(reel.pk, []), rules[reel.cable_type_id], only) for reel in reels)
     return [cut for cut in cuts if cut.pieces]

@@ -15,7 +15,7 @@ from inventory.models import LedgerEntry, Plant, Reel
 from orders.models import Subitem
 from solver.models import Assignment, Cutting, Plan
 from solver.services.common.errors import Conflict, Refusal
-from solver.services.common.history import Action, Trail
+from solver.services.common.history import Action, History
 from solver.services.common.locks import locked, locked_many
 from solver.services.common.reservations import (
     Released,
@@ -26,7 +26,7 @@ from solver.services.common.reservations import (
     release_overflow,
     stranded_futures,
 )
-from solver.services.common.settings_in_force import Terms, terms_for
+from solver.services.common.settings_in_force import SettingsInForce, settings_for
 from solver.services.common.validation import require_length, require_reason
 from solver.services.records.cut_sheets import PlannedCut, plan_cut
 from solver.services.records.stock import NewReel, receive_reels
@@ -60,18 +60,18 @@ def record_cuts(
     if stray := [str(reel) for reel in left or {} if reel not in reels]:
         raise Refusal(f"No piece is being cut from reel {stray[0]}.")
     loads = by_reel(live().filter(reel__in=reels).select_related("subitem"))
-    terms = {kind.pk: terms_for(kind) for kind in {reel.cable_type for reel in reels}}
+    in_force = {kind.pk: settings_for(kind) for kind in {reel.cable_type for reel in reels}}
     released = Released()
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for reel in reels:
-            own = terms[reel.cable_type_id]
+            own = in_force[reel.cable_type_id]
             planned = plan_cut(reel, loads[reel.pk], own.rules, ids)
-            _book(reel, _measure(planned, shipped or {}, (left or {}).get(reel), own), own, trail, as_of)
+            _book(reel, _measure(planned, shipped or {}, (left or {}).get(reel), own), own, history, as_of)
         # Only now: a release must not take a linkup's member that this same call records as cut.
         for reel in reels:
             if any(piece.pk not in ids for piece in loads[reel.pk]):
-                cause = f"reel {reel} has only {terms[reel.cable_type_id].show(reel.length)} left"
-                released += release_overflow(reel, trail, cause)
+                cause = f"reel {reel} has only {in_force[reel.cable_type_id].show(reel.length)} left"
+                released += release_overflow(reel, history, cause)
     return released
 
 
@@ -88,29 +88,31 @@ def _require_reserved(chosen: Iterable[Assignment], expected: int) -> None:
 
 
 def _measure(
-    planned: PlannedCut, real: Mapping[Assignment, int], left: int | None, terms: Terms
+    planned: PlannedCut, real: Mapping[Assignment, int], left: int | None, in_force: SettingsInForce
 ) -> _Measured:
     shipped = {piece.assignment: real.get(piece.assignment, piece.ship_length) for piece in planned.pieces}
     for piece, length in shipped.items():
         if not piece.length <= length <= piece.length + piece.tolerance:
             raise Refusal(
                 f"Rule 1: {piece.subitem} ships at {piece.length:,} to "
-                f"{terms.show(piece.length + piece.tolerance)}, not at {terms.show(length)}."
+                f"{in_force.show(piece.length + piece.tolerance)}, not at {in_force.show(length)}."
             )
     rest = planned.reel.length - sum(shipped.values()) - planned.cut_loss
     if left is None:
         left = max(0, rest) if planned.left else 0
     require_length(left, f"What is left on reel {planned.reel}", least=0)
     # A tail is scrap only if it is short enough to be one; more than that, and the books were wrong.
-    longest_tail = terms.rules.scrap_limit + sum(piece.tolerance for piece in shipped)
+    longest_tail = in_force.rules.scrap_limit + sum(piece.tolerance for piece in shipped)
     scrap = rest if not left and 0 < rest <= longest_tail else 0
     return _Measured(shipped, planned.cut_loss, scrap, left)
 
 
-def _book(reel: Reel, cut: _Measured, terms: Terms, trail: Trail, as_of: datetime | None) -> None:
+def _book(
+    reel: Reel, cut: _Measured, in_force: SettingsInForce, history: History, as_of: datetime | None
+) -> None:
     before = reel.length
     found = sum(cut.shipped.values()) + cut.cut_loss + cut.scrap + cut.left
-    posting = Posting(trail.actor, trail.reason, as_of)
+    posting = Posting(history.actor, history.reason, as_of)
     posting.add(reel, Kind.ADJUSTED, found - before, note="Found at the cut")
     for piece, length in cut.shipped.items():
         posting.add(reel, Kind.SHIPPED, -length, note=piece.subitem.label)
@@ -126,9 +128,9 @@ def _book(reel: Reel, cut: _Measured, terms: Terms, trail: Trail, as_of: datetim
         left=cut.left,
     )
     cutting.entries.add(*posting.save_entries())
-    trail.add(
+    history.add(
         Action.REEL_CUT,
-        f"Reel {reel} cut, leaving {terms.show(cut.left)}.",
+        f"Reel {reel} cut, leaving {in_force.show(cut.left)}.",
         reel_id=reel.pk,
         before={"length": before},
         after={"length": cut.left, "cut_loss": cut.cut_loss, "scrap": cut.scrap, "adjusted": found - before},
@@ -136,8 +138,8 @@ def _book(reel: Reel, cut: _Measured, terms: Terms, trail: Trail, as_of: datetim
     for piece, length in cut.shipped.items():
         piece.state, piece.ship_length, piece.cutting = State.CUT, length, cutting
         piece.save(update_fields=["state", "ship_length", "cutting"])
-        summary = f"{piece.subitem} cut from reel {reel} at {terms.show(length)}."
-        _set_status(piece, Subitem.Status.SHIPPED, trail, Action.SUBITEM_SHIPPED, summary)
+        summary = f"{piece.subitem} cut from reel {reel} at {in_force.show(length)}."
+        _set_status(piece, Subitem.Status.SHIPPED, history, Action.SUBITEM_SHIPPED, summary)
 
 
 @transaction.atomic
@@ -161,16 +163,16 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str) -> Released:
     cutting.undone_at = clock.now()
     cutting.save(update_fields=["undone_at"])
     cutting.assignments.update(state=State.RESERVED, cutting=None)
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         summary = f"The cut of reel {reel} was undone."
-        trail.add(
+        history.add(
             Action.CUT_UNDONE, summary, reel=reel, before={"length": before}, after={"length": reel.length}
         )
         for piece in pieces:
-            _set_status(piece, Subitem.Status.RESERVED, trail, Action.CUT_UNDONE, summary)
-        released = release(_lapsed(pieces, reel, cutting), trail, "its cut was undone")
-        released += release(stranded_futures([reel.pk]), trail, "its cut was undone")
-        released += release_overflow(reel, trail, f"reel {reel} is too short")
+            _set_status(piece, Subitem.Status.RESERVED, history, Action.CUT_UNDONE, summary)
+        released = release(_lapsed(pieces, reel, cutting), history, "its cut was undone")
+        released += release(stranded_futures([reel.pk]), history, "its cut was undone")
+        released += release_overflow(reel, history, f"reel {reel} is too short")
         return released
 
 
@@ -212,20 +214,20 @@ def return_piece(
     [reel] = receive_reels([new], actor=actor, reason=f"Returned from {subitem}: {reason}")
     piece.state = State.RETURNED
     piece.save(update_fields=["state"])
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         status = Subitem.Status.OPEN if reopen else Subitem.Status.SHIPPED
         summary = f"{subitem} came back as reel {reel}."
-        _set_status(piece, status, trail, Action.SUBITEM_RETURNED, summary)
+        _set_status(piece, status, history, Action.SUBITEM_RETURNED, summary)
     if subitem.linkup:
         flag_linkups([subitem.linkup], summary)
     return reel
 
 
-def _set_status(piece: Assignment, status: str, trail: Trail, action: str, summary: str) -> None:
+def _set_status(piece: Assignment, status: str, history: History, action: str, summary: str) -> None:
     subitem = piece.subitem
     before, subitem.status = subitem.status, status
     subitem.save(update_fields=["status"])
-    trail.add(
+    history.add(
         action,
         summary,
         subitem,

@@ -16,7 +16,7 @@ from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass, subitem_label
 from solver.engine.problem import listed
 from solver.services.common.errors import Conflict, Refusal
-from solver.services.common.history import Action, Trail, apply_changes, record
+from solver.services.common.history import Action, History, apply_changes, record
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.lookup import by_name, chunks
 from solver.services.common.validation import require_length, require_text, require_unit
@@ -49,10 +49,10 @@ def add_subitems(new: Sequence[NewSubitem], *, actor: User | None, reason: str =
     for item in new:
         _validate(item)
     subitems = _store(new)
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for item, subitem in zip(new, subitems, strict=True):
             summary = f"{subitem} ordered: {item.length:,} {unit} of {item.cable_type}."
-            trail.add(Action.SUBITEM_ORDERED, summary, subitem, after=_as_ordered(item))
+            history.add(Action.SUBITEM_ORDERED, summary, subitem, after=_as_ordered(item))
     return subitems
 
 

@@ -15,7 +15,7 @@ from inventory.ledger import Posting
 from inventory.models import CableType, LedgerEntry, Plant, Reel
 from solver.engine.problem import listed
 from solver.services.common.errors import Conflict, Refusal
-from solver.services.common.history import Action, Trail, apply_changes
+from solver.services.common.history import Action, History, apply_changes
 from solver.services.common.locks import lock_cable_types, locked, locked_many
 from solver.services.common.lookup import by_name
 from solver.services.common.reservations import Released, live, release, release_overflow
@@ -40,10 +40,10 @@ def receive_reels(
     unit = require_unit()
     reels = _store(new)
     posting = Posting(actor, reason, as_of)
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for item, reel in zip(new, reels, strict=True):
             posting.open(reel)
-            trail.add(
+            history.add(
                 Action.REEL_RECEIVED,
                 f"Reel {reel} received at {item.plant} with {reel.length:,} {unit}.",
                 reel_id=reel.pk,
@@ -97,7 +97,7 @@ def adjust_reels(
     for reel in reels:
         require_length(lengths[reel], f"Reel {reel}", least=0)
     changes = {reel: lengths[reel] - reel.length for reel in reels if lengths[reel] != reel.length}
-    return _adjust(changes, Trail(actor, reason), as_of)
+    return _adjust(changes, History(actor, reason), as_of)
 
 
 @transaction.atomic
@@ -114,23 +114,23 @@ def reverse_entry(entry: LedgerEntry, *, actor: User | None, reason: str) -> Rel
     if LedgerEntry.objects.filter(reverses=entry).exists():
         raise Conflict("This row has already been reversed.")
     require_length(reel.length - entry.change, f"Reel {reel}, with this row reversed", least=0)
-    return _adjust({reel: -entry.change}, Trail(actor, reason), reverses=entry)
+    return _adjust({reel: -entry.change}, History(actor, reason), reverses=entry)
 
 
 def _adjust(
     changes: Mapping[Reel, int],
-    trail: Trail,
+    history: History,
     as_of: datetime | None = None,
     reverses: LedgerEntry | None = None,
 ) -> Released:
     unit = require_unit()
-    posting = Posting(trail.actor, trail.reason, as_of)
+    posting = Posting(history.actor, history.reason, as_of)
     released = Released()
-    with trail:
+    with history:
         for reel, change in changes.items():
             before = reel.length
             posting.add(reel, reverses.kind if reverses else LedgerEntry.Kind.ADJUSTED, change, reverses)
-            trail.add(
+            history.add(
                 Action.REEL_ADJUSTED,
                 f"Reel {reel} adjusted from {before:,} to {reel.length:,} {unit}.",
                 reel_id=reel.pk,
@@ -139,7 +139,7 @@ def _adjust(
             )
         posting.save()
         for reel in _reserved(changes):
-            released += release_overflow(reel, trail, f"reel {reel} has only {reel.length:,} {unit}")
+            released += release_overflow(reel, history, f"reel {reel} has only {reel.length:,} {unit}")
     return released
 
 
@@ -168,7 +168,7 @@ def transfer_reels(
     require_reason(reason)
     reels, names = locked_many(plants), dict(Plant.objects.values_list("pk", "name"))
     posting = Posting(actor, reason, as_of)
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for reel in reels:
             plant, location = plants[reel], (locations or {}).get(reel, reel.location)
             require_text(location, Reel, "location")
@@ -176,7 +176,7 @@ def transfer_reels(
                 raise Conflict(f"Reel {reel} is already at {plant}.")
             if not reel.length:
                 raise Refusal(f"Reel {reel} is empty.")
-            trail.add(
+            history.add(
                 Action.REEL_TRANSFERRED,
                 f"Reel {reel} transferred from {names[reel.plant_id]} to {plant}.",
                 reel_id=reel.pk,
@@ -187,7 +187,7 @@ def transfer_reels(
             reel.location = location
         posting.save()
         save_many(reels, ["location"])
-        return _release_all(reels, trail, lambda reel: f"reel {reel} moved to {plants[reel]}")
+        return _release_all(reels, history, lambda reel: f"reel {reel} moved to {plants[reel]}")
 
 
 def hold_reel(reel: Reel, *, actor: User | None, reason: str) -> Released:
@@ -202,10 +202,10 @@ def hold_reels(reels: Iterable[Reel], *, actor: User | None, reason: str) -> Rel
     for reel in reels:
         if reel.status != Reel.Status.AVAILABLE:
             raise Conflict(f"Reel {reel} is {reel.get_status_display().lower()}.")
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         changes = {reel: {"status": Reel.Status.ON_HOLD} for reel in reels}
-        _change(changes, trail, Action.REEL_HELD, "put on hold")
-        return _release_all(reels, trail, lambda reel: f"reel {reel} was put on hold")
+        _change(changes, history, Action.REEL_HELD, "put on hold")
+        return _release_all(reels, history, lambda reel: f"reel {reel} was put on hold")
 
 
 def free_reel(reel: Reel, *, actor: User | None, reason: str) -> None:
@@ -219,18 +219,18 @@ def free_reels(reels: Iterable[Reel], *, actor: User | None, reason: str) -> Non
     for reel in reels:
         if reel.status != Reel.Status.ON_HOLD:
             raise Conflict(f"Reel {reel} is not on hold.")
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         changes = {reel: {"status": Reel.Status.AVAILABLE} for reel in reels}
-        _change(changes, trail, Action.REEL_FREED, "taken off hold")
+        _change(changes, history, Action.REEL_FREED, "taken off hold")
 
 
 @transaction.atomic
 def relocate_reels(locations: Mapping[Reel, str], *, actor: User | None, reason: str = "") -> None:
     for location in locations.values():
         require_text(location, Reel, "location")
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         changes = {reel: {"location": locations[reel]} for reel in locked_many(locations)}
-        _change(changes, trail, Action.REEL_CHANGED, "changed")
+        _change(changes, history, Action.REEL_CHANGED, "changed")
 
 
 @transaction.atomic
@@ -250,14 +250,14 @@ def change_reel(
         changes["location"] = location
     if cable_type and cable_type.pk != reel.cable_type_id:
         changes["cable_type"] = cable_type
-    with Trail(actor, reason) as trail:
-        _change({reel: changes}, trail, Action.REEL_CHANGED, "changed")
+    with History(actor, reason) as history:
+        _change({reel: changes}, history, Action.REEL_CHANGED, "changed")
         if "cable_type" in changes:
-            return release(live().filter(reel=reel), trail, f"reel {reel} holds {cable_type}")
+            return release(live().filter(reel=reel), history, f"reel {reel} holds {cable_type}")
     return Released()
 
 
-def _change(changes: Mapping[Reel, Mapping[str, object]], trail: Trail, action: str, what: str) -> None:
+def _change(changes: Mapping[Reel, Mapping[str, object]], history: History, action: str, what: str) -> None:
     changed = []
     fields: set[str] = set()
     for reel, values in changes.items():
@@ -265,14 +265,14 @@ def _change(changes: Mapping[Reel, Mapping[str, object]], trail: Trail, action: 
         if after:
             changed.append(reel)
             fields.update(after)
-            trail.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)
+            history.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)
     save_many(changed, fields)
 
 
-def _release_all(reels: Sequence[Reel], trail: Trail, cause: Callable[[Reel], str]) -> Released:
+def _release_all(reels: Sequence[Reel], history: History, cause: Callable[[Reel], str]) -> Released:
     released = Released()
     for reel in _reserved(reels):
-        released += release(live().filter(reel=reel), trail, cause(reel))
+        released += release(live().filter(reel=reel), history, cause(reel))
     return released
 
 

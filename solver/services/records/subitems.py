@@ -13,7 +13,7 @@ from inventory.bulk import save_many
 from orders.models import Linkup, Subitem
 from solver.models import Assignment
 from solver.services.common.errors import Conflict
-from solver.services.common.history import Action, Trail, apply_changes, record
+from solver.services.common.history import Action, History, apply_changes, record
 from solver.services.common.locks import locked, locked_many
 from solver.services.common.reservations import Released, flag_linkups, live, release, stranded_futures
 from solver.services.common.validation import require_length, require_reason
@@ -42,21 +42,23 @@ def change_subitems(
     wanted = {subitem: _linkup_after(subitem, changes[subitem]) for subitem in subitems}
     linkups = find_linkups(key for key in wanted.values() if key[1])
     changed, released = {}, Released()
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for subitem, (type_id, label) in wanted.items():
             values = {**changes[subitem], "linkup": linkups.get((type_id, label.lower()))}
             require_length(values.get("length", subitem.length), str(subitem))
             before, after = apply_changes(subitem, values)
             if after:
                 changed[subitem] = set(after)
-                trail.add(Action.SUBITEM_CHANGED, f"{subitem} changed.", subitem, before=before, after=after)
+                history.add(
+                    Action.SUBITEM_CHANGED, f"{subitem} changed.", subitem, before=before, after=after
+                )
         _require_status(list(changed), Status.OPEN, Status.RESERVED, Status.ON_HOLD)
         save_many(list(changed), CHANGEABLE)
         for subitem, fields in changed.items():
             if subitem.status == Status.ON_HOLD and "linkup" in fields:
-                released += _release_with_linkup(subitem, trail, f"{subitem} is on hold")
+                released += _release_with_linkup(subitem, history, f"{subitem} is on hold")
             elif subitem.status == Status.RESERVED and fields & RESERVED_TERMS:
-                released += release(live().filter(subitem=subitem), trail, f"{subitem} was changed")
+                released += release(live().filter(subitem=subitem), history, f"{subitem} was changed")
     return released
 
 
@@ -73,10 +75,10 @@ def hold_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: st
     subitems = locked_many(subitems)
     _require_status(subitems, Status.OPEN, Status.RESERVED)
     released = Released()
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for subitem in subitems:
-            released += _release_with_linkup(subitem, trail, f"{subitem} was put on hold")
-            _set_status(subitem, Status.ON_HOLD, trail, Action.SUBITEM_HELD, "put on hold")
+            released += _release_with_linkup(subitem, history, f"{subitem} was put on hold")
+            _set_status(subitem, Status.ON_HOLD, history, Action.SUBITEM_HELD, "put on hold")
     return released
 
 
@@ -87,7 +89,7 @@ def cancel_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: 
     subitems = locked_many(subitems)
     _require_status(subitems, Status.OPEN, Status.RESERVED, Status.ON_HOLD)
     released, reels = Released(), set()
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for subitem in subitems:
             links = {}
             if reservation := live().filter(subitem=subitem).first():
@@ -96,11 +98,11 @@ def cancel_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: 
                 links = {"reel_id": reservation.reel_id, "plan_id": reservation.plan_id}
                 reels.add(reservation.reel_id)
                 released.subitems.append(subitem.label)
-            _set_status(subitem, Status.CANCELLED, trail, Action.SUBITEM_CANCELLED, "cancelled", **links)
+            _set_status(subitem, Status.CANCELLED, history, Action.SUBITEM_CANCELLED, "cancelled", **links)
         for subitem in subitems:
             if subitem.linkup and subitem.linkup.members.exclude(status=Status.CANCELLED).exists():
                 released += Released(linkups=flag_linkups([subitem.linkup], f"{subitem} was cancelled."))
-        released += release(stranded_futures(reels), trail, "the due piece beside it was cancelled")
+        released += release(stranded_futures(reels), history, "the due piece beside it was cancelled")
     return released
 
 
@@ -110,9 +112,9 @@ def reopen_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: 
     require_reason(reason)
     subitems = locked_many(subitems)
     _require_status(subitems, Status.ON_HOLD, Status.CANCELLED)
-    with Trail(actor, reason) as trail:
+    with History(actor, reason) as history:
         for subitem in subitems:
-            _set_status(subitem, Status.OPEN, trail, Action.SUBITEM_REOPENED, "reopened")
+            _set_status(subitem, Status.OPEN, history, Action.SUBITEM_REOPENED, "reopened")
 
 
 @transaction.atomic
@@ -125,11 +127,11 @@ def clear_flag(linkup: Linkup, *, actor: User | None) -> None:
         record(actor, Action.FLAG_CLEARED, summary, before=before, after=after)
 
 
-def _release_with_linkup(subitem: Subitem, trail: Trail, cause: str) -> Released:
+def _release_with_linkup(subitem: Subitem, history: History, cause: str) -> Released:
     reserved = (
         live().filter(linkup=subitem.linkup_id) if subitem.linkup_id else live().filter(subitem=subitem)
     )
-    return release(reserved, trail, cause)
+    return release(reserved, history, cause)
 
 
 def _require_status(subitems: Sequence[Subitem], *allowed: str) -> None:
@@ -138,7 +140,9 @@ def _require_status(subitems: Sequence[Subitem], *allowed: str) -> None:
             raise Conflict(f"{subitem} is {subitem.get_status_display().lower()}.")
 
 
-def _set_status(subitem: Subitem, status: str, trail: Trail, action: str, what: str, **links: Any) -> None:
+def _set_status(
+    subitem: Subitem, status: str, history: History, action: str, what: str, **links: Any
+) -> None:
     before, after = apply_changes(subitem, {"status": status})
     subitem.save(update_fields=["status"])
-    trail.add(action, f"{subitem} {what}.", subitem, before=before, after=after, **links)
+    history.add(action, f"{subitem} {what}.", subitem, before=before, after=after, **links)

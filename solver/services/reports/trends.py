@@ -20,7 +20,7 @@ from inventory import clock
 from inventory.models import CableType, LedgerEntry, Reel, Site
 from solver.models import Cutting, WeekTally
 from solver.services.common.locks import lock_cable_types
-from solver.services.common.settings_in_force import terms_for
+from solver.services.common.settings_in_force import settings_for
 
 WEEK = timedelta(weeks=1)
 FLOWS = ("shipped", "on_time", "over_shipment", "cut_loss", "scrap", "freight", "reels_handled")
@@ -143,7 +143,7 @@ def _days_of_cutting(first: date) -> Iterator[Any]:
 def _short_reels(first: date) -> Iterator[tuple[Cell, int]]:
     """Today's count, then back through the ledger a week at a time."""
     site = Site.load()
-    limits = {kind.pk: terms_for(kind, site).rules.short_remnant for kind in CableType.objects.all()}
+    limits = {kind.pk: settings_for(kind, site).rules.short_remnant for kind in CableType.objects.all()}
     longest = max(limits.values(), default=0)
     counts: Counter[tuple[int, int]] = Counter()
     in_stock = Reel.objects.filter(

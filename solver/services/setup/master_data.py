@@ -5,7 +5,7 @@ from django.db.models import PROTECT, ManyToOneRel, Model
 from inventory.models import CableType, Site
 from orders.models import Subitem, SubitemClass
 from solver.services.common.errors import Refusal
-from solver.services.common.settings_in_force import terms_for
+from solver.services.common.settings_in_force import settings_for
 from solver.services.setup.site import require_unit_may_be
 
 
@@ -43,11 +43,11 @@ def _classes_in_use(cable_type: CableType) -> list[SubitemClass]:
 
 
 def _require_scrap_limit(cable_type: CableType, site: Site, classes: list[SubitemClass]) -> None:
-    terms = terms_for(cable_type, site)
-    cuts = {"standard": terms.standard.cut} | {kind.name: 2 * kind.cut_allowance for kind in classes}
+    in_force = settings_for(cable_type, site)
+    cuts = {"standard": in_force.standard.cut} | {kind.name: 2 * kind.cut_allowance for kind in classes}
     for name, cut in cuts.items():
-        if cut > terms.rules.scrap_limit:
+        if cut > in_force.rules.scrap_limit:
             raise Refusal(
-                f"The scrap limit of {cable_type}, {terms.show(terms.rules.scrap_limit)}, must be at least "
-                f"one cut of class {name}, {terms.show(cut)}."
+                f"The scrap limit of {cable_type}, {in_force.show(in_force.rules.scrap_limit)}, must be "
+                f"at least one cut of class {name}, {in_force.show(cut)}."
             )

@@ -1,4 +1,4 @@
-"""Copies each change of master data into the audit trail, so that one history and one export hold it all."""
+"""Copies each change of master data into the history, so that one history and one export hold it all."""
 
 from __future__ import annotations
 
