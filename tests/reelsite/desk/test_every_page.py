@@ -7,11 +7,17 @@ from django.urls import reverse
 
 from inventory.models import CableType, Plant
 from orders.models import Destination, SubitemClass
-from reelsite.desk.orders.urls import urlpatterns
+from reelsite.desk.cutting import urls as cutting_urls
+from reelsite.desk.history import urls as history_urls
+from reelsite.desk.orders import urls as order_urls
+from reelsite.desk.stock import urls as stock_urls
 from solver.models import Event
 from solver.services.common.reservations import live
 from solver.services.records import cutting, stock, subitems
 
+urlpatterns = [
+    route for urls in (cutting_urls, stock_urls, order_urls, history_urls) for route in urls.urlpatterns
+]
 MARKUP = "<b x='\">&"
 READING = {"cutting", "cut-sheet", "cuts", "reels", "reel", "orders", "order", "subitem", "linkup", "history"}
 POST_ONLY = {"cut-sheet-record", "linkup-clear"}
