@@ -98,10 +98,10 @@ class Site:
     def __init__(self):
         from django.contrib.auth.models import User
         from django.test import Client
+        from solver.services.access import save_user
 
         from reelsite.api.tokens import issue
         from solver.roles import Role
-        from solver.services.access import save_user
 
         for role in Role:
             user = User(username=role.value, email=f"{role.value}@example.com")
@@ -125,8 +125,9 @@ class Site:
         return self.api(f"{rows}/{row['id']}/{action}/", body)
 
     def plan(self, cable_type):
-        from solver.models import Job
         from solver.services.jobs import work
+
+        from solver.models import Job
 
         run = self.api("runs/", {"cable_types": [cable_type]})["id"]
         work(Job.objects.get(run=run).pk)
