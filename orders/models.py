@@ -8,6 +8,7 @@ from simple_history.models import HistoricalRecords
 
 from inventory import clock
 from inventory.models import MAX_LENGTH, CableType, Plant, one_line, one_of, unique_in_any_case
+from orders.labels import subitem_label as subitem_label
 
 
 class Destination(models.Model):
@@ -153,9 +154,3 @@ class Subitem(models.Model):
 
     def __str__(self) -> str:
         return self.label
-
-
-def subitem_label(order: str, line: str, piece: int = 1) -> str:
-    """`SO-7/2`, or `SO-7/2#3` for its third piece. The line is escaped, so no two subitems share one."""
-    line = line.replace("%", "%25").replace("/", "%2F").replace("#", "%23")
-    return f"{order}/{line}" if piece == 1 else f"{order}/{line}#{piece}"

@@ -33,7 +33,9 @@ def read_scenarios(
         raise BadInput(
             f"{orders_file.name} has no open order. To replay shipped ones, delete its status column."
         )
-    start = start or min(item.want_date for item in files.subitems) - timedelta(DEFAULT_PROCESSING_DAYS)
+    start = start or min(item.want_date or date.today() for item in files.subitems) - timedelta(
+        DEFAULT_PROCESSING_DAYS
+    )
     if weeks is None:
         weeks = 1 + max(0, *(max(_due(item, start), _ordered(item, start)) for item in files.subitems))
     if weeks > most_weeks:
@@ -76,7 +78,7 @@ def _scenario(
 
 
 def _due(item: SubitemRow, start: date) -> int:
-    return -lateness(item.want_date, start, DEFAULT_PROCESSING_DAYS)
+    return -lateness(item.want_date or start, start, DEFAULT_PROCESSING_DAYS)
 
 
 def _ordered(item: SubitemRow, start: date) -> int:

@@ -18,7 +18,7 @@ from rich.text import Text
 from reelsite.cli import BadInput
 from reelsite.sheets.cut_list import CutList
 from reelsite.sheets.reading import SheetError
-from reelsite.sheets.week import Week, read_week
+from reelsite.sheets.week import FileWeek, read_week
 from reelsite.sheets.writer import csv_for_excel, csv_text, write_workbook
 from solver.engine import Plan, Problem, ProblemError
 
@@ -28,7 +28,7 @@ _SUFFIXES = (".xlsx", ".csv", ".json")
 
 def load_week(
     reels: Path, orders: Path, unit: str | None = None, date_order: str | None = None, arrivals: bool = False
-) -> Week:
+) -> FileWeek:
     try:
         week = read_week(Path(reels), Path(orders), unit or "", date_order or "", arrivals)
     except SheetError as error:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from reelsite.sheets.reading import SubitemRow
-from reelsite.sheets.week import Week, naturally
+from reelsite.sheets.week import FileWeek, naturally
 from reelsite.sheets.writer import Cell, Listing
 from solver.engine import Plan, Reason
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS
@@ -31,7 +31,7 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True)
 class CutList:
-    week: Week
+    week: FileWeek
     run_date: date
     plans: Mapping[str, Plan]
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from reelsite.sheets.models import Layout
 from reelsite.sheets.reading import Kind
-from reelsite.sheets.reading.cells import fold
 from reelsite.sheets.reading.headers import FIELDS
+from solver.services.books.names import fold
 
 # An export is the same one, though it gains or loses a column, while this share of the headers is common.
 _ALIKE = 0.75

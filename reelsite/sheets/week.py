@@ -24,15 +24,14 @@ from reelsite.sheets.reading import (
     read_file,
     stated_unit,
 )
-from reelsite.sheets.reading.cells import fold
-from reelsite.sheets.reading.faults import listed
-from reelsite.sheets.reading.names import closest
 from solver.engine import Problem, ProblemError, dates, read_problem
 from solver.engine.problem import STANDARD, Subitem
+from solver.services.books.faults import listed
+from solver.services.books.names import closest, fold
 
 
 @dataclass(frozen=True)
-class Week:
+class FileWeek:
     """`reels` are those that can be cut and `subitems` those that want cutting, each sorted by id."""
 
     unit: str
@@ -51,7 +50,7 @@ class Week:
         for reel in self.reels:
             reels[reel.cable_type].append(reel)
         for item in self.subitems:
-            lateness = dates.lateness(item.want_date, run_date, dates.DEFAULT_PROCESSING_DAYS)
+            lateness = dates.lateness(item.want_date or run_date, run_date, dates.DEFAULT_PROCESSING_DAYS)
             subitems[item.cable_type].append(
                 Subitem(item.id, item.length, STANDARD, lateness, bool(item.forced), item.linkup or None)
             )
@@ -82,7 +81,7 @@ def naturally(text: str) -> tuple[Any, ...]:
 
 def read_week(
     reels: Path, orders: Path, unit: str = "", date_order: str = "", arrivals: bool = False
-) -> Week:
+) -> FileWeek:
     """In `unit`; without one, in feet unless both files are metric. Raises the faults of both files."""
     paths = {Kind.REELS: reels, Kind.ORDERS: orders}
     faults: list[Fault] = []
@@ -114,7 +113,7 @@ def _notes(sheet: Sheet[Any]) -> list[str]:
     return [*sheet.notes, *(f"Rounded, {rounding}." for rounding in sheet.rounded)]
 
 
-def _week(unit: str, reels: list[ReelRow], subitems: list[SubitemRow], notes: list[str]) -> Week:
+def _week(unit: str, reels: list[ReelRow], subitems: list[SubitemRow], notes: list[str]) -> FileWeek:
     spelling = {fold(item.cable_type): item.cable_type for item in subitems}
     stock = [
         reel._replace(cable_type=spelling.get(fold(reel.cable_type), reel.cable_type))
@@ -141,4 +140,4 @@ def _week(unit: str, reels: list[ReelRow], subitems: list[SubitemRow], notes: li
         notes.append(f"There is no reel of {name}." + (f" Is it the same as {near}?" if near else ""))
     stock.sort(key=lambda reel: naturally(reel.reel))
     wanted.sort(key=lambda item: (naturally(item.order), naturally(item.known_line), item.piece))
-    return Week(unit, stock, wanted, notes)
+    return FileWeek(unit, stock, wanted, notes)

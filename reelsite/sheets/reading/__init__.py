@@ -1,16 +1,17 @@
-"""The one reader behind every way in: a file as somebody saved it, to checked rows.
+"""Reads a spreadsheet into checked rows, for the import page, `import`, `solve` and `replay`.
 
 table = open_table(data, Kind.REELS, Options())    # decode, find the header, guess the columns
 sheet = read(table, stated_unit(table) or "ft")    # every row, or a SheetError with every fault
 """
 
-from reelsite.sheets.reading.faults import Fault, SheetError
 from reelsite.sheets.reading.lengths import stated_unit
 from reelsite.sheets.reading.limits import read_file
-from reelsite.sheets.reading.options import Kind, Options
+from reelsite.sheets.reading.options import Options
 from reelsite.sheets.reading.reader import read
-from reelsite.sheets.reading.records import RateRow, ReelRow, Sheet, ShutdownRow, SubitemRow
+from reelsite.sheets.reading.sheet import Sheet
 from reelsite.sheets.reading.table import Table, open_table
+from solver.services.books.faults import Fault, SheetError
+from solver.services.books.rows import Kind, RateRow, ReelRow, ShutdownRow, SubitemRow
 
 __all__ = [
     "Fault",

@@ -3,33 +3,31 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import TypeVar
 
-from reelsite.sheets.reading.faults import BadCell, quoted
+from solver.services.books.faults import BadCell, quoted
+from solver.services.books.names import fold as fold
+from solver.services.books.names import tidy as tidy
 
 T = TypeVar("T")
 FORMULA_STARTS = "=+-@＝＋－＠"
 
 
-class Number(str):
+class NumberCell(str):
     """A workbook's numeric cell, written out: its point is a decimal point whatever the locale."""
 
     __slots__ = ()
 
 
-class Day(str):
+class DateCell(str):
     """A workbook's date cell, written out year first."""
 
     __slots__ = ()
 
 
-_INVISIBLE = re.compile(
-    r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\ufeff]"
-)
 # The two ways in which exports keep a spreadsheet from reading text as a number or a formula.
 _GUARDED = re.compile(r"""="(.*)"|'(.+)""")
 # Words that the reader takes for a total or a flag where an id is expected.
@@ -40,20 +38,10 @@ _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _EXPONENT = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
 _NOTHING = {"-", "--", "–", "—", "n/a", "null", "(null)", "none", "(none)", "(blank)", "nan", "\\n"}
-_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
 
 _YES = ["yes", "y", "true", "t", "x", "1", "-1", "✓", "✔", "ja", "j", "wahr", "oui", "vrai", "si", "sí"]
 _NO = ["no", "n", "false", "f", "0", "nein", "falsch", "non", "faux"]
 YES_NO = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
-
-
-def tidy(text: str) -> str:
-    """One line, single spaces, composed accents, and nothing that cannot be seen."""
-    if not text.isprintable():
-        text = _INVISIBLE.sub("", text)
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text)
-    return " ".join(text.split())
 
 
 def from_workbook(value: object) -> str:
@@ -63,17 +51,10 @@ def from_workbook(value: object) -> str:
         return "true" if value else "false"
     if isinstance(value, int | float):
         # Excel itself keeps 15 digits; the rest is the binary fraction's noise.
-        return Number(f"{value:.15g}")
+        return NumberCell(f"{value:.15g}")
     if isinstance(value, date):
-        return Day(value.isoformat()[:10])
+        return DateCell(value.isoformat()[:10])
     return str(value) if isinstance(value, time | timedelta) else ""
-
-
-def fold(name: str) -> str:
-    """What two spellings of one name share."""
-    if not name.isascii():
-        name = unicodedata.normalize("NFKC", name).translate(_DASHES)
-    return name.casefold()
 
 
 def is_nothing(cell: str) -> bool:
@@ -104,7 +85,7 @@ def needs_guard(text: str) -> bool:
 
 def identifier(cell: str) -> str:
     """An id is text: it keeps its zeros, and loses the ".0" that a trip through a number gave it."""
-    if isinstance(cell, Day):
+    if isinstance(cell, DateCell):
         raise BadCell(f"The spreadsheet has made this id into a date, {cell}. Format the column as text.")
     if _EXPONENT.fullmatch(cell):
         number = Decimal(cell.replace(",", "."))

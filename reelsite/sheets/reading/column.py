@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 from reelsite.sheets.reading.cells import check_not_error, is_nothing
-from reelsite.sheets.reading.faults import BadCell, Fault
 from reelsite.sheets.reading.headers import FIELDS
 from reelsite.sheets.reading.table import Table
+from solver.services.books.faults import BadCell, Fault
 
 
-class Columns:
+class ColumnReader:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.row_numbers = [row.number for row in table.body.rows]
@@ -40,6 +40,11 @@ class Columns:
     def stated(self, key: str, parse: Callable[[str], Any], blank: Any) -> list[Any]:
         """Like `read`, but None throughout if the file has no such column."""
         return self.read(key, parse, blank if self.table.header(key) else None)
+
+    def rows(self, row_type: Callable[..., Any], **fields: list[Any]) -> list[Any]:
+        """One record a row, from a list of values for each of its fields."""
+        names, lines = ("row", *fields), zip(self.row_numbers, *fields.values(), strict=True)
+        return [row_type(**dict(zip(names, values, strict=True))) for values in lines]
 
     def refuse(self, row: int, key: str, message: str, setting: str = "") -> None:
         """What one setting settles for the whole file is asked once."""

@@ -6,9 +6,10 @@ import re
 import unicodedata
 from datetime import date, timedelta
 
-from reelsite.sheets.reading.cells import Day, fold, unguarded
-from reelsite.sheets.reading.column import Columns
-from reelsite.sheets.reading.faults import BadCell, quoted
+from reelsite.sheets.reading.cells import DateCell, unguarded
+from reelsite.sheets.reading.column import ColumnReader
+from solver.services.books.faults import BadCell, quoted
+from solver.services.books.names import fold
 
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first"}
 _YEARS = range(1990, 2100)
@@ -34,7 +35,7 @@ _NUMERIC = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d\d|\d{4})\.?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)(?:\.0)?")
 
 
-def read_dates(columns: Columns, *keys: str) -> list[list[date]]:
+def read_dates(columns: ColumnReader, *keys: str) -> list[list[date]]:
     """The columns of one file share one order of day and month."""
     cells = [cell for key in keys for cell in columns.table.cells(key)]
     numeric = {cell: parts for cell in dict.fromkeys(cells) if (parts := _numeric_parts(cell))}
@@ -55,7 +56,7 @@ def _numeric_parts(cell: str) -> tuple[int, int, int] | None:
 
 
 def _order(
-    columns: Columns, keys: tuple[str, ...], numeric: dict[str, tuple[int, int, int]]
+    columns: ColumnReader, keys: tuple[str, ...], numeric: dict[str, tuple[int, int, int]]
 ) -> tuple[str, str]:
     """The order for dates that read both ways, or "" and why there is none."""
     shown: dict[str, str] = {}
@@ -78,10 +79,10 @@ def _order(
 
 
 def _check_not_half_converted(
-    columns: Columns, key: str, cells: list[str], numeric: dict[str, tuple[int, int, int]]
+    columns: ColumnReader, key: str, cells: list[str], numeric: dict[str, tuple[int, int, int]]
 ) -> None:
     """Excel, opening dates of the other order, swaps those that it can and leaves the rest as text."""
-    converted = [(int(cell[5:7]), int(cell[8:10])) for cell in cells if isinstance(cell, Day)]
+    converted = [(int(cell[5:7]), int(cell[8:10])) for cell in cells if isinstance(cell, DateCell)]
     if (
         numeric
         and all(max(parts[:2]) > 12 for parts in numeric.values())
@@ -96,7 +97,7 @@ def _check_not_half_converted(
         )
 
 
-def _check_year_last(columns: Columns, key: str, numeric: dict[str, tuple[int, int, int]]) -> None:
+def _check_year_last(columns: ColumnReader, key: str, numeric: dict[str, tuple[int, int, int]]) -> None:
     """27-01-18 is more likely to be year first than nine years late."""
     year = date.today().year % 100
     short = {cell: parts for cell, parts in numeric.items() if parts[2] < 100}

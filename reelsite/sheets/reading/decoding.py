@@ -1,11 +1,11 @@
-"""Bytes to text."""
+"""Decodes a text file, working out its encoding where none is stated."""
 
 from __future__ import annotations
 
 import codecs
 import re
 
-from reelsite.sheets.reading.faults import SheetError, quoted
+from solver.services.books.faults import SheetError, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Reads CSV and other delimited text, working out the separator."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import tidy
-from reelsite.sheets.reading.faults import SheetError
 from reelsite.sheets.reading.grid import Grid, filled_rows
+from solver.services.books.faults import SheetError
+from solver.services.books.names import tidy
 
 _SEPARATORS = "\t;|,"
 _SAMPLE = 40_000

@@ -1,15 +1,17 @@
-"""Which column holds which field. Where two readings are possible it asks, and never picks."""
+"""Matches a table's columns to fields. Where two readings are possible it asks the user."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
 
-from reelsite.sheets.reading.cells import YES_NO, fold, is_nothing
-from reelsite.sheets.reading.faults import Fault, listed, quoted
+from reelsite.sheets.reading.cells import YES_NO, is_nothing
 from reelsite.sheets.reading.grid import Row
 from reelsite.sheets.reading.headers import ARRIVALS, FIELDS, UNIT_WORDS, Field, heading
-from reelsite.sheets.reading.options import Kind, Options
+from reelsite.sheets.reading.options import Options
+from solver.services.books.faults import Fault, listed, quoted
+from solver.services.books.names import fold
+from solver.services.books.rows import Kind
 
 # No plan turns on these, so the first of two columns will do.
 _ONLY_SHOWN = {"customer", "location", "reason"}

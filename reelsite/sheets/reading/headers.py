@@ -7,7 +7,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from reelsite.sheets.reading.options import Kind
+from solver.services.books.rows import Kind
 
 UNIT_WORDS = {
     **dict.fromkeys(["ft", "feet", "foot", "lf", "lft", "'", "′", "’", "pieds", "pies"], "ft"),

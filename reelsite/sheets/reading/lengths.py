@@ -1,4 +1,4 @@
-"""Lengths: their unit, wherever it is stated; exact conversion; and one rounding."""
+"""Reads lengths: finds their unit, converts them exactly, and rounds once."""
 
 from __future__ import annotations
 
@@ -7,15 +7,16 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from reelsite.sheets.reading.cells import fold, is_nothing, keyword
-from reelsite.sheets.reading.column import Columns
-from reelsite.sheets.reading.faults import BadCell, quoted
+from reelsite.sheets.reading.cells import is_nothing, keyword
+from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.headers import UNIT_WORDS, heading
 from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
-from reelsite.sheets.reading.options import Kind
-from reelsite.sheets.reading.records import Rounding
+from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.table import Table
 from solver.engine.problem import MAX_LENGTH
+from solver.services.books.faults import BadCell, quoted
+from solver.services.books.names import fold
+from solver.services.books.rows import Kind
 
 METRES = {"ft": Fraction("0.3048"), "kft": Fraction("304.8"), "m": Fraction(1), "km": Fraction(1000)}
 _UNIT_IN_TITLE = re.compile(
@@ -51,7 +52,7 @@ def _unit_of_table(table: Table) -> tuple[str, str]:
     return found.popitem() if len(found) == 1 else ("", "")
 
 
-def read_lengths(columns: Columns, target: str) -> tuple[list[int], list[Rounding]]:
+def read_lengths(columns: ColumnReader, target: str) -> tuple[list[int], list[Rounding]]:
     """Whole lengths in `target`, which is also the unit of a file that states none."""
     table = columns.table
     amounts: list[Amount | None] = columns.read("length", _amount)
@@ -78,7 +79,7 @@ def read_lengths(columns: Columns, target: str) -> tuple[list[int], list[Roundin
     return lengths, rounded
 
 
-def read_unit_column(columns: Columns) -> list[str]:
+def read_unit_column(columns: ColumnReader) -> list[str]:
     return columns.read("unit", lambda cell: keyword(cell, UNIT_WORDS, "ft, kft, m or km"), "")
 
 
@@ -91,7 +92,7 @@ def _amount(cell: str) -> Amount:
     return amount
 
 
-def _units(columns: Columns, amounts: list[Amount | None], target: str) -> list[str]:
+def _units(columns: ColumnReader, amounts: list[Amount | None], target: str) -> list[str]:
     """Each row's unit: from its cell, the unit column, the header, the title, or else `target`."""
     table = columns.table
     in_column = read_unit_column(columns)
@@ -122,7 +123,7 @@ def _units(columns: Columns, amounts: list[Amount | None], target: str) -> list[
     return units
 
 
-def _note_reading(columns: Columns, amounts: list[Amount | None], small: set[Amount], mark: str) -> None:
+def _note_reading(columns: ColumnReader, amounts: list[Amount | None], small: set[Amount], mark: str) -> None:
     """A comma between thousands is what everyone expects. Any other reading is worth a line."""
     for amount in amounts:
         if amount in small and amount and amount.two_ways and mark == ",":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from reelsite.sheets.reading.faults import SheetError
+from solver.services.books.faults import SheetError
 
 MB = 1024 * 1024
 MAX_BYTES = 20 * MB

@@ -6,8 +6,9 @@ import re
 from html.parser import HTMLParser
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import Number, tidy
+from reelsite.sheets.reading.cells import NumberCell
 from reelsite.sheets.reading.grid import Grid, filled_rows
+from solver.services.books.names import tidy
 
 _MOST_COLUMNS = 256
 
@@ -80,7 +81,7 @@ class _Tables(HTMLParser):
         if self._text is None:
             return
         text = tidy("".join(self._text))
-        for cell in [Number(text) if self._numeric else text, *[""] * self._across]:
+        for cell in [NumberCell(text) if self._numeric else text, *[""] * self._across]:
             self._merged[len(self._row)] = (cell, len(self.sheets[-1][1]) + self._down)
             self._row.append(cell)
         self._text = None

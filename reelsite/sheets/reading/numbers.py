@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import lru_cache
 
-from reelsite.sheets.reading.cells import Number, fold, unguarded
-from reelsite.sheets.reading.faults import BadCell, quoted
+from reelsite.sheets.reading.cells import NumberCell, unguarded
+from solver.services.books.faults import BadCell, quoted
+from solver.services.books.names import fold
 
 MARKS = {"point": ".", "comma": ","}
 _AMOUNT = re.compile(
@@ -41,7 +42,7 @@ class Amount:
             return None
         before, digits, after, suffix = match.groups()
         return Amount(
-            digits, suffix.rstrip("."), before in ("-", "(") or after == "-", isinstance(cell, Number)
+            digits, suffix.rstrip("."), before in ("-", "(") or after == "-", isinstance(cell, NumberCell)
         )
 
     @property

@@ -4,14 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum
-
-
-class Kind(StrEnum):
-    REELS = "reels"
-    ORDERS = "orders"
-    RATES = "rates"
-    SHUTDOWNS = "shutdowns"
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 
-from reelsite.sheets.reading.column import Columns
-from reelsite.sheets.reading.faults import BadCell, quoted
+from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.headers import heading
 from reelsite.sheets.reading.lengths import METRES, read_unit_column
 from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
-from reelsite.sheets.reading.records import Rounding
+from reelsite.sheets.reading.sheet import Rounding
+from solver.services.books.faults import BadCell, quoted
 
 MAX_RATE = 100_000
 _PLACES = Decimal("0.0001")
 
 
-def read_rates(columns: Columns, target: str) -> tuple[list[Decimal], list[Rounding]]:
+def read_rates(columns: ColumnReader, target: str) -> tuple[list[Decimal], list[Rounding]]:
     table = columns.table
     amounts = filter(None, map(_money, table.cells("rate")))
     mark = MARKS.get(table.options.decimal_mark) or decimal_mark(amounts, table.separator, lengths=False)

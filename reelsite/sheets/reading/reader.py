@@ -1,4 +1,4 @@
-"""A table's rows as reels, subitems, rates or shutdowns."""
+"""Turns a table's rows into reels, subitems, rates or shutdowns."""
 
 from __future__ import annotations
 
@@ -8,24 +8,24 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import fold, identifier, is_nothing, unguarded, whole_number
-from reelsite.sheets.reading.column import Columns
+from reelsite.sheets.reading.cells import identifier, is_nothing, unguarded, whole_number
+from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.dates import read_dates
-from reelsite.sheets.reading.faults import BadCell, Fault, SheetError, listed, quoted
 from reelsite.sheets.reading.lengths import read_lengths
-from reelsite.sheets.reading.names import one_spelling
-from reelsite.sheets.reading.options import Kind
 from reelsite.sheets.reading.rates import read_rates
-from reelsite.sheets.reading.records import RateRow, ReelRow, Rounding, Sheet, ShutdownRow, SubitemRow
+from reelsite.sheets.reading.sheet import Rounding, Sheet
 from reelsite.sheets.reading.statuses import forced_flags, reel_statuses, subitem_statuses
 from reelsite.sheets.reading.table import Table
+from solver.services.books.faults import BadCell, Fault, SheetError, listed, quoted
+from solver.services.books.names import fold, one_spelling
+from solver.services.books.rows import Kind, RateRow, ReelRow, ShutdownRow, SubitemRow
 
 
 def read(table: Table, unit: str) -> Sheet[Any]:
     """Every row with its length in `unit`, or a SheetError with every fault."""
     if table.guess.faults:
         raise SheetError(table.guess.faults)
-    columns = Columns(table)
+    columns = ColumnReader(table)
     _check_widths(columns)
     readers = {Kind.REELS: _reels, Kind.ORDERS: _subitems, Kind.RATES: _rates, Kind.SHUTDOWNS: _shutdowns}
     rows, rounded = readers[table.kind](columns, unit)
@@ -49,7 +49,7 @@ def _passed_over(table: Table) -> Iterable[str]:
         yield f"Rows skipped as totals, headings or footers: {listed(skipped)}."
 
 
-def _check_widths(columns: Columns) -> None:
+def _check_widths(columns: ColumnReader) -> None:
     """An unquoted separator, as in 2,400, pushes the rest of its row one cell along."""
     table = columns.table
     if not table.separator:
@@ -67,12 +67,12 @@ def _check_widths(columns: Columns) -> None:
             columns.faults.append(Fault(f"{message} needs quotation marks around it.", number))
 
 
-def _names(columns: Columns, key: str, parse: Callable[[str], str] = identifier) -> list[Any]:
+def _names(columns: ColumnReader, key: str, parse: Callable[[str], str] = identifier) -> list[Any]:
     names = columns.stated(key, parse, "")
     return one_spelling(names) if columns.table.header(key) else names
 
 
-def _refuse_repeats(columns: Columns, key: str, entries: Iterable[tuple[int, Hashable, str]]) -> None:
+def _refuse_repeats(columns: ColumnReader, key: str, entries: Iterable[tuple[int, Hashable, str]]) -> None:
     first: dict[Hashable, int] = {}
     refused = set()
     for row, identity, name in entries:
@@ -81,21 +81,18 @@ def _refuse_repeats(columns: Columns, key: str, entries: Iterable[tuple[int, Has
             columns.refuse(row, key, f"{name} is there twice: it is also in row {first[identity]}.")
 
 
-def _reels(columns: Columns, unit: str) -> tuple[list[Any], list[Rounding]]:
+def _reels(columns: ColumnReader, unit: str) -> tuple[list[Any], list[Rounding]]:
     lengths, rounded = read_lengths(columns, unit)
     statuses = reel_statuses(columns)
-    rows = list(
-        map(
-            ReelRow,
-            columns.row_numbers,
-            columns.read("reel", identifier, ""),
-            _names(columns, "cable_type"),
-            _names(columns, "plant"),
-            [0 if status == "empty" else length for status, length in zip(statuses, lengths, strict=True)],
-            statuses,
-            columns.stated("location", unguarded, ""),
-            *read_dates(columns, "received_on"),
-        )
+    rows = columns.rows(
+        ReelRow,
+        reel=columns.read("reel", identifier, ""),
+        cable_type=_names(columns, "cable_type"),
+        plant=_names(columns, "plant"),
+        length=[0 if status == "empty" else length for status, length in zip(statuses, lengths, strict=True)],
+        status=statuses,
+        location=columns.stated("location", unguarded, ""),
+        received_on=read_dates(columns, "received_on")[0],
     )
     if gone := [row.row for row, length in zip(rows, lengths, strict=True) if row.length != length]:
         columns.notes.append(f"Read as empty for their status, whatever their length: rows {listed(gone)}.")
@@ -104,28 +101,27 @@ def _reels(columns: Columns, unit: str) -> tuple[list[Any], list[Rounding]]:
     return rows, rounded
 
 
-def _subitems(columns: Columns, unit: str) -> tuple[list[Any], list[Rounding]]:
+def _subitems(columns: ColumnReader, unit: str) -> tuple[list[Any], list[Rounding]]:
     lengths, rounded = read_lengths(columns, unit)
     counts = columns.read("pieces", _piece_count, 1)
     if sum(counts) > limits.MAX_ROWS:
         raise SheetError.of(f"The rows come to more than {limits.MAX_ROWS:,} pieces, the limit. Split it.")
     want_dates, order_dates = read_dates(columns, "want_date", "ordered_on")
-    rows = map(
+    rows = columns.rows(
         SubitemRow,
-        columns.row_numbers,
-        _names(columns, "order"),
-        columns.read("line", _line, ""),
-        columns.read("piece_number", _piece_count, 0),
-        _names(columns, "cable_type"),
-        lengths,
-        want_dates,
-        _names(columns, "destination"),
-        _names(columns, "class"),
-        columns.stated("customer", unguarded, ""),
-        _names(columns, "linkup", _linkup),
-        forced_flags(columns),
-        subitem_statuses(columns),
-        order_dates,
+        order=_names(columns, "order"),
+        line=columns.read("line", _line, ""),
+        piece=columns.read("piece_number", _piece_count, 0),
+        cable_type=_names(columns, "cable_type"),
+        length=lengths,
+        want_date=want_dates,
+        destination=_names(columns, "destination"),
+        class_name=_names(columns, "class"),
+        customer=columns.stated("customer", unguarded, ""),
+        linkup=_names(columns, "linkup", _linkup),
+        forced=forced_flags(columns),
+        status=subitem_statuses(columns),
+        ordered_on=order_dates,
     )
     pieces = _numbered(columns, rows, counts)
     # A row whose length or date is at fault cannot be told from another without its line.
@@ -135,13 +131,15 @@ def _subitems(columns: Columns, unit: str) -> tuple[list[Any], list[Rounding]]:
     return pieces, rounded
 
 
-def _numbered(columns: Columns, rows: Iterable[SubitemRow], counts: list[int]) -> list[SubitemRow]:
+def _numbered(columns: ColumnReader, rows: Iterable[SubitemRow], counts: list[int]) -> list[SubitemRow]:
     """One subitem a piece. Rows that are alike and have no line are further pieces of one another."""
     pieces: list[SubitemRow] = []
     taken: Counter[Hashable] = Counter()
     alike = []
     # Sorted on what tells such rows apart, so that their numbers do not follow the order of the file.
-    for row, count in sorted(zip(rows, counts, strict=True), key=lambda pair: repr(pair[0][7:])):
+    for row, count in sorted(
+        zip(rows, counts, strict=True), key=lambda pair: repr(pair[0]._replace(row=0, piece=0))
+    ):
         first = row.piece or 1
         if not row.line and not row.piece:
             first += taken[_line_of(row)]
@@ -176,24 +174,30 @@ def _linkup(cell: str) -> str:
     return "" if fold(cell) in ("no", "n", "false", "0", "0.0", "na") else identifier(cell)
 
 
-def _rates(columns: Columns, unit: str) -> tuple[list[Any], list[Rounding]]:
+def _rates(columns: ColumnReader, unit: str) -> tuple[list[Any], list[Rounding]]:
     rates, rounded = read_rates(columns, unit)
     days = columns.read("transit_days", lambda cell: whole_number(cell, 0, 365))
     plants, destinations = _names(columns, "plant"), _names(columns, "destination")
-    rows = list(map(RateRow, columns.row_numbers, plants, destinations, rates, days))
-    lanes = ((row.row, row[1:3], f"{row.plant} to {row.destination}") for row in rows if all(row[1:3]))
+    rows = columns.rows(RateRow, plant=plants, destination=destinations, rate=rates, transit_days=days)
+    lanes = (
+        (r.row, (r.plant, r.destination), f"{r.plant} to {r.destination}")
+        for r in rows
+        if r.plant and r.destination
+    )
     _refuse_repeats(columns, "destination", lanes)
     return rows, rounded
 
 
-def _shutdowns(columns: Columns, _unit: str) -> tuple[list[Any], list[Rounding]]:
-    days = read_dates(columns, "first_day", "last_day")
+def _shutdowns(columns: ColumnReader, _unit: str) -> tuple[list[Any], list[Rounding]]:
+    first, last = read_dates(columns, "first_day", "last_day")
     reasons = columns.stated("reason", unguarded, "")
-    rows = list(map(ShutdownRow, columns.row_numbers, _names(columns, "plant"), *days, reasons))
+    rows = columns.rows(
+        ShutdownRow, plant=_names(columns, "plant"), first_day=first, last_day=last, reason=reasons
+    )
     dated = [row for row in rows if row.first_day and row.last_day]
     for row in dated:
         if row.last_day < row.first_day:
             columns.refuse(row.row, "last_day", f"{row.last_day} is before the first day, {row.first_day}.")
-    starts = ((row.row, row[1:3], f"{row.plant} from {row.first_day}") for row in dated)
+    starts = ((row.row, (row.plant, row.first_day), f"{row.plant} from {row.first_day}") for row in dated)
     _refuse_repeats(columns, "first_day", starts)
     return rows, []

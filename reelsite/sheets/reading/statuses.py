@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from reelsite.sheets.reading.cells import YES_NO, keyword
-from reelsite.sheets.reading.column import Columns
+from reelsite.sheets.reading.column import ColumnReader
 
 
 def _meanings(**words: str) -> dict[str, str]:
@@ -30,19 +30,19 @@ _FORCED |= dict.fromkeys(["normal", "standard"], False)
 _HOLD = YES_NO | dict.fromkeys(_HELD.split(", "), True)
 
 
-def reel_statuses(columns: Columns) -> list[str | None]:
+def reel_statuses(columns: ColumnReader) -> list[str | None]:
     return _statuses(columns, _REEL, "available", "available, on hold or empty")
 
 
-def subitem_statuses(columns: Columns) -> list[str | None]:
+def subitem_statuses(columns: ColumnReader) -> list[str | None]:
     return _statuses(columns, _SUBITEM, "open", "open, on hold, cancelled or shipped")
 
 
-def forced_flags(columns: Columns) -> list[bool | None]:
+def forced_flags(columns: ColumnReader) -> list[bool | None]:
     return columns.stated("forced", lambda cell: keyword(cell, _FORCED, "yes or no"), False)
 
 
-def _statuses(columns: Columns, meanings: dict[str, str], usual: str, advice: str) -> list[str | None]:
+def _statuses(columns: ColumnReader, meanings: dict[str, str], usual: str, advice: str) -> list[str | None]:
     statuses = columns.read("status", lambda cell: keyword(cell, meanings, advice))
     if not columns.table.header("hold"):
         return statuses

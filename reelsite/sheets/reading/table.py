@@ -9,17 +9,19 @@ from functools import cached_property
 from itertools import zip_longest
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import fold, is_nothing
+from reelsite.sheets.reading.cells import is_nothing
 from reelsite.sheets.reading.decoding import decode
 from reelsite.sheets.reading.delimited import read_delimited
-from reelsite.sheets.reading.faults import SheetError, listed, quoted
-from reelsite.sheets.reading.furniture import Body, set_apart
 from reelsite.sheets.reading.grid import Grid, Row, column_letters
 from reelsite.sheets.reading.guess import Guess, guess_columns
 from reelsite.sheets.reading.headers import FIELDS, heading
 from reelsite.sheets.reading.markup import is_markup, read_markup
-from reelsite.sheets.reading.options import Kind, Options
+from reelsite.sheets.reading.non_data_rows import Body, set_apart
+from reelsite.sheets.reading.options import Options
 from reelsite.sheets.reading.workbook import is_workbook, read_workbook
+from solver.services.books.faults import SheetError, listed, quoted
+from solver.services.books.names import fold
+from solver.services.books.rows import Kind
 
 _MOST_COLUMNS = 500
 _SHEET_NAMES = {

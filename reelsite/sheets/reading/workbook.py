@@ -10,9 +10,9 @@ from xml.etree.ElementTree import ParseError
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from reelsite.sheets.reading.cells import from_workbook
-from reelsite.sheets.reading.faults import SheetError
 from reelsite.sheets.reading.grid import Grid, filled_rows
-from reelsite.sheets.reading.xlsx import Marks, survey
+from reelsite.sheets.reading.xlsx import CellDetails, survey
+from solver.services.books.faults import SheetError
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND = b"\xd0\xcf\x11\xe0"
@@ -35,10 +35,10 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes) -> list[Grid]:
     """Every visible sheet."""
     try:
-        marks = survey(data) if data.startswith(_ZIP) else {}
+        details = survey(data) if data.startswith(_ZIP) else {}
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             return [
-                _grid(book.get_sheet_by_name(sheet.name), marks.get(sheet.name, Marks()))
+                _grid(book.get_sheet_by_name(sheet.name), details.get(sheet.name, CellDetails()))
                 for sheet in book.sheets_metadata
                 if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
             ]
@@ -51,15 +51,15 @@ def read_workbook(data: bytes) -> list[Grid]:
         ) from error
 
 
-def _grid(sheet: CalamineSheet, marks: Marks) -> Grid:
+def _grid(sheet: CalamineSheet, details: CellDetails) -> Grid:
     rows: list[list] = sheet.to_python(skip_empty_area=False)
     for cells in rows:
         cells[:] = map(from_workbook, cells)
-    marks.apply(rows)
+    details.apply(rows)
     # A cell merged downwards, such as an order's number beside its lines, holds for each row.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         for cells in rows[top + 1 : bottom + 1]:
             if left < len(cells) and any(cells):
                 cells[left] = rows[top][left]
-    hidden = f"{marks.hidden_rows:,} hidden or filtered rows were read like the others."
-    return Grid(filled_rows(rows), sheet.name, notes=(hidden,) if marks.hidden_rows else ())
+    hidden = f"{details.hidden_rows:,} hidden or filtered rows were read like the others."
+    return Grid(filled_rows(rows), sheet.name, notes=(hidden,) if details.hidden_rows else ())

@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import Number
-from reelsite.sheets.reading.faults import SheetError
+from reelsite.sheets.reading.cells import NumberCell
 from reelsite.sheets.reading.grid import column_index
+from solver.services.books.faults import SheetError
 
 _CELL = rb"<(?:\w+:)?c "
 _FILLED = re.compile(rb""" r=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
@@ -30,8 +30,8 @@ _TELLING_FORMAT = re.compile(
 
 
 @dataclass
-class Marks:
-    """By row and column, from 0."""
+class CellDetails:
+    """What calamine drops, by row and column from 0."""
 
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     formats: dict[tuple[int, int], re.Match[str]] = field(default_factory=dict)
@@ -44,13 +44,13 @@ class Marks:
                 rows[row][column] = error
         for (row, column), form in self.formats.items():
             cell = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
-            if isinstance(cell, Number):
+            if isinstance(cell, NumberCell):
                 shown = cell.zfill(len(form["zeros"])) if form["zeros"] else f"{cell} {form['unit']}"
-                rows[row][column] = Number(shown)
+                rows[row][column] = NumberCell(shown)
 
 
-def survey(data: bytes) -> dict[str, Marks]:
-    """Each sheet's marks, by its name. Refuses a workbook that would not fit in memory."""
+def survey(data: bytes) -> dict[str, CellDetails]:
+    """Each sheet's details, by its name. Refuses a workbook that would not fit in memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             most = limits.MAX_UNPACKED_BYTES // limits.MB
@@ -61,7 +61,7 @@ def survey(data: bytes) -> dict[str, Marks]:
         if archive.testzip():
             raise zipfile.BadZipFile
         formats = _telling_formats(archive)
-        return {name: _marks(archive.read(path), formats) for name, path in _sheet_paths(archive)}
+        return {name: _details(archive.read(path), formats) for name, path in _sheet_paths(archive)}
 
 
 def _sheet_paths(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
@@ -88,18 +88,20 @@ def _telling_formats(archive: zipfile.ZipFile) -> dict[int, re.Match[str]]:
     }
 
 
-def _marks(xml: bytes, formats: dict[int, re.Match[str]]) -> Marks:
+def _details(xml: bytes, formats: dict[int, re.Match[str]]) -> CellDetails:
     _check_extent(xml)
-    marks = Marks(hidden_rows=len(_HIDDEN.findall(xml)))
+    details = CellDetails(hidden_rows=len(_HIDDEN.findall(xml)))
     if b't="e"' in xml:
-        marks.errors |= {_place(cell): error.decode(errors="replace") for cell, error in _ERRORS.findall(xml)}
+        details.errors |= {
+            _place(cell): error.decode(errors="replace") for cell, error in _ERRORS.findall(xml)
+        }
     if b"</f>" in xml:
-        marks.errors |= {_place(cell): "#UNCALCULATED!" for cell in _UNCALCULATED.findall(xml)}
+        details.errors |= {_place(cell): "#UNCALCULATED!" for cell in _UNCALCULATED.findall(xml)}
     if formats:
         for cell in re.finditer(_CELL + rb'[^>]*s="(\d{1,9})"[^>]*>', xml):
             if int(cell[1]) in formats:
-                marks.formats[_place(cell[0])] = formats[int(cell[1])]
-    return marks
+                details.formats[_place(cell[0])] = formats[int(cell[1])]
+    return details
 
 
 def _check_extent(xml: bytes) -> None:

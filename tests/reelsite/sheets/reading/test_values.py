@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from reelsite.sheets.reading.names import closest
+from solver.services.books.names import closest
 from tests.reelsite.sheets.samples import ORDERS, REELS, refusal, sheet, workbook
 
 

@@ -1,4 +1,4 @@
-"""Tells a report's rows of data from its totals, rules, page headers and footers.
+"""Separates a report's data rows from its totals, ruled lines, page headers and footers.
 
 A row is set apart only on evidence. Any other incomplete row stays, and is reported as a fault.
 """
@@ -9,10 +9,11 @@ import re
 from dataclasses import dataclass, field
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import fold, is_nothing
+from reelsite.sheets.reading.cells import is_nothing
 from reelsite.sheets.reading.grid import Row
 from reelsite.sheets.reading.headers import FIELDS
-from reelsite.sheets.reading.options import Kind
+from solver.services.books.names import fold
+from solver.services.books.rows import Kind
 
 _TOTAL = (
     r"(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|totaal|totale|sum|summe|gesamt|gesamtsumme|result)"

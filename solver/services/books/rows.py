@@ -1,4 +1,4 @@
-"""What a file holds once it is read.
+"""The rows of an import, whether they come from a file or the API. Free of Django.
 
 `row` is the number that a spreadsheet shows. None is a field that the file does not state, which an
 import leaves alone; "" is a blank cell, which clears it.
@@ -6,27 +6,35 @@ import leaves alone; "" is a blank cell, which clears it.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Generic, NamedTuple, TypeVar
+from enum import StrEnum
+from typing import NamedTuple
 
-R = TypeVar("R")
+from orders.labels import subitem_label
+
+
+class Kind(StrEnum):
+    REELS = "reels"
+    ORDERS = "orders"
+    RATES = "rates"
+    SHUTDOWNS = "shutdowns"
 
 
 class ReelRow(NamedTuple):
     row: int
     reel: str
     cable_type: str
-    plant: str
+    plant: str  # "" if the file names none
     length: int
     status: str | None = None  # available, on_hold or empty
     location: str | None = None
     received_on: date | None = None
+    cable_description: str | None = None
 
 
 class SubitemRow(NamedTuple):
-    """One piece of a row."""
+    """One piece that is still open, or the whole of a line that is shipped or cancelled."""
 
     row: int
     order: str
@@ -34,7 +42,7 @@ class SubitemRow(NamedTuple):
     piece: int
     cable_type: str
     length: int
-    want_date: date
+    want_date: date | None  # None if the file gives none
     destination: str | None = None
     class_name: str | None = None
     customer: str | None = None
@@ -42,17 +50,19 @@ class SubitemRow(NamedTuple):
     forced: bool | None = None
     status: str | None = None  # open, on_hold, cancelled or shipped
     ordered_on: date | None = None
-    pieces: int | None = None  # how many the whole line has
+    pieces: int | None = None  # how many the whole line has open
+    net: bool = False  # whether the file itself says what is left, by an open or a shipped column
+    shipped_length: int | None = None  # of the whole line so far
+    cable_description: str | None = None
 
     @property
     def known_line(self) -> str:
-        """Never its row, so that sorting the file changes nothing."""
-        return self.line or f"{self.cable_type} {self.length} {self.want_date}"
+        """Its line number, or else what it orders. Never its row, so sorting a file changes nothing."""
+        return self.line or f"{self.cable_type} {self.length} {self.want_date or ''}".rstrip()
 
     @property
     def id(self) -> str:
-        line = self.known_line.replace("%", "%25").replace("/", "%2F").replace("#", "%23")
-        return f"{self.order}/{line}" if self.piece == 1 else f"{self.order}/{line}#{self.piece}"
+        return subitem_label(self.order, self.known_line, self.piece)
 
 
 class RateRow(NamedTuple):
@@ -69,22 +79,3 @@ class ShutdownRow(NamedTuple):
     first_day: date
     last_day: date
     reason: str | None = None
-
-
-class Rounding(NamedTuple):
-    row: int
-    given: str
-    taken: str
-
-    def __str__(self) -> str:
-        return f"row {self.row}: {self.given} is taken as {self.taken}"
-
-
-@dataclass(frozen=True)
-class Sheet(Generic[R]):
-    """`headers` maps each field that the file has to its column's header."""
-
-    rows: list[R]
-    headers: dict[str, str]
-    rounded: list[Rounding]
-    notes: list[str]

@@ -1,0 +1,1 @@
+"""Rows from an ERP, compared with our own books."""
