@@ -18,7 +18,7 @@ from reelsite.cli.budget import budget_from
 from reelsite.cli.plan_table import plan_table
 from reelsite.cli.watching import watched_solver
 from solver.engine import METHODS, Budget, Plan, Problem, ProblemError, load_problem, read_problem
-from solver.engine.doubts import doubts
+from solver.engine.input_warnings import input_warnings
 from solver.engine.json_input import read_json
 from solver.engine.problem import UNITS
 
@@ -121,7 +121,7 @@ def _solve_file(
     piped_in = str(path) == "-"
     try:
         problem = read_problem(read_json(sys.stdin.buffer)) if piped_in else load_problem(path)
-        for doubt in doubts(problem):
+        for doubt in input_warnings(problem):
             click.echo(f"Warning: {doubt}", err=True)
         plan = solve(problem)
     except ProblemError as error:

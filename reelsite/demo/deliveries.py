@@ -8,7 +8,7 @@ from inventory.models import CableType
 from reelsite.demo.trade import Trade
 from solver.engine.best_fit import best_fit, best_plants
 from solver.engine.packing import take_tightest
-from solver.engine.rooms import Room
+from solver.engine.reel_space import Space
 from solver.engine.synthetic import new_reel_length
 from solver.services.planning.snapshot import snapshot
 from solver.services.records.stock import NewReel
@@ -20,7 +20,7 @@ def deliveries(trade: Trade, cable_type: CableType, may_fall_short: bool) -> lis
     """Each is made at the plant nearest its customer. If it `may_fall_short`, a few come a week late."""
     problem = snapshot(cable_type, trade.day).problem
     filled = best_fit(problem)
-    rooms: dict[str, list[Room]] = {plant.name: [] for plant in trade.plants}
+    rooms: dict[str, list[Space]] = {plant.name: [] for plant in trade.plants}
     plants = {plant.name: plant for plant in trade.plants}
     made = []
     for group in problem.groups:
@@ -32,6 +32,6 @@ def deliveries(trade: Trade, cable_type: CableType, may_fall_short: bool) -> lis
                     reel = trade.reel(
                         cable_type, max(piece.length, new_reel_length(trade.random)), plants[plant]
                     )
-                    insort(rooms[plant], Room(reel.length, reel.number).less(piece))
+                    insort(rooms[plant], Space(reel.length, reel.number).less(piece))
                     made.append(reel)
     return made

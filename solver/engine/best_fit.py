@@ -35,5 +35,5 @@ def best_plants(problem: Problem, group: Sequence[Piece]) -> list[str]:
 def plant_cost(problem: Problem, plant: str, group: Sequence[Piece]) -> tuple[int, int]:
     return (
         sum(problem.closed_weeks(plant, piece) for piece in group),
-        sum((problem.rate(plant, piece) or 0) * piece.length for piece in group),
+        sum(problem.freight(plant, piece) for piece in group),
     )

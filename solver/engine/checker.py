@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from solver.engine.arithmetic import load_of
+from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel
 
 

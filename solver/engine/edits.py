@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from solver.engine.arithmetic import load_of
 from solver.engine.checker import Fault, check, reel_faults
 from solver.engine.goals import GOALS, rank, reel_score
+from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel, longest_first
-from solver.engine.rooms import Room, find_places
+from solver.engine.reel_space import Space, find_places
 
 # Subitem id to its new reel, or to None when it leaves the plan.
 Moves = Mapping[str, str | None]
@@ -97,11 +97,11 @@ class Draft:
         return [piece for piece in self.loads.get(reel, ()) if piece.due]
 
     @cached_property
-    def rooms(self) -> dict[str, dict[str, Room]]:
+    def rooms(self) -> dict[str, dict[str, Space]]:
         """By plant and reel: the room for a due piece, to which futures give way."""
-        rooms: dict[str, dict[str, Room]] = {plant.id: {} for plant in self.problem.plants}
+        rooms: dict[str, dict[str, Space]] = {plant.id: {} for plant in self.problem.plants}
         for reel in self.problem.reels:
-            rooms[reel.plant][reel.id] = Room.on(reel, self.due_on(reel.id))
+            rooms[reel.plant][reel.id] = Space.on(reel, self.due_on(reel.id))
         return rooms
 
     def moving(self, piece: Piece, reel: Reel) -> Moves:
@@ -234,7 +234,7 @@ class Draft:
         length = self.problem.reel_by_id[reel].length
         return bool(due) and load_of(self.problem.rules, length, due).leaves_short_remnant
 
-    def _no_room(self, mates: Sequence[Piece], plant: str, rooms: Iterable[Room]) -> Fault:
+    def _no_room(self, mates: Sequence[Piece], plant: str, rooms: Iterable[Space]) -> Fault:
         show, longest = self.problem.show, longest_first(mates)[0]
         most = max(0, *(room.longest(longest) for room in rooms))
         if longest.length > most:

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from solver.engine.arithmetic import load_of
 from solver.engine.best_fit import plant_cost
 from solver.engine.edits import Draft, EditRefused
+from solver.engine.goal_wording import describe_change, show_value
 from solver.engine.goals import GOALS
+from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel, listed, longest_first
-from solver.engine.wording import describe_change, show_value
 
 MOST_NAMES = 3
 

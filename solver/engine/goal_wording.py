@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from solver.engine.goals import GOALS
-from solver.engine.problem import Problem
+from solver.engine.problem import Problem, show_length
 
 MEANINGS = {
     "forced": "Emergencies that get a reel.",
@@ -63,7 +63,7 @@ def describe_change(unit: str, goal: str, delta: int, rate_scale: int = 1) -> st
 def show_value(unit: str, goal: str, value: int, rate_scale: int = 1) -> str:
     """A length with its unit, or freight in the site's own money: the problem's rates are scaled up."""
     if goal in _MEASURED:
-        return f"{value:,} {unit}"
+        return show_length(value, unit)
     if goal == "freight" and rate_scale > 1:
         return f"{value / rate_scale:,.2f}"
     return f"{value:,}"

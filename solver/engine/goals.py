@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from solver.engine.arithmetic import Load, Whole, load_of
+from solver.engine.load import Load, Whole, load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel
 
 MORE, LESS = 1, -1
@@ -34,10 +34,6 @@ class Goal:
         return value
 
 
-def _freight(problem: Problem, plant: str, piece: Piece) -> int:
-    return (problem.rate(plant, piece) or 0) * piece.length
-
-
 def _combined_pieces(load: Load) -> Whole:
     return load.pieces * (load.is_match & (load.pieces > 1))
 
@@ -57,7 +53,7 @@ _IN_DEFAULT_ORDER = (
     Goal("service", MORE, "Service", per_piece=lambda _, __, piece: piece.lateness + 1),
     Goal("shutdown", LESS, "Weeks lost to shutdowns", per_piece=Problem.closed_weeks),
     Goal("footage", MORE, "Length filled", per_piece=lambda _, __, piece: piece.length),
-    Goal("freight", LESS, "Freight", per_piece=_freight),
+    Goal("freight", LESS, "Freight", per_piece=Problem.freight),
     _reel_goal("one_to_one", MORE, "Whole-reel matches", lambda load: load.is_match & (load.pieces == 1)),
     _reel_goal("combinations", MORE, "Pieces in combinations", _combined_pieces),
     _reel_goal("short_reels", LESS, "Short reels in stock", lambda load: load.leaves_short_remnant),

@@ -10,7 +10,7 @@ from solver.engine.json_input import quote
 from solver.engine.problem import Problem, listed, rates_warning
 
 
-def doubts(problem: Problem) -> Iterator[str]:
+def input_warnings(problem: Problem) -> Iterator[str]:
     """A sentence for each. Destinations and linkups are not declared, so a misspelt one is no error."""
     if warning := rates_warning({plant.id: bool(plant.rates) for plant in problem.plants}):
         yield warning

@@ -8,21 +8,21 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from solver.engine.problem import Choice, Piece, Problem, longest_first
-from solver.engine.rooms import Room
+from solver.engine.reel_space import Space
 
 
-def rooms_by_plant(problem: Problem, choice: Choice) -> dict[str, list[Room]]:
+def rooms_by_plant(problem: Problem, choice: Choice) -> dict[str, list[Space]]:
     """Each plant's reels under a choice, tightest first."""
-    rooms = {reel.id: Room.on(reel) for reel in problem.reels}
+    rooms = {reel.id: Space.on(reel) for reel in problem.reels}
     for subitem, reel in choice.items():
         rooms[reel] = rooms[reel].less(problem.pieces[subitem])
-    by_plant: dict[str, list[Room]] = {plant.id: [] for plant in problem.plants}
+    by_plant: dict[str, list[Space]] = {plant.id: [] for plant in problem.plants}
     for room in sorted(rooms.values()):
         by_plant[problem.reel_by_id[room.reel].plant].append(room)
     return by_plant
 
 
-def tightest(rooms: Sequence[Room], piece: Piece, start: int = 0) -> int | None:
+def tightest(rooms: Sequence[Space], piece: Piece, start: int = 0) -> int | None:
     """Where in sorted rooms the first one is that takes the piece."""
     for index in range(bisect_left(rooms, (piece.length,), start), len(rooms)):
         if rooms[index].holds(piece):
@@ -30,7 +30,7 @@ def tightest(rooms: Sequence[Room], piece: Piece, start: int = 0) -> int | None:
     return None
 
 
-def take_tightest(rooms: list[Room], piece: Piece) -> str | None:
+def take_tightest(rooms: list[Space], piece: Piece) -> str | None:
     """Put a piece on the tightest of the sorted rooms that takes it, and name that reel."""
     if (index := tightest(rooms, piece)) is None:
         return None
@@ -39,7 +39,7 @@ def take_tightest(rooms: list[Room], piece: Piece) -> str | None:
     return room.reel
 
 
-def fit_tightest(rooms: list[Room], pieces: Iterable[Piece]) -> dict[str, str] | None:
+def fit_tightest(rooms: list[Space], pieces: Iterable[Piece]) -> dict[str, str] | None:
     """Put each piece in turn on its tightest reel. Sorted `rooms` change only if all of them fit."""
     trial, placed = rooms.copy(), {}
     for piece in pieces:
@@ -58,7 +58,7 @@ class Packing:
     proved: bool = True
 
 
-def pack(rooms: Sequence[Room], pieces: Iterable[Piece], steps: int) -> Packing:
+def pack(rooms: Sequence[Space], pieces: Iterable[Piece], steps: int) -> Packing:
     """Find every piece a place in sorted rooms, or prove that there is none, within so many steps."""
     ordered = longest_first(pieces)
     if (choice := fit_tightest(list(rooms), ordered)) is not None:
@@ -69,7 +69,7 @@ def pack(rooms: Sequence[Room], pieces: Iterable[Piece], steps: int) -> Packing:
     return _search(usable, ordered, steps)
 
 
-def _plainly_too_much(rooms: Sequence[Room], pieces: Sequence[Piece]) -> bool:
+def _plainly_too_much(rooms: Sequence[Space], pieces: Sequence[Piece]) -> bool:
     """The longest k pieces need the reels that take the k-th: enough length there, and enough places."""
     widest = max(piece.cut for piece in pieces)
     narrowest = min(piece.cut for piece in pieces)
@@ -86,11 +86,11 @@ def _plainly_too_much(rooms: Sequence[Room], pieces: Sequence[Piece]) -> bool:
     return False
 
 
-def _capacity(room: Room, widest_cut: int) -> int:
+def _capacity(room: Space, widest_cut: int) -> int:
     return room.free + min(room.smallest_cut, widest_cut)
 
 
-def _search(rooms: Sequence[Room], pieces: Sequence[Piece], steps: int) -> Packing:
+def _search(rooms: Sequence[Space], pieces: Sequence[Piece], steps: int) -> Packing:
     """Fill one reel at a time, beginning each with the longest piece that is left."""
     search = _Search(pieces, steps)
     slack = sum(_capacity(room, search.widest) for room in rooms) - sum(p.length + p.cut for p in pieces)
@@ -113,7 +113,7 @@ def _search(rooms: Sequence[Room], pieces: Sequence[Piece], steps: int) -> Packi
 class _Step(NamedTuple):
     reel: str
     load: tuple[Piece, ...]
-    rooms: tuple[Room, ...]
+    rooms: tuple[Space, ...]
     pieces: tuple[Piece, ...]
     slack: int
 
@@ -123,7 +123,7 @@ class _Search:
         self.widest = max(piece.cut for piece in pieces)
         self.steps = steps
 
-    def fillings(self, rooms: tuple[Room, ...], pieces: tuple[Piece, ...], slack: int) -> Iterator[_Step]:
+    def fillings(self, rooms: tuple[Space, ...], pieces: tuple[Piece, ...], slack: int) -> Iterator[_Step]:
         """Every way to finish a reel that has the first piece, losing no more length than can be spared."""
         first, rest = pieces[0], pieces[1:]
         self.steps -= 1 + (len(rooms) + len(pieces)) // 20
@@ -137,9 +137,9 @@ class _Search:
                     left = tuple(piece for place, piece in enumerate(rest) if place not in taken)
                     yield _Step(room.reel, load, rooms[:index] + rooms[index + 1 :], left, slack - lost)
 
-    def _full_loads(self, room: Room, pieces: Sequence[Piece]) -> Iterator[tuple[Room, tuple[int, ...]]]:
+    def _full_loads(self, room: Space, pieces: Sequence[Piece]) -> Iterator[tuple[Space, tuple[int, ...]]]:
         """The loads that no further piece could join. Taking a piece off a reel never overloads it."""
-        stack: list[tuple[Room, tuple[int, ...]]] = [(room, ())]
+        stack: list[tuple[Space, tuple[int, ...]]] = [(room, ())]
         while stack and self.steps >= 0:
             room, taken = stack.pop()
             self.steps -= 1 + len(pieces) // 5

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from solver.engine.arithmetic import load_of, ship_lengths
 from solver.engine.checker import Fault, check
 from solver.engine.goals import score
+from solver.engine.load import load_of, ship_lengths
 from solver.engine.problem import Choice, Problem, longest_first
 from solver.engine.reasons import Unassigned, find_reasons
 from solver.engine.search import Stop

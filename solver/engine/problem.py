@@ -173,6 +173,9 @@ class Problem:
             return 0
         return rates.get(piece.destination)
 
+    def freight(self, plant: str, piece: Piece) -> int:
+        return (self.rate(plant, piece) or 0) * piece.length
+
     def closed_weeks(self, plant: str, piece: Piece) -> int:
         return sum(0 <= week < piece.preparation_weeks for week in self.plant_by_id[plant].shutdown_weeks)
 
@@ -184,7 +187,7 @@ class Problem:
         return dict(loads)
 
     def show(self, length: int) -> str:
-        return f"{length:,} {self.unit}"
+        return show_length(length, self.unit)
 
     def _piece(self, item: Subitem, lateness: int) -> Piece:
         kind = self.classes[item.class_name]
@@ -201,6 +204,10 @@ class Problem:
             plant=item.plant,
             pinned_reel=item.pinned_reel,
         )
+
+
+def show_length(length: int, unit: str) -> str:
+    return f"{length:,} {unit}"
 
 
 def longest_first(pieces: Iterable[Piece]) -> tuple[Piece, ...]:

@@ -8,12 +8,12 @@ from enum import StrEnum
 
 from solver.engine.packing import Packing, pack, rooms_by_plant
 from solver.engine.problem import Choice, Piece, Problem, listed
-from solver.engine.rooms import Room
+from solver.engine.reel_space import Space
 
 # Shared by all the searches for one plan, so that no number of linkups makes its reasons slow.
 _SEARCH_STEPS = 60_000
 
-Rooms = dict[str, list[Room]]
+Rooms = dict[str, list[Space]]
 
 
 class Reason(StrEnum):
@@ -221,7 +221,7 @@ class _Inquiry:
     def _where(self, plants: list[str]) -> str:
         return "" if len(plants) == len(self.problem.plants) else f" at {listed(plants)}"
 
-    def _longest(self, rooms: Rooms, plants: list[str]) -> Room | None:
+    def _longest(self, rooms: Rooms, plants: list[str]) -> Space | None:
         return max((rooms[plant][-1] for plant in plants if rooms[plant]), default=None)
 
     def _pack(self, rooms: Rooms, group: Sequence[Piece], plant: str) -> Packing:

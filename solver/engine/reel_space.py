@@ -12,7 +12,7 @@ from solver.engine.problem import MAX_LENGTH, Piece, Reel, longest_first
 RETRIES = 60
 
 
-class Room(NamedTuple):
+class Space(NamedTuple):
     """What a reel has left once every piece on it has paid for a cut. Rooms sort tightest first."""
 
     free: int
@@ -20,14 +20,14 @@ class Room(NamedTuple):
     smallest_cut: int = MAX_LENGTH
 
     @classmethod
-    def on(cls, reel: Reel, pieces: Sequence[Piece] = ()) -> Room:
+    def on(cls, reel: Reel, pieces: Sequence[Piece] = ()) -> Space:
         room = cls(reel.length, reel.id)
         for piece in pieces:
             room = room.less(piece)
         return room
 
-    def less(self, piece: Piece) -> Room:
-        return Room(self.free - piece.length - piece.cut, self.reel, min(self.smallest_cut, piece.cut))
+    def less(self, piece: Piece) -> Space:
+        return Space(self.free - piece.length - piece.cut, self.reel, min(self.smallest_cut, piece.cut))
 
     def longest(self, piece: Piece) -> int:
         """The most that this piece could measure and still fit: the reel's end saves the smallest cut."""
@@ -37,7 +37,7 @@ class Room(NamedTuple):
         return piece.length <= self.longest(piece)
 
 
-def rooms_for(piece: Piece, rooms: Sequence[Room]) -> Iterator[int]:
+def rooms_for(piece: Piece, rooms: Sequence[Space]) -> Iterator[int]:
     """Where the piece may go among sorted rooms, tightest first."""
     for index in range(bisect_left(rooms, (piece.length,)), len(rooms)):
         if rooms[index].holds(piece) and piece.pinned_reel in (None, rooms[index].reel):
@@ -46,7 +46,7 @@ def rooms_for(piece: Piece, rooms: Sequence[Room]) -> Iterator[int]:
 
 def find_places(
     pieces: Sequence[Piece],
-    rooms: Sequence[Room],
+    rooms: Sequence[Space],
     accept: Callable[[dict[str, str]], bool] = lambda _: True,
     retries: int = RETRIES,
 ) -> dict[str, str] | None:
@@ -77,7 +77,7 @@ def find_places(
     return None
 
 
-def _could_hold(pieces: Sequence[Piece], rooms: Sequence[Room]) -> bool:
+def _could_hold(pieces: Sequence[Piece], rooms: Sequence[Space]) -> bool:
     """False when the longest pieces, which come first, outweigh all the rooms long enough for them."""
     wanted = offered = 0
     index = len(rooms)

@@ -6,9 +6,9 @@ from django import forms
 from django.http import QueryDict
 
 from inventory.models import CableType, Method, Plant
+from solver.engine.goal_wording import MEANINGS
 from solver.engine.goals import GOALS, POLICIES
 from solver.engine.problem import MAX_LENGTH
-from solver.engine.wording import MEANINGS
 from solver.models import Plan
 from solver.models.runs import MAX_SECONDS
 from solver.services.running.what_if import Changes

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 from inventory.models import Reel
 from orders.models import Subitem
 from reelsite.desk.helpers import page_of
-from solver.engine.remedies import Kind, Remedy, Shortfall, unfilled_groups
+from solver.engine.remedies import Remedy, RemedyKind, Shortfall, unfilled_groups
 from solver.models import Plan
 from solver.roles import Role, requires
 from solver.services.reports.make_list import Line, remedies_for, this_week
@@ -69,7 +69,7 @@ def _with_records(shortfalls: Sequence[Shortfall]) -> list[tuple[Shortfall, list
     subitems = Subitem.objects.select_related("order").in_bulk(labels, field_name="label")
 
     def in_stock(remedy: Remedy) -> list[str]:
-        return [] if remedy.kind is Kind.MAKE else [reel.id for reel in remedy.reels]
+        return [] if remedy.kind is RemedyKind.MAKE else [reel.id for reel in remedy.reels]
 
     numbers = {number for item in shortfalls for remedy in item.remedies for number in in_stock(remedy)}
     reels = {reel.number: reel for reel in Reel.objects.filter(number__in=numbers)}

@@ -11,8 +11,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from reelsite.desk.decisions.forms import WhatIfForm
 from reelsite.desk.helpers import actor, page_of, refusals_on
+from solver.engine.goal_wording import MEANINGS, describe_change, show_value
 from solver.engine.goals import GOALS
-from solver.engine.wording import MEANINGS, describe_change, show_value
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires
 from solver.services.running.what_if import compare_goals, places, start_what_if

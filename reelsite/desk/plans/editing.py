@@ -20,8 +20,8 @@ from reelsite.desk.plans.scorecard import differences
 from solver.engine import problem as engine
 from solver.engine.edits import Draft, MoveOption, Moves
 from solver.engine.explain import why_these_reels
+from solver.engine.goal_wording import Effect, effects
 from solver.engine.reasons import Reason
-from solver.engine.wording import Effect, effects
 from solver.models import Plan
 from solver.roles import Role, has_role, requires
 from solver.services.planning import editing

@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 from inventory.models import Reel as StoredReel
 from orders.models import Subitem
 from reelsite.desk.templatetags.reel_bar import BarPiece, reel_bar
-from solver.engine.arithmetic import Load, load_of, ship_lengths
+from solver.engine.load import Load, load_of, ship_lengths
 from solver.engine.problem import Piece, Problem, Reel, longest_first
 from solver.engine.reasons import Reason
 from solver.models import Assignment, Plan

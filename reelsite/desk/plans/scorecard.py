@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from reelsite.desk.plans.layout import ReelRow
+from solver.engine.goal_wording import MEANINGS, Effect, effects, show_value
 from solver.engine.goals import GOALS, MORE
 from solver.engine.problem import Problem
 from solver.engine.search import Stop
-from solver.engine.wording import MEANINGS, Effect, effects, show_value
 from solver.models import Plan
 
 _STOPS = {

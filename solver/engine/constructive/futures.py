@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from solver.engine.arithmetic import load_of
 from solver.engine.best_fit import best_plants
 from solver.engine.constructive.model import Offer
+from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel, longest_first
 
 # For one reel: the sets of futures that are offered, and those that are looked at to find them.

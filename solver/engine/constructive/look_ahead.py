@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solver.engine.constructive.kept import KeptRoom, Stock
 from solver.engine.constructive.matches import keep_matches
 from solver.engine.constructive.model import Offer, shortest_first
 from solver.engine.constructive.programme import Array
-from solver.engine.constructive.securing import secure_at_start, secure_rest
+from solver.engine.constructive.provisional_plan import KeptRoom, Stock
+from solver.engine.constructive.selection import secure_at_start, secure_rest
 from solver.engine.problem import Choice, Piece, Problem
 
 # These two bound the model's size. Neither touches a week of the usual size.

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from solver.engine.arithmetic import Load
-from solver.engine.constructive.kept import KeptRoom
-from solver.engine.constructive.subsets import Subsets
+from solver.engine.constructive.provisional_plan import KeptRoom
+from solver.engine.constructive.subset_sums import Subsets
+from solver.engine.load import Load
 from solver.engine.problem import Piece, Reel, Rules, longest_first
 
 # A reel's combination is sought among this many pieces, and this many of the best are tried.

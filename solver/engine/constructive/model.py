@@ -8,7 +8,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver.engine.arithmetic import Load
 from solver.engine.constructive.programme import (
     MAXIMISE,
     MINIMISE,
@@ -19,6 +18,7 @@ from solver.engine.constructive.programme import (
     Reward,
     Rows,
 )
+from solver.engine.load import Load
 from solver.engine.problem import MAX_LENGTH, MAX_REELS, Choice, Piece, Problem, Reel
 
 # Printed as 10,000,000, which turns a match of over 10,000 ft into a loss.

@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterable, Sequence
 from solver.engine.best_fit import best_plants, plant_cost
 from solver.engine.packing import pack, rooms_by_plant, take_tightest
 from solver.engine.problem import Choice, Piece, Problem, longest_first
-from solver.engine.rooms import Room
+from solver.engine.reel_space import Space
 
-Rooms = dict[str, list[Room]]
+Rooms = dict[str, list[Space]]
 
 # Once each piece has been laid out again this often on average, only free room is tried.
 _REPACKINGS = 8
@@ -128,7 +128,7 @@ class KeptRoom:
             self._room[reel] = self._room_on(reel)
             insort(rooms, self._room[reel])
 
-    def _room_on(self, reel: str, without: Collection[str] = ()) -> Room:
+    def _room_on(self, reel: str, without: Collection[str] = ()) -> Space:
         room = self.stock.room[reel]
         for piece in self._loads[reel].values():
             if piece.id not in without:
@@ -139,7 +139,7 @@ class KeptRoom:
         return self.problem.reel_by_id[reel].plant
 
 
-def _packed(rooms: Sequence[Room], group: Sequence[Piece]) -> dict[str, str] | None:
+def _packed(rooms: Sequence[Space], group: Sequence[Piece]) -> dict[str, str] | None:
     return pack(rooms, group, _SEARCH_STEPS).choice if rooms and rooms[-1].free >= group[0].length else None
 
 
@@ -154,5 +154,5 @@ def _copied(rooms: Rooms) -> Rooms:
     return {plant: at_plant.copy() for plant, at_plant in rooms.items()}
 
 
-def _remove(rooms: list[Room], room: Room) -> None:
+def _remove(rooms: list[Space], room: Space) -> None:
     del rooms[bisect_left(rooms, room)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from solver.engine.best_fit import best_fit, most_urgent_first
-from solver.engine.constructive.kept import KeptRoom, Stock
+from solver.engine.constructive.provisional_plan import KeptRoom, Stock
 from solver.engine.goals import GOALS
 from solver.engine.pins import place_pins
 from solver.engine.problem import Choice, Piece, Problem

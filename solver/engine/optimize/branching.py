@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from solver.engine.optimize.forks import Counts, Forks, Halves, Homes, Pairs, Sources
+from solver.engine.optimize.branching_rules import Counts, Forks, Halves, Homes, Pairs, Sources
 from solver.engine.optimize.master import Solution, doubt
 from solver.engine.optimize.nodes import BarredColumn, Node
 from solver.engine.optimize.relaxation import Relaxation

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.engine.arithmetic import Load
+from solver.engine.load import Load
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.part import Part
+from solver.engine.optimize.subproblem import Part
 from solver.engine.optimize.totals import Array, as_columns, spread
 
 EMPTIED, MATCH, PIECES = range(3)

@@ -10,8 +10,8 @@ import numpy as np
 from solver.engine.optimize.improvers import Improvers
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
-from solver.engine.optimize.meter import Meter, Stopped
 from solver.engine.optimize.proof import Proof
+from solver.engine.optimize.work_counter import Meter, Stopped
 from solver.engine.problem import Choice, Problem
 from solver.engine.search import Budget, Outcome, Progress, Stop
 

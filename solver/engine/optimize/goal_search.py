@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.relaxation import Relaxation
 from solver.engine.optimize.tree import Tree
+from solver.engine.optimize.work_counter import Steps
 
 FIRST_SHORTLIST = 1_500
 LAST_SHORTLIST = 100_000

@@ -11,12 +11,12 @@ from math import inf
 import numpy as np
 from numpy.random import Generator
 
-from solver.engine.optimize import subsets
-from solver.engine.optimize.climb import Climb
+from solver.engine.optimize import subset_search
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import NOWHERE
+from solver.engine.optimize.lexicographic import Climb
 from solver.engine.optimize.neighbourhoods import Neighbourhood
-from solver.engine.optimize.part import Part
+from solver.engine.optimize.subproblem import Part
 
 MOST_CELLS = 12_000_000
 LARGEST_PLANT = 130
@@ -64,7 +64,7 @@ class Improvers:
         until = self.meter.work + 30
         while self.meter.work < until:
             part = self._part(int(self.random.integers(8, 11)), polish)
-            self.best.offer(part.pieces, subsets.best_reels(part, self.meter))
+            self.best.offer(part.pieces, subset_search.best_reels(part, self.meter))
 
     def _middling_part(self, size: int, polish: bool) -> None:
         self._climb(self._part(size, polish), 5 * size, polish)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from solver.engine.optimize.instance import Instance, Score
-from solver.engine.optimize.meter import Meter
 from solver.engine.optimize.totals import Array
+from solver.engine.optimize.work_counter import Meter
 
 
 class Incumbent:

@@ -8,12 +8,12 @@ from numpy.random import Generator
 from solver.engine.optimize.columns import Columns, Stock
 from solver.engine.optimize.goal_search import GoalSearch
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.meter import Steps
-from solver.engine.optimize.part import Part
 from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation
 from solver.engine.optimize.segments import TooLarge
+from solver.engine.optimize.subproblem import Part
 from solver.engine.optimize.tables import Tables, TableSet
+from solver.engine.optimize.work_counter import Steps
 
 # Past these, one linear programme would use up any budget.
 MOST_PIECES = 600

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.part import Part
+from solver.engine.optimize.subproblem import Part
 from solver.engine.optimize.totals import Array, loads_of
 
 

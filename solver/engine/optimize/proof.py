@@ -7,12 +7,12 @@ from math import isfinite
 import numpy as np
 from numpy.random import Generator
 
-from solver.engine.optimize import subsets
-from solver.engine.optimize.climb import Climb
+from solver.engine.optimize import subset_search
 from solver.engine.optimize.incumbent import Incumbent
-from solver.engine.optimize.meter import Steps
-from solver.engine.optimize.part import Part
+from solver.engine.optimize.lexicographic import Climb
+from solver.engine.optimize.subproblem import Part
 from solver.engine.optimize.totals import Array
+from solver.engine.optimize.work_counter import Steps
 
 MOST_CELLS = 40_000_000
 
@@ -71,8 +71,8 @@ class Proof:
         for region in self._regions(plants):
             self.best.region[region] = self.best.region.max() + 1
             part = Part.at_plants(self.best, region)
-            if subsets.can_search(part):
-                self.best.offer(part.pieces, subsets.best_reels(part, self.best.meter))
+            if subset_search.can_search(part):
+                self.best.offer(part.pieces, subset_search.best_reels(part, self.best.meter))
                 continue
             climb = Climb(part, self.random, MOST_CELLS * len(part.pieces) // len(self.best.plan))
             climb.goal = goal

@@ -10,11 +10,11 @@ import numpy as np
 from solver.engine.optimize.columns import Columns, Stock
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Master, Solution
-from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.nodes import Node
 from solver.engine.optimize.pricing import MOST_LISTED, Certificate, Pricing
 from solver.engine.optimize.tables import TableSet
 from solver.engine.optimize.totals import Array
+from solver.engine.optimize.work_counter import Steps
 
 # The share of the best duals so far in those that are priced: it damps their swings.
 SMOOTHING = 0.6

@@ -10,9 +10,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.meter import Meter
-from solver.engine.optimize.part import Part
+from solver.engine.optimize.subproblem import Part
 from solver.engine.optimize.totals import Array
+from solver.engine.optimize.work_counter import Meter
 
 MOST_PIECES = 12
 _LOWEST = np.iinfo(np.int64).min

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.engine.arithmetic import Load, Whole
 from solver.engine.goals import Goal
+from solver.engine.load import Load, Whole
 from solver.engine.problem import Rules
 
 Array = NDArray[Any]

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.engine.optimize.branching import Branching
-from solver.engine.optimize.forks import Halves
+from solver.engine.optimize.branching_rules import Halves
 from solver.engine.optimize.master import Solution, doubt
-from solver.engine.optimize.meter import Steps
 from solver.engine.optimize.nodes import Node
 from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation, whole
+from solver.engine.optimize.work_counter import Steps
 
 MOST_OPEN_BYTES = 150_000_000
 # After each dead end, a dive takes back this many decisions.

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from solver.engine.edits import Draft
 from solver.engine.problem import Choice, Problem, Reel
-from solver.engine.remedies import ways
+from solver.engine.remedies import candidates
 from solver.engine.remedies.displace import Displacer
-from solver.engine.remedies.remedy import Kind, Remedy, Shortfall
+from solver.engine.remedies.remedy import Remedy, RemedyKind, Shortfall
 from solver.engine.remedies.sentences import obstacle_sentence, remedy_sentence
-from solver.engine.remedies.stock import Group, Stock, unfilled_groups
+from solver.engine.remedies.trial_plan import Group, Stock, unfilled_groups
 from solver.engine.remedies.verify import Verifier
 
 
@@ -40,11 +40,11 @@ class _Adviser:
         self.verifier = Verifier(draft)
         self.held = [reel for reel in held if reel.id not in problem.reel_by_id]
         self.movable = [r for r in problem.reels if r.id not in draft.loads and r.id not in immovable]
-        self.new_names = ways.new_reel_names(problem.reel_by_id)
+        self.new_names = candidates.new_reel_names(problem.reel_by_id)
 
     def shortfall(self, group: Group) -> Shortfall:
         supplied = bool(self.problem.plants_for(group))
-        candidates = [
+        found = [
             replace(remedy, moves=self.draft.with_stranded(remedy.moves))
             for remedy in (self._candidates(group) if supplied else ())
             if remedy
@@ -57,20 +57,26 @@ class _Adviser:
             forced=any(piece.forced for piece in group),
             remedies=tuple(
                 replace(remedy, sentence=remedy_sentence(self.problem, group, remedy))
-                for remedy in candidates
+                for remedy in found
                 if self.verifier.passes(group, remedy)
             ),
             obstacle="" if supplied else obstacle_sentence(self.problem, group),
         )
 
     def _candidates(self, group: Group) -> Iterator[Remedy | None]:
-        from_stock = ways.from_stock(self.stock, group, self.displacers)
-        if not (from_stock and from_stock.kind is Kind.ASSIGN):
-            yield ways.with_other_reels(
-                Kind.RELEASE, self.stock, group, lambda plant: [r for r in self.held if r.plant == plant]
+        from_stock = candidates.from_stock(self.stock, group, self.displacers)
+        if not (from_stock and from_stock.kind is RemedyKind.ASSIGN):
+            yield candidates.with_other_reels(
+                RemedyKind.RELEASE,
+                self.stock,
+                group,
+                lambda plant: [r for r in self.held if r.plant == plant],
             )
-            yield ways.with_other_reels(
-                Kind.TRANSFER, self.stock, group, lambda plant: [r for r in self.movable if r.plant != plant]
+            yield candidates.with_other_reels(
+                RemedyKind.TRANSFER,
+                self.stock,
+                group,
+                lambda plant: [r for r in self.movable if r.plant != plant],
             )
-            yield ways.with_new_reels(self.stock, group, self.new_names)
+            yield candidates.with_new_reels(self.stock, group, self.new_names)
         yield from_stock

@@ -7,11 +7,11 @@ from itertools import count
 
 from solver.engine.best_fit import best_plants
 from solver.engine.problem import Reel
+from solver.engine.reel_space import find_places
 from solver.engine.remedies.displace import Displacer
-from solver.engine.remedies.remedy import Kind, Remedy
-from solver.engine.remedies.stock import Group, Stock, worth
-from solver.engine.remedies.top_up import fewest_reels, most_from_stock
-from solver.engine.rooms import find_places
+from solver.engine.remedies.extra_reels import fewest_reels, most_from_stock
+from solver.engine.remedies.remedy import Remedy, RemedyKind
+from solver.engine.remedies.trial_plan import Group, Stock, worth
 
 
 def from_stock(stock: Stock, group: Group, displacers: Sequence[Displacer]) -> Remedy | None:
@@ -21,13 +21,13 @@ def from_stock(stock: Stock, group: Group, displacers: Sequence[Displacer]) -> R
         rooms = stock.rooms_at(plant, group)
         places = find_places(group, rooms) or most_from_stock(group, rooms)
         if len(places) == len(group):
-            return Remedy(Kind.ASSIGN, plant, places)
+            return Remedy(RemedyKind.ASSIGN, plant, places)
     ways = [way for plant in plants for d in displacers if (way := d.make_room(stock, group, plant))]
     return min(ways, key=lambda way: worth([stock.problem.pieces[s] for s in way.displaced]), default=None)
 
 
 def with_other_reels(
-    kind: Kind, stock: Stock, group: Group, on_offer: Callable[[str], Sequence[Reel]]
+    kind: RemedyKind, stock: Stock, group: Group, on_offer: Callable[[str], Sequence[Reel]]
 ) -> Remedy | None:
     """With the fewest, then the shortest, of the reels that are on offer to a plant."""
     ways = []
@@ -47,7 +47,7 @@ def with_new_reels(stock: Stock, group: Group, names: Iterator[str]) -> Remedy:
         piece.id: Reel(next(names), plant, piece.length) for piece in group if piece.id not in in_stock[plant]
     }
     moves = in_stock[plant] | {subitem: reel.id for subitem, reel in reels.items()}
-    return Remedy(Kind.MAKE, plant, moves, tuple(reels.values()))
+    return Remedy(RemedyKind.MAKE, plant, moves, tuple(reels.values()))
 
 
 def new_reel_names(taken: Collection[str]) -> Iterator[str]:

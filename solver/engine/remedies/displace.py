@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from solver.engine.best_fit import best_plants
 from solver.engine.problem import Piece, longest_first
-from solver.engine.remedies.remedy import Kind, Remedy
-from solver.engine.remedies.stock import Group, Stock, worth
-from solver.engine.rooms import Room
+from solver.engine.reel_space import Space
+from solver.engine.remedies.remedy import Remedy, RemedyKind
+from solver.engine.remedies.trial_plan import Group, Stock, worth
 
 # A reel with more pieces than this gives them up one at a time, or cheapest first.
 MOST_TO_COMBINE = 6
@@ -18,7 +18,7 @@ MOST_TO_COMBINE = 6
 
 class _Eviction(NamedTuple):
     cost: tuple[int, ...]
-    room: Room
+    room: Space
     pieces: tuple[Piece, ...]
 
 
@@ -61,7 +61,7 @@ class Displacer:
         touched = [piece.id for pieces in (group, *evicted.values()) for piece in pieces]
         moves = {s: stock.places.get(s) for s in touched if stock.places.get(s) != before.places.get(s)}
         displaced = tuple(subitem for subitem, reel in moves.items() if reel is None)
-        return Remedy(Kind.FORCE if displaced else Kind.ASSIGN, plant, moves, displaced=displaced)
+        return Remedy(RemedyKind.FORCE if displaced else RemedyKind.ASSIGN, plant, moves, displaced=displaced)
 
     def _cheapest(self, stock: Stock, piece: Piece, plant: str) -> _Eviction | None:
         best = None
@@ -82,7 +82,7 @@ class Displacer:
             evictions = [
                 _Eviction(
                     self._cost(leaving),
-                    Room.on(self.problem.reel_by_id[reel], [piece for piece in load if piece not in leaving]),
+                    Space.on(self.problem.reel_by_id[reel], [p for p in load if p not in leaving]),
                     leaving,
                 )
                 for leaving in _subsets(movable)

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import islice
 
 from solver.engine.problem import Reel, longest_first
-from solver.engine.remedies.stock import Group
-from solver.engine.rooms import Room, find_places, rooms_for
+from solver.engine.reel_space import Space, find_places, rooms_for
+from solver.engine.remedies.trial_plan import Group
 
 # The search for the least to make stops here, which is far enough to be exact for a small linkup.
 STEPS = 200
@@ -17,12 +17,12 @@ ROOMS_TRIED = 4
 RETRIES = 8
 
 
-def most_from_stock(group: Group, rooms: Sequence[Room]) -> dict[str, str]:
+def most_from_stock(group: Group, rooms: Sequence[Space]) -> dict[str, str]:
     """Places among sorted rooms for as much of the group's length as can be found."""
     pieces = longest_first(group)
     best: dict[str, str] = {}
     least_missing = sum(piece.length for piece in pieces)
-    stack: list[tuple[int, int, Sequence[Room], dict[str, str]]] = [(0, 0, rooms, {})]
+    stack: list[tuple[int, int, Sequence[Space], dict[str, str]]] = [(0, 0, rooms, {})]
     for _ in range(len(pieces) + STEPS):
         if not stack:
             break
@@ -42,7 +42,7 @@ def most_from_stock(group: Group, rooms: Sequence[Room]) -> dict[str, str]:
 
 
 def fewest_reels(
-    group: Group, rooms: Sequence[Room], spare: Sequence[Reel]
+    group: Group, rooms: Sequence[Space], spare: Sequence[Reel]
 ) -> tuple[list[Reel], dict[str, str]] | None:
     """The fewest spare reels, then the shortest, that let the rooms hold the group; and its places.
 
@@ -57,7 +57,7 @@ def fewest_reels(
     def suffice(reels: Sequence[Reel]) -> bool:
         key = frozenset(reels)
         if key not in found:
-            found[key] = find_places(group, [*rooms, *map(Room.on, reels)], retries=RETRIES)
+            found[key] = find_places(group, [*rooms, *map(Space.on, reels)], retries=RETRIES)
         return found[key] is not None
 
     counts = range(1, min(len(pool), len(group)) + 1)

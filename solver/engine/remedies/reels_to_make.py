@@ -9,10 +9,10 @@ from solver.engine.checker import check
 from solver.engine.edits import Draft
 from solver.engine.plan import IllegalPlan
 from solver.engine.problem import Choice, Problem, Reel
-from solver.engine.remedies import ways
+from solver.engine.remedies import candidates
 from solver.engine.remedies.displace import Displacer
-from solver.engine.remedies.remedy import Kind
-from solver.engine.remedies.stock import Stock, unfilled_groups
+from solver.engine.remedies.remedy import RemedyKind
+from solver.engine.remedies.trial_plan import Stock, unfilled_groups
 
 # Every stored plan and every edit waits for its list, so only the most urgent try moving others.
 MOST_REARRANGEMENTS = 200
@@ -45,7 +45,7 @@ def make_list(problem: Problem, choice: Choice) -> MakeList:
         return MakeList()
     draft = Draft(problem, choice)
     stock = Stock.of(draft)
-    displacers, names = [Displacer(stock, hopeful=True)], ways.new_reel_names(problem.reel_by_id)
+    displacers, names = [Displacer(stock, hopeful=True)], candidates.new_reel_names(problem.reel_by_id)
     in_stock, blocked, lacking = [], [], []
     # Spare cable goes first to those that it fills outright.
     for number, group in enumerate(groups):
@@ -53,14 +53,14 @@ def make_list(problem: Problem, choice: Choice) -> MakeList:
             displacers = []
         if not problem.plants_for(group):
             blocked += [piece.id for piece in group]
-        elif (remedy := ways.from_stock(stock, group, displacers)) and remedy.kind is Kind.ASSIGN:
+        elif (remedy := candidates.from_stock(stock, group, displacers)) and remedy.kind is RemedyKind.ASSIGN:
             stock.move(remedy.moves)
             in_stock += [piece.id for piece in group]
         else:
             lacking.append(group)
     made: dict[str, Reel] = {}
     for group in lacking:
-        remedy = ways.with_new_reels(stock, group, names)
+        remedy = candidates.with_new_reels(stock, group, names)
         new = {reel.id: reel for reel in remedy.reels}
         made |= {subitem: new[reel] for subitem, reel in remedy.moves.items() if reel in new}
         stock.move({subitem: reel for subitem, reel in remedy.moves.items() if reel not in new})

@@ -9,7 +9,7 @@ from solver.engine.edits import Moves
 from solver.engine.problem import Choice, Problem, Reel
 
 
-class Kind(StrEnum):
+class RemedyKind(StrEnum):
     """In the order of how much each asks: the last one makes another customer wait."""
 
     ASSIGN = "assign"
@@ -21,11 +21,11 @@ class Kind(StrEnum):
     @property
     def label(self) -> str:
         return {
-            Kind.ASSIGN: "Assign it",
-            Kind.RELEASE: "Release a held reel",
-            Kind.TRANSFER: "Move a reel",
-            Kind.MAKE: "Make a reel",
-            Kind.FORCE: "Force it",
+            RemedyKind.ASSIGN: "Assign it",
+            RemedyKind.RELEASE: "Release a held reel",
+            RemedyKind.TRANSFER: "Move a reel",
+            RemedyKind.MAKE: "Make a reel",
+            RemedyKind.FORCE: "Force it",
         }[self]
 
 
@@ -36,7 +36,7 @@ class Remedy:
     `moves` is every change to the plan, and `displaced` the due subitems that would lose their reel.
     """
 
-    kind: Kind
+    kind: RemedyKind
     plant: str
     moves: Moves
     reels: tuple[Reel, ...] = ()
@@ -65,7 +65,7 @@ def apply_remedy(problem: Problem, choice: Choice, remedy: Remedy) -> tuple[Prob
     arrivals = {reel.id: replace(reel, plant=remedy.plant) for reel in remedy.reels}
     reels = (*(reel for reel in problem.reels if reel.id not in arrivals), *arrivals.values())
     subitems = problem.subitems
-    if remedy.kind is Kind.FORCE:
+    if remedy.kind is RemedyKind.FORCE:
         subitems = tuple(
             replace(item, forced=True) if remedy.moves.get(item.id) and item.id not in choice else item
             for item in subitems

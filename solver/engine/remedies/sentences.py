@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from solver.engine.problem import Problem, listed
-from solver.engine.remedies.remedy import Kind, Remedy
-from solver.engine.remedies.stock import Group
+from solver.engine.remedies.remedy import Remedy, RemedyKind
+from solver.engine.remedies.trial_plan import Group
 
 MOST_NAMES = 6
 
 
 def remedy_sentence(problem: Problem, group: Group, remedy: Remedy) -> str:
     action = {
-        Kind.ASSIGN: _assign,
-        Kind.RELEASE: _release,
-        Kind.TRANSFER: _transfer,
-        Kind.MAKE: _make,
-        Kind.FORCE: _force,
+        RemedyKind.ASSIGN: _assign,
+        RemedyKind.RELEASE: _release,
+        RemedyKind.TRANSFER: _transfer,
+        RemedyKind.MAKE: _make,
+        RemedyKind.FORCE: _force,
     }[remedy.kind](problem, group, remedy)
     own = {piece.id for piece in group}
     others = {subitem: reel for subitem, reel in remedy.moves.items() if subitem not in own}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from solver.engine.best_fit import most_urgent_first
 from solver.engine.edits import Draft
 from solver.engine.problem import Choice, Piece, Problem
-from solver.engine.rooms import Room, find_places
+from solver.engine.reel_space import Space, find_places
 
 Group = Sequence[Piece]
 
@@ -20,7 +20,7 @@ class Stock:
     problem: Problem
     places: dict[str, str]
     loads: dict[str, tuple[Piece, ...]]
-    rooms: dict[str, dict[str, Room]]
+    rooms: dict[str, dict[str, Space]]
 
     @classmethod
     def of(cls, draft: Draft) -> Stock:
@@ -32,7 +32,7 @@ class Stock:
         rooms = {plant: rooms.copy() for plant, rooms in self.rooms.items()}
         return Stock(self.problem, self.places.copy(), self.loads.copy(), rooms)
 
-    def rooms_at(self, plant: str, group: Group) -> list[Room]:
+    def rooms_at(self, plant: str, group: Group) -> list[Space]:
         """Those of any use to the group, tightest first."""
         shortest = min(piece.length for piece in group)
         return sorted(room for room in self.rooms[plant].values() if room.free >= shortest)
@@ -52,7 +52,7 @@ class Stock:
     def _load(self, reel_id: str, pieces: tuple[Piece, ...]) -> None:
         reel = self.problem.reel_by_id[reel_id]
         self.loads[reel_id] = pieces
-        self.rooms[reel.plant][reel_id] = Room.on(reel, pieces)
+        self.rooms[reel.plant][reel_id] = Space.on(reel, pieces)
 
 
 def worth(group: Group) -> tuple[int, int, int]:

@@ -8,7 +8,7 @@ from solver.engine.checker import check
 from solver.engine.edits import Draft
 from solver.engine.problem import Problem
 from solver.engine.remedies.remedy import Remedy, apply_remedy
-from solver.engine.remedies.stock import Group
+from solver.engine.remedies.trial_plan import Group
 
 
 class Verifier:

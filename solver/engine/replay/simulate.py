@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 
-from solver.engine.arithmetic import load_of
 from solver.engine.best_fit import best_fit
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS, within_horizon
+from solver.engine.load import load_of
 from solver.engine.plan import Plan, make_plan
 from solver.engine.problem import Problem, ProblemError, Reel, Subitem
 from solver.engine.problem_file import problem_to_dict, read_problem
@@ -105,7 +105,7 @@ def _cut(plan: Plan, stock: dict[str, Reel]) -> Figures:
         over_shipment=sum(load.over_shipment for load in loads.values()),
         scrap=sum(load.scrap for load in loads.values()),
         cut_loss=sum(load.cut_loss for load in loads.values()),
-        freight=sum((problem.rate(plant, piece) or 0) * piece.length for plant, piece in shipments),
+        freight=sum(problem.freight(plant, piece) for plant, piece in shipments),
         unfilled=unfilled,
         short_reels=plan.score["short_reels"],
         stock=sum(reel.length for reel in stock.values()),

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 
 from inventory.models import Reel
 from orders.models import Linkup, Subitem
-from solver.engine.arithmetic import Load
+from solver.engine.load import Load
 from solver.engine.problem import Rules, listed
 from solver.models import Assignment
 from solver.services.common.history import Action, History

@@ -12,7 +12,7 @@ from inventory.models import CableType, Plant, Reel, Shutdown
 from orders.models import FreightRate, Subitem
 from solver.engine import dates
 from solver.engine import problem as engine
-from solver.engine.arithmetic import Load
+from solver.engine.load import Load
 from solver.models import Assignment, RunSettings
 from solver.services.common.reservations import by_reel, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from inventory.models import CableType, Plant, Reel, Site
-from solver.engine.arithmetic import Load, ship_lengths
+from solver.engine.load import Load, ship_lengths
 from solver.engine.problem import Rules
 from solver.models import Assignment
 from solver.services.common.reservations import by_reel, live

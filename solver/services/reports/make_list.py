@@ -12,7 +12,7 @@ from inventory.models import CableType, Reel
 from orders.models import Subitem
 from solver.engine import problem as engine
 from solver.engine.remedies import Shortfall, find_remedies
-from solver.engine.remedies.stock import Group
+from solver.engine.remedies.trial_plan import Group
 from solver.models import Plan, Unassigned
 from solver.services.common.reservations import live
 

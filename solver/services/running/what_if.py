@@ -13,7 +13,7 @@ from solver.engine.goals import GOALS, POLICIES, score
 from solver.engine.pins import holding_pins
 from solver.engine.problem import Problem, ProblemError, Reel, listed
 from solver.engine.problem_file import problem_to_dict, read_problem
-from solver.engine.remedies.ways import new_reel_names
+from solver.engine.remedies.candidates import new_reel_names
 from solver.models import Job, Plan, Run
 from solver.models.runs import MAX_SECONDS
 from solver.services.common.errors import Refusal

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from solver.engine.arithmetic import load_of
 from solver.engine.checker import check
 from solver.engine.edits import EditRefused, drop_stranded_futures, move, move_options, unassign
 from solver.engine.goals import rank, score
+from solver.engine.load import load_of
 from solver.engine.problem import Plant, Subitem
 from tests.solver.engine.sketches import random_week, sketch
 

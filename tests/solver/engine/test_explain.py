@@ -1,9 +1,9 @@
 import pytest
 
 from solver.engine.explain import why_these_reels
+from solver.engine.goal_wording import MEANINGS, describe_change, effects
 from solver.engine.goals import GOALS
 from solver.engine.problem import Plant, Subitem
-from solver.engine.wording import MEANINGS, describe_change, effects
 from tests.solver.engine.sketches import random_week, sketch
 
 A = Subitem("A", 900)

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from solver.engine.arithmetic import Load, ship_lengths
+from solver.engine.load import Load, ship_lengths
 from solver.engine.problem import Piece, Rules
 
 

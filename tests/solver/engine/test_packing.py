@@ -1,10 +1,10 @@
 import random
 from itertools import product
 
-from solver.engine.arithmetic import load_of
+from solver.engine.load import load_of
 from solver.engine.packing import pack
 from solver.engine.problem import Piece, Rules
-from solver.engine.rooms import Room
+from solver.engine.reel_space import Space
 
 
 def fits(lengths, settled, pieces, places):
@@ -20,7 +20,7 @@ def test_a_complete_search_agrees_with_trying_everything():
         pieces = [Piece(f"S{n}", draw.randint(3, 9), 0, draw.choice([0, 1, 3])) for n in range(5)]
         lengths = {f"R{n}": draw.randint(8, 19) for n in range(3)}
         settled = {reel: [Piece("old", 2, 0, draw.choice([0, 3]))] * draw.randint(0, 1) for reel in lengths}
-        rooms = [Room(length, reel) for reel, length in lengths.items()]
+        rooms = [Space(length, reel) for reel, length in lengths.items()]
         rooms = sorted(room.less(*settled[room.reel]) if settled[room.reel] else room for room in rooms)
         packing = pack(rooms, pieces, steps=10**6)
         assert packing.proved

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from solver.engine import ProblemError, load_problem, problem_to_dict, read_problem, solve
-from solver.engine.doubts import doubts
+from solver.engine.input_warnings import input_warnings
 from solver.engine.json_input import MAX_FILE_BYTES
 from solver.engine.problem import Rules, Subitem, SubitemClass
 from solver.engine.synthetic import synthetic_problem
@@ -42,7 +42,7 @@ def test_a_whole_number_may_be_written_with_a_point():
 def test_names_that_differ_only_by_a_slip_are_pointed_out(slip):
     subitems = [{"id": n, "length": 9, "destination": n, "linkup": n} for n in ("Boston", slip, "Denver")]
     rated = LEAST | {"plants": [{"id": "EAST", "rates": {"Boston": 1}}], "subitems": subitems}
-    assert list(doubts(read_problem(rated))) == [
+    assert list(input_warnings(read_problem(rated))) == [
         f'"Boston" and "{slip}" are spelled differently, so they count as different {noun}.'
         for noun in ("destinations", "linkups")
     ]

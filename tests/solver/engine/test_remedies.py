@@ -8,8 +8,8 @@ from solver.engine.best_fit import best_fit
 from solver.engine.checker import check, reel_faults
 from solver.engine.edits import Draft
 from solver.engine.problem import Plant, Reel, Subitem
-from solver.engine.remedies import Kind, Remedy, apply_remedy, find_remedies, make_list, unfilled_groups
-from solver.engine.remedies.stock import worth
+from solver.engine.remedies import Remedy, RemedyKind, apply_remedy, find_remedies, make_list, unfilled_groups
+from solver.engine.remedies.trial_plan import worth
 from solver.engine.remedies.verify import Verifier
 from solver.engine.synthetic import synthetic_problem
 from tests.solver.engine.sketches import random_week, reel_at, sketch
@@ -25,33 +25,33 @@ def sentences(problem, choice, **options):
 
 def test_a_subitem_longer_than_every_reel_needs_a_reel_of_just_its_length():
     assert sentences(sketch({"E1": 1000}, Subitem("A", 2600)), {}) == {
-        Kind.MAKE: "Make a reel of at least 2,600 ft at EAST."
+        RemedyKind.MAKE: "Make a reel of at least 2,600 ft at EAST."
     }
 
 
 def test_the_reel_is_made_at_an_open_plant_before_a_cheap_one():
     plants = (Plant("EAST", frozenset({0}), {"Z1": 1}), Plant("WEST", rates={"Z1": 9}))
     problem = sketch({}, Subitem("A", 900, destination="Z1"), plants=plants)
-    assert sentences(problem, {}) == {Kind.MAKE: "Make a reel of at least 900 ft at WEST."}
+    assert sentences(problem, {}) == {RemedyKind.MAKE: "Make a reel of at least 900 ft at WEST."}
 
 
 def test_only_what_a_linkup_lacks_is_made():
     problem = sketch({"E1": 100, "W1": 950}, Subitem("A", 900, linkup="L"), Subitem("B", 600, linkup="L"))
     assert sentences(problem, {}) == {
-        Kind.MAKE: "Make a reel of at least 600 ft at WEST; the rest of the linkup is in stock there."
+        RemedyKind.MAKE: "Make a reel of at least 600 ft at WEST; the rest of the linkup is in stock there."
     }
 
 
 def test_the_shortest_reel_that_will_do_is_moved():
     problem = sketch({"W1": 899, "W2": 900, "W3": 950}, Subitem("A", 900, destination="Z1"), plants=RATES)
-    assert sentences(problem, {})[Kind.TRANSFER] == "Move reel W2 (900 ft) from WEST to EAST."
-    assert "W3" in sentences(problem, {}, immovable={"W2"})[Kind.TRANSFER]
+    assert sentences(problem, {})[RemedyKind.TRANSFER] == "Move reel W2 (900 ft) from WEST to EAST."
+    assert "W3" in sentences(problem, {}, immovable={"W2"})[RemedyKind.TRANSFER]
 
 
 def test_the_shortest_held_reel_that_will_do_is_released():
     held = [reel_at("E7", 2000), reel_at("E8", 905), reel_at("E9", 899), reel_at("W9", 900)]
     problem = sketch({}, Subitem("A", 900, destination="Z1"), plants=RATES)
-    assert sentences(problem, {}, held=held)[Kind.RELEASE] == "Release held reel E8 (905 ft) at EAST."
+    assert sentences(problem, {}, held=held)[RemedyKind.RELEASE] == "Release held reel E8 (905 ft) at EAST."
 
 
 def test_forcing_names_the_least_urgent_to_lose_its_reel():
@@ -59,18 +59,18 @@ def test_forcing_names_the_least_urgent_to_lose_its_reel():
         {"E1": 1000, "E2": 1000}, Subitem("A", 900), Subitem("LATE", 800, lateness=2), Subitem("NOW", 950)
     )
     remedies = sentences(problem, {"LATE": "E1", "NOW": "E2"})
-    assert remedies[Kind.FORCE] == "Force it onto E2 at EAST, at the cost of NOW (950 ft)."
+    assert remedies[RemedyKind.FORCE] == "Force it onto E2 at EAST, at the cost of NOW (950 ft)."
 
 
 @pytest.mark.parametrize("holder", [Subitem("B", 800, forced=True), Subitem("B", 800, pinned_reel="E1")])
 def test_forced_and_pinned_subitems_are_never_displaced(holder):
-    assert list(sentences(sketch({"E1": 1000}, Subitem("A", 900), holder), {"B": "E1"})) == [Kind.MAKE]
+    assert list(sentences(sketch({"E1": 1000}, Subitem("A", 900), holder), {"B": "E1"})) == [RemedyKind.MAKE]
 
 
 def test_nothing_is_made_when_moving_another_subitem_makes_room():
     problem = sketch({"E1": 1000, "E2": 500}, Subitem("A", 900), Subitem("B", 400))
     assert sentences(problem, {"B": "E1"}) == {
-        Kind.ASSIGN: "Assign it to E1 at EAST: the cable is in stock. To make room, move B to E2."
+        RemedyKind.ASSIGN: "Assign it to E1 at EAST: the cable is in stock. To make room, move B to E2."
     }
     assert make_list(problem, {"B": "E1"}).in_stock == ["A"]
 
@@ -99,10 +99,10 @@ def test_the_make_list_counts_spare_cable_once():
 @pytest.mark.parametrize(
     "wrong",
     [
-        Remedy(Kind.MAKE, "EAST", {"A": "new"}, (Reel("new", "EAST", 899),)),
-        Remedy(Kind.ASSIGN, "EAST", {"A": "E1"}),
-        Remedy(Kind.ASSIGN, "EAST", {"A": "E1", "B": None}),
-        Remedy(Kind.ASSIGN, "EAST", {}),
+        Remedy(RemedyKind.MAKE, "EAST", {"A": "new"}, (Reel("new", "EAST", 899),)),
+        Remedy(RemedyKind.ASSIGN, "EAST", {"A": "E1"}),
+        Remedy(RemedyKind.ASSIGN, "EAST", {"A": "E1", "B": None}),
+        Remedy(RemedyKind.ASSIGN, "EAST", {}),
     ],
     ids=["a foot short", "overfull", "hides its cost", "fills nothing"],
 )
@@ -129,7 +129,7 @@ def test_every_remedy_makes_a_legal_whole_plan_and_every_supplied_shortfall_has_
                 assert not check(after_problem, after), seed
                 assert set(shortfall.subitems) <= set(after), seed
                 kinds[remedy.kind] += 1
-    assert set(kinds) == set(Kind)
+    assert set(kinds) == set(RemedyKind)
 
 
 def fits(problem, choice, pieces, reels):
@@ -179,12 +179,12 @@ def test_exhaustive_search_finds_nothing_smaller_to_make_or_release():
         groups = [group for group in unfilled_groups(problem, choice) if len(group) <= 3]
         for group, shortfall in zip(groups, find_remedies(problem, choice, groups, held=held), strict=True):
             sizes = {r.kind: (len(r.reels), sum(reel.length for reel in r.reels)) for r in shortfall.remedies}
-            if Kind.MAKE in sizes:
-                assert sizes[Kind.MAKE][1] == least_to_make(problem, choice, group), seed
-                assert sizes.get(Kind.RELEASE) == least_to_release(problem, choice, group, held), seed
+            if RemedyKind.MAKE in sizes:
+                assert sizes[RemedyKind.MAKE][1] == least_to_make(problem, choice, group), seed
+                assert sizes.get(RemedyKind.RELEASE) == least_to_release(problem, choice, group, held), seed
                 compared.update(list(sizes))
-    assert compared[Kind.MAKE] > 100
-    assert compared[Kind.RELEASE] > 10
+    assert compared[RemedyKind.MAKE] > 100
+    assert compared[RemedyKind.RELEASE] > 10
 
 
 def test_the_make_list_accounts_for_every_unfilled_group():
@@ -218,7 +218,7 @@ def test_forcing_a_lone_subitem_costs_no_more_than_clearing_any_one_reel():
         for [piece], shortfall in zip(lone, find_remedies(problem, choice, lone), strict=True):
             if least := min(costs_of_clearing_a_reel(problem, choice, piece), default=None):
                 remedy = shortfall.remedies[-1]
-                assert remedy.kind in (Kind.FORCE, Kind.ASSIGN), seed
+                assert remedy.kind in (RemedyKind.FORCE, RemedyKind.ASSIGN), seed
                 assert worth([problem.pieces[subitem] for subitem in remedy.displaced]) <= least, seed
                 compared += 1
     assert compared > 100

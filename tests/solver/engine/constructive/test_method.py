@@ -5,12 +5,12 @@ from itertools import combinations as subsets
 import pytest
 
 from solver.engine import ProblemError, read_problem
-from solver.engine.arithmetic import load_of
 from solver.engine.best_fit import best_fit
 from solver.engine.checker import check
 from solver.engine.constructive import construct
 from solver.engine.constructive.matches import combinations
 from solver.engine.goals import rank, score
+from solver.engine.load import load_of
 from solver.engine.packing import fit_tightest, rooms_by_plant
 from solver.engine.problem import Plant, Subitem
 from solver.engine.synthetic import synthetic_problem

@@ -12,7 +12,7 @@ import pytest
 from solver.engine import Budget, Stop, make_plan, solve
 from solver.engine.best_fit import best_fit
 from solver.engine.goals import rank
-from solver.engine.optimize import meter, optimize
+from solver.engine.optimize import optimize, work_counter
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.problem import Rules, Subitem, SubitemClass
@@ -57,7 +57,7 @@ def test_no_time_gives_the_start_back():
 
 
 def test_a_cancelled_search_keeps_what_it_has_found(monkeypatch):
-    monkeypatch.setattr(meter, "SECONDS_BETWEEN_POLLS", 0)
+    monkeypatch.setattr(work_counter, "SECONDS_BETWEEN_POLLS", 0)
     polls = count()
     outcome, improved = improve(WEEK, work=None, cancelled=lambda: next(polls) > 300)
     assert (outcome.stop, improved) == (Stop.CANCELLED, True)
@@ -100,7 +100,7 @@ def test_duals_that_are_not_numbers_end_the_search(monkeypatch):
 
 
 def test_progress_only_moves_forward_and_ends_with_the_proof(monkeypatch):
-    monkeypatch.setattr(meter, "SECONDS_BETWEEN_POLLS", 0)
+    monkeypatch.setattr(work_counter, "SECONDS_BETWEEN_POLLS", 0)
     reports = []
     outcome, _ = improve(synthetic_problem(2, 18, 16, 1), work=20_000, on_progress=reports.append)
     proved = [report.goals_proved for report in reports]
@@ -123,7 +123,7 @@ def test_a_gain_in_one_region_does_not_pay_for_a_loss_in_another():
         Subitem("S2", 700, plant="WEST"),
     )
     instance = Instance(problem)
-    best = Incumbent(instance, instance.plan_of({"S1": "E1"}), meter.Meter(Budget(seconds=inf)))
+    best = Incumbent(instance, instance.plan_of({"S1": "E1"}), work_counter.Meter(Budget(seconds=inf)))
     best.region[:] = 1, 2
     best.offer(np.arange(2), instance.plan_of({"S1": "E2", "S2": "W1"}))
     assert instance.choice_of(best.plan) == {"S1": "E1"}

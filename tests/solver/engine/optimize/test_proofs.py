@@ -9,7 +9,7 @@ import pytest
 
 from solver.engine import Budget, Stop, read_problem, solve
 from solver.engine.goals import GOALS, LESS, MORE, Goal, rank, score
-from solver.engine.optimize import branching, goal_search, optimize, relaxation, subsets, tree
+from solver.engine.optimize import branching, goal_search, optimize, relaxation, subset_search, tree
 from solver.engine.optimize.columns import Stock
 from solver.engine.optimize.improvers import Improvers
 from solver.engine.pins import place_pins
@@ -18,10 +18,10 @@ from tests.solver.engine.small_weeks import CASES
 
 
 def take_way(monkeypatch, way):
-    """Small problems would all be settled by subsets, so the other ways are reached by closing it."""
+    """Small problems would all be settled by subset_search, so the other ways are reached by closing it."""
     if way == "subsets":
         return
-    monkeypatch.setattr(subsets, "can_search", lambda part: not len(part.pieces))
+    monkeypatch.setattr(subset_search, "can_search", lambda part: not len(part.pieces))
     # Without help, a search that wrongly passes over the best plan is found out.
     monkeypatch.setattr(Improvers, "take_turn", lambda self, polish: self.meter.spend(1))
     if way != "listing":

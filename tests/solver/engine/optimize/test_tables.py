@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 
 from solver.engine import Budget
-from solver.engine.arithmetic import Load
 from solver.engine.goals import DEFAULT_POLICY, GOALS
+from solver.engine.load import Load
 from solver.engine.optimize.columns import Stock
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.master import Duals
-from solver.engine.optimize.meter import Meter
-from solver.engine.optimize.part import Part
+from solver.engine.optimize.subproblem import Part
 from solver.engine.optimize.tables import Tables
+from solver.engine.optimize.work_counter import Meter
 from solver.engine.pins import place_pins
 from solver.engine.problem import Rules
 from tests.solver.engine.optimize.exhaustive import small_problem

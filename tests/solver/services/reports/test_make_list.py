@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from inventory import clock
-from solver.engine.remedies import Kind, unfilled_groups
+from solver.engine.remedies import RemedyKind, unfilled_groups
 from solver.services.planning import approval, editing
 from solver.services.records import stock, subitems
 from solver.services.reports.make_list import remedies_for, this_week
@@ -61,7 +61,7 @@ def test_a_subitem_unassigned_by_hand_needs_no_reel(company):
 def test_a_reel_on_hold_is_offered(company):
     stock.hold_reels([company.reel(1000)], actor=company.user, reason="Retest")
     company.subitem(900)
-    assert remedies(company.plan())[Kind.RELEASE] == "Release held reel R1 (1,000 ft) at East."
+    assert remedies(company.plan())[RemedyKind.RELEASE] == "Release held reel R1 (1,000 ft) at East."
 
 
 def test_a_reserved_reel_is_never_offered_for_moving(company):
@@ -70,4 +70,4 @@ def test_a_reserved_reel_is_never_offered_for_moving(company):
     company.approved()
     company.reel(4000, company.west)
     company.subitem(900, plant=company.east)
-    assert remedies(company.plan())[Kind.TRANSFER] == "Move reel R2 (4,000 ft) from West to East."
+    assert remedies(company.plan())[RemedyKind.TRANSFER] == "Move reel R2 (4,000 ft) from West to East."
