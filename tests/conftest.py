@@ -1,11 +1,13 @@
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from django.db import connection
 
 from inventory.append_only import create_triggers, drop_triggers
 from tests.company import Company, make_user
+from tests.databases import connected_to, migrated_sqlite
 
 APPEND_ONLY = ("inventory_ledgerentry", "solver_event")
 
@@ -45,6 +47,34 @@ def login(client, db):
         return user
 
     return sign_in
+
+
+@pytest.fixture(scope="session")
+def sqlite_template(pytestconfig, tmp_path_factory):
+    """An empty, migrated SQLite file to copy. pytest's cache keeps it between runs."""
+    cache = getattr(pytestconfig, "cache", None)
+    return migrated_sqlite(cache.mkdir("databases") if cache else tmp_path_factory.mktemp("databases"))
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(request, django_db_modify_db_settings):
+    """On SQLite, Django is given a copy of the template, and finds nothing to migrate."""
+    if connection.vendor != "sqlite":
+        return False
+    shutil.copy(request.getfixturevalue("sqlite_template"), connection.settings_dict["TEST"]["NAME"])
+    return True
+
+
+@pytest.fixture(scope="session")
+def using_database(django_db_blocker):
+    """Within `with using_database(url)`, this thread's ORM talks to that database."""
+
+    @contextmanager
+    def using(url):
+        with django_db_blocker.unblock(), connected_to(url):
+            yield
+
+    return using
 
 
 @pytest.fixture(scope="session")

@@ -1,22 +1,16 @@
 """`site` is an installation whose database the test's ORM calls also use. It must end with a clean audit."""
 
 import os
-import shutil
-from contextlib import closing, contextmanager
-from urllib.parse import urlsplit
 
-import dj_database_url
-import psycopg
 import pytest
 from django.conf import settings
-from django.contrib.contenttypes.models import ContentType
-from django.db import connections
 from django.urls import reverse
 
 from benchmarks.stack import delete_queue
 from solver.models import Run, RunSettings
 from tests.company import Company
-from tests.processes.installation import Installation, unique_name
+from tests.databases import new_database, unique_name
+from tests.processes.installation import Installation
 from tests.processes.proxy import Proxy
 
 
@@ -25,38 +19,19 @@ def _service(name):
     return os.environ.get(variable) or pytest.skip(f"{variable} is not set")
 
 
-@contextmanager
-def _new_postgres_database(template="template0"):
-    server, name = _service("postgres"), unique_name()
-    with psycopg.connect(server, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
-        try:
-            yield urlsplit(server)._replace(path=f"/{name}").geturl()
-        finally:
-            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-def _migrated(installation):
-    migration = installation.run("manage", "migrate")
-    assert migration.returncode == 0, migration.stderr
-    return installation
-
-
-@pytest.fixture(scope="session")
-def sqlite_template(tmp_path_factory):
-    return _migrated(Installation(tmp_path_factory.mktemp("template"))).home / "reelsite.sqlite3"
-
-
 @pytest.fixture(scope="session")
 def postgres_template(tmp_path_factory):
-    with _new_postgres_database() as url:
-        _migrated(Installation(tmp_path_factory.mktemp("template"), DATABASE_URL=url))
-        yield urlsplit(url).path.lstrip("/")
+    with new_database(_service("postgres")) as url:
+        migration = Installation(tmp_path_factory.mktemp("template"), DATABASE_URL=url).run(
+            "manage", "migrate"
+        )
+        assert migration.returncode == 0, migration.stderr
+        yield url
 
 
 @pytest.fixture
 def empty_postgres():
-    with _new_postgres_database() as url:
+    with new_database(_service("postgres")) as url:
         yield url
 
 
@@ -72,12 +47,13 @@ def broker():
 
 
 @pytest.fixture
-def database_url(request, database, tmp_path):
+def database_url(request, database):
     if database == "sqlite":
-        yield f"sqlite:///{shutil.copy(request.getfixturevalue('sqlite_template'), tmp_path)}"
+        server, template = None, f"sqlite:///{request.getfixturevalue('sqlite_template')}"
     else:
-        with _new_postgres_database(request.getfixturevalue("postgres_template")) as url:
-            yield url
+        server, template = _service("postgres"), request.getfixturevalue("postgres_template")
+    with new_database(server, copy_of=template) as url:
+        yield url
 
 
 @pytest.fixture
@@ -88,31 +64,6 @@ def queue_variables(broker):
     url, queue = _service(broker), unique_name()
     yield {"CELERY_BROKER_URL": url, "REELSITE_QUEUE": queue}
     delete_queue(url, queue)
-
-
-@pytest.fixture
-def using_database(django_db_blocker):
-    """Within `with using_database(url)`, this thread's ORM talks to that database."""
-
-    @contextmanager
-    def using(url):
-        described = dj_database_url.parse(url)
-        if url.startswith("sqlite"):
-            described["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 60}
-        own = connections["default"]
-        with (
-            django_db_blocker.unblock(),
-            closing(type(connections)({"default": described})["default"]) as other,
-        ):
-            connections["default"] = other
-            ContentType.objects.clear_cache()
-            try:
-                yield
-            finally:
-                connections["default"] = own
-                ContentType.objects.clear_cache()
-
-    return using
 
 
 @pytest.fixture

@@ -36,10 +36,6 @@ def wait_for(condition, what):
     return result
 
 
-def unique_name():
-    return f"reelsite_test_{uuid4().hex[:12]}"
-
-
 class Installation:
     def __init__(self, home, **variables):
         home.mkdir(exist_ok=True)
