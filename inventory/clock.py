@@ -18,10 +18,6 @@ def today() -> date:
     return timezone.localdate(now())
 
 
-def is_set_back() -> bool:
-    return _moment.get() is not None
-
-
 @contextmanager
 def set_to(moment: datetime) -> Iterator[None]:
     token = _moment.set(moment)

@@ -1,3 +1,5 @@
+"""The site's settings, plants, cable types, reels and the ledger of their lengths."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -66,6 +68,9 @@ class CuttingSettings(models.Model):
     def clean(self) -> None:
         if self.scrap_limit is not None and self.scrap_limit < (cut := 2 * (self.cut_allowance or 0)):
             raise ValidationError({"scrap_limit": f"The scrap limit must be at least one cut, {cut}."})
+
+
+CUTTING_SETTINGS = tuple(field.name for field in CuttingSettings._meta.fields)
 
 
 class Site(CuttingSettings):
@@ -160,6 +165,10 @@ class Reel(models.Model):
     """Its length changes only through `inventory.ledger`."""
 
     Status = ReelStatus
+    # Plain fields that staff may correct. Services, forms, the admin, the API and exports read this.
+    DETAILS = ("location",)
+    # A reservation relies on these, so a change to one can release it.
+    RESERVATION_FIELDS = frozenset({"cable_type", "plant", "length"})
 
     number = models.CharField(max_length=100, validators=[one_line], db_index=True)
     cable_type = models.ForeignKey(CableType, models.PROTECT, related_name="reels", db_index=False)

@@ -1,3 +1,5 @@
+"""Orders, their subitems and linkups, and the destinations, rates and classes that they use."""
+
 from __future__ import annotations
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -113,6 +115,19 @@ class SubitemStatus(models.TextChoices):
 
 class Subitem(models.Model):
     Status = SubitemStatus
+    # What staff enter and may change. Services, forms, the admin, the API and exports read this.
+    DETAILS = (
+        "cable_type",
+        "length",
+        "want_date",
+        "destination",
+        "subitem_class",
+        "linkup",
+        "plant",
+        "forced",
+    )
+    # A reservation relies on these, so a change to one releases it.
+    RESERVATION_FIELDS = frozenset(DETAILS) - {"want_date", "forced"}
 
     order = models.ForeignKey(Order, models.PROTECT, related_name="subitems", db_index=False)
     line = models.CharField(max_length=150, validators=[one_line])

@@ -30,7 +30,7 @@ class ReadOnly:
         return False
 
 
-class LargeTable(admin.ModelAdmin):
+class LargeTableAdmin(admin.ModelAdmin):
     """Years of rows, none of which is ever deleted."""
 
     ordering = ["-pk"]
@@ -42,7 +42,7 @@ class LargeTable(admin.ModelAdmin):
         return False
 
 
-class DeskRecord(LargeTable):
+class DeskRecordAdmin(LargeTableAdmin):
     """A reel, order or subitem: it uses the desk's page, its history and its quicker search."""
 
     def view_on_site(self, row: Any) -> str:
@@ -78,16 +78,28 @@ class ShowsRefusals(admin.ModelAdmin):
         return type(form.__name__, (form,), {"clean": clean})
 
 
-class MasterData(ShowsRefusals, SimpleHistoryAdmin):
+class MasterDataAdmin(ShowsRefusals, SimpleHistoryAdmin):
     object_history_list_template = "admin/field_history.html"
 
     def get_urls(self) -> list[URLPattern]:
         # Without the library's page for reverting, which would bypass `save_model`'s checks.
         return admin.ModelAdmin.get_urls(self)
 
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        master_data.check(obj)
-        super().save_model(request, obj, form, change)
+    def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
+        master_data.save(obj, actor=request.user)
+
+    def save_formset(self, request: Any, form: Any, formset: Any, change: bool) -> None:
+        rows = formset.save(commit=False)
+        self.delete_queryset(request, formset.deleted_objects)
+        for row in rows:
+            master_data.save(row, actor=request.user)
+
+    def delete_model(self, request: Any, obj: Any) -> None:
+        master_data.delete(obj, actor=request.user)
+
+    def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
+        for row in queryset:
+            self.delete_model(request, row)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         # Django would load and list every row that stands in the way: years of them.
@@ -96,7 +108,7 @@ class MasterData(ShowsRefusals, SimpleHistoryAdmin):
         return super().get_deleted_objects(objs, request)
 
 
-class SingleRow(MasterData):
+class SingleRowAdmin(MasterDataAdmin):
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 

@@ -1,4 +1,4 @@
-"""Runs, plans, the ledger and the audit trail: to read, never to change."""
+"""Read-only screens for runs, plans, the ledger and the history."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from inventory.models import LedgerEntry
-from reelsite.admin.base import LargeTable, ReadOnly
+from reelsite.admin.base import LargeTableAdmin, ReadOnly
 from solver.models import Assignment, Event, Job, Plan, Run, Unassigned
 
 
@@ -38,7 +38,7 @@ class UnassignedInline(RelatedRows):
 
 
 @admin.register(Run)
-class RunAdmin(ReadOnly, LargeTable):
+class RunAdmin(ReadOnly, LargeTableAdmin):
     list_display = ["__str__", "kind", "run_date", "requested_by", "finished_at"]
     list_select_related = ["requested_by"]
     list_filter = ["kind", "run_date"]
@@ -49,7 +49,7 @@ class RunAdmin(ReadOnly, LargeTable):
 
 
 @admin.register(Plan)
-class PlanAdmin(ReadOnly, LargeTable):
+class PlanAdmin(ReadOnly, LargeTableAdmin):
     list_display = ["__str__", "cable_type", "run_date", "state", "method", "filled", "unfilled"]
     list_filter = ["state", "run_date", "cable_type"]
     search_fields = ["cable_type__name"]
@@ -64,7 +64,7 @@ class PlanAdmin(ReadOnly, LargeTable):
 
 
 @admin.register(LedgerEntry)
-class LedgerAdmin(ReadOnly, LargeTable):
+class LedgerAdmin(ReadOnly, LargeTableAdmin):
     list_display = ["at", "reel", "plant", "kind", "change", "balance", "actor", "reason"]
     list_select_related = ["reel", "plant", "actor"]
     list_filter = ["kind", "plant"]
@@ -73,7 +73,7 @@ class LedgerAdmin(ReadOnly, LargeTable):
 
 
 @admin.register(Event)
-class EventAdmin(ReadOnly, LargeTable):
+class EventAdmin(ReadOnly, LargeTableAdmin):
     list_display = ["at", "actor", "summary", "reason"]
     list_select_related = ["actor"]
     list_filter = ["action", "at"]

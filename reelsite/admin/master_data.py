@@ -2,11 +2,9 @@
 
 from django.contrib import admin
 
-from inventory.models import CableType, CuttingSettings, Plant, Shutdown
+from inventory.models import CUTTING_SETTINGS, CableType, Plant, Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
-from reelsite.admin.base import MasterData
-
-CUTTING_SETTINGS = tuple(field.name for field in CuttingSettings._meta.fields)
+from reelsite.admin.base import MasterDataAdmin
 
 
 class ShutdownInline(admin.TabularInline):
@@ -21,20 +19,20 @@ class RateInline(admin.TabularInline):
 
 
 @admin.register(Plant)
-class PlantAdmin(MasterData):
+class PlantAdmin(MasterDataAdmin):
     search_fields = ["name"]
     inlines = [ShutdownInline, RateInline]
 
 
 @admin.register(Shutdown)
-class ShutdownAdmin(MasterData):
+class ShutdownAdmin(MasterDataAdmin):
     list_display = ["plant", "first_day", "last_day", "reason"]
     list_filter = ["plant", "first_day"]
     search_fields = ["plant__name", "reason"]
 
 
 @admin.register(CableType)
-class CableTypeAdmin(MasterData):
+class CableTypeAdmin(MasterDataAdmin):
     list_display = ["name", "description", "active", "method"]
     list_filter = ["active", "method"]
     search_fields = ["name", "description"]
@@ -45,13 +43,13 @@ class CableTypeAdmin(MasterData):
 
 
 @admin.register(Destination)
-class DestinationAdmin(MasterData):
+class DestinationAdmin(MasterDataAdmin):
     search_fields = ["name"]
     inlines = [RateInline]
 
 
 @admin.register(FreightRate)
-class FreightRateAdmin(MasterData):
+class FreightRateAdmin(MasterDataAdmin):
     list_display = ["plant", "destination", "rate", "transit_days"]
     list_filter = ["plant"]
     search_fields = ["plant__name", "destination__name"]
@@ -60,6 +58,6 @@ class FreightRateAdmin(MasterData):
 
 
 @admin.register(SubitemClass)
-class SubitemClassAdmin(MasterData):
+class SubitemClassAdmin(MasterDataAdmin):
     list_display = ["name", "tolerance", "cut_allowance"]
     search_fields = ["name"]

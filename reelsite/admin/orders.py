@@ -10,20 +10,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from orders.models import Linkup, Order, Subitem
-from reelsite.admin.base import ChangedSinceShown, DeskRecord, LargeTable, ReadOnly, ShowsRefusals
+from reelsite.admin.base import ChangedSinceShown, DeskRecordAdmin, LargeTableAdmin, ReadOnly, ShowsRefusals
 from solver.services.records.ordering import NewSubitem, add_subitems, change_order
-from solver.services.records.subitems import CHANGEABLE, RESERVED_TERMS, change_subitem
+from solver.services.records.subitems import change_subitem
 
-TERMS = [
-    "cable_type",
-    "length",
-    "want_date",
-    "destination",
-    "subitem_class",
-    "linkup_label",
-    "plant",
-    "forced",
-]
+# The form takes a linkup as its label.
+DETAILS = ["linkup_label" if name == "linkup" else name for name in Subitem.DETAILS]
 
 
 class SubitemForm(ChangedSinceShown):
@@ -36,7 +28,7 @@ class SubitemForm(ChangedSinceShown):
         self.initial["linkup_label"] = self.instance.linkup.label if self.instance.linkup else ""
 
     def as_new(self, order: Order) -> NewSubitem:
-        values = {name: self.cleaned_data[name] for name in ["line", "piece", *TERMS]}
+        values = {name: self.cleaned_data[name] for name in ["line", "piece", *DETAILS]}
         values["linkup"] = values.pop("linkup_label")
         return NewSubitem(order=order.number, customer=order.customer, **values)
 
@@ -50,7 +42,7 @@ class ShowsSubitems:
 class SubitemInline(ShowsSubitems, ReadOnly, admin.TabularInline):
     model = Subitem
     form = SubitemForm
-    fields = ["line", "piece", *TERMS, "status"]
+    fields = ["line", "piece", *DETAILS, "status"]
     readonly_fields = ["status"]
     extra = 0
     show_change_link = True
@@ -69,7 +61,7 @@ class OrderedSubitemInline(SubitemInline):
 
 
 @admin.register(Order)
-class OrderAdmin(ShowsRefusals, DeskRecord):
+class OrderAdmin(ShowsRefusals, DeskRecordAdmin):
     fields = ["number", "customer"]
     list_display = ["number", "customer", "created_at"]
     list_filter = ["created_at"]
@@ -92,9 +84,9 @@ class OrderAdmin(ShowsRefusals, DeskRecord):
 
 
 @admin.register(Subitem)
-class SubitemAdmin(ShowsSubitems, ShowsRefusals, DeskRecord):
+class SubitemAdmin(ShowsSubitems, ShowsRefusals, DeskRecordAdmin):
     form = SubitemForm
-    fields = ["order", "line", "piece", *TERMS, "status"]
+    fields = ["order", "line", "piece", *DETAILS, "status"]
     autocomplete_fields = ["order"]
     list_display = ["label", "cable_type", "length", "want_date", "linkup_label", "forced", "status"]
     list_select_related = ["cable_type", "linkup"]
@@ -110,8 +102,10 @@ class SubitemAdmin(ShowsSubitems, ShowsRefusals, DeskRecord):
             return ["status"]
         # A form opened before the reservation still sends its fields, and a change to one releases it.
         frozen = obj.status == Subitem.Status.RESERVED and "length" not in request.POST
-        terms = [name for name in TERMS if frozen and name.removesuffix("_label") in RESERVED_TERMS]
-        return ["order", "line", "piece", "status", *terms]
+        fixed = [
+            name for name in DETAILS if frozen and name.removesuffix("_label") in Subitem.RESERVATION_FIELDS
+        ]
+        return ["order", "line", "piece", "status", *fixed]
 
     def save_model(self, request: Any, obj: Subitem, form: Any, change: bool) -> None:
         if not change:
@@ -119,13 +113,13 @@ class SubitemAdmin(ShowsSubitems, ShowsRefusals, DeskRecord):
             obj.refresh_from_db()
             return
         changes = {name.removesuffix("_label"): form.cleaned_data[name] for name in form.changed_data}
-        changes = {name: value for name, value in changes.items() if name in CHANGEABLE}
+        changes = {name: value for name, value in changes.items() if name in Subitem.DETAILS}
         if released := change_subitem(Subitem.objects.get(pk=obj.pk), actor=request.user, **changes):
             self.message_user(request, str(released), messages.WARNING)
 
 
 @admin.register(Linkup)
-class LinkupAdmin(ReadOnly, LargeTable):
+class LinkupAdmin(ReadOnly, LargeTableAdmin):
     """A linkup is made, joined and left by the label on its subitems."""
 
     list_display = ["label", "cable_type", "flag"]

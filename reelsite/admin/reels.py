@@ -10,13 +10,11 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from inventory.models import LedgerEntry, Reel
-from reelsite.admin.base import ChangedSinceShown, DeskRecord, ReadOnly, ShowsRefusals
+from reelsite.admin.base import ChangedSinceShown, DeskRecordAdmin, ReadOnly, ShowsRefusals
 from solver.services.common.errors import Conflict
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.reservations import live
 from solver.services.records import stock
-
-RESERVED_TERMS = ["cable_type", "plant", "length"]
 
 
 class ReelForm(ChangedSinceShown):
@@ -35,9 +33,9 @@ class LedgerInline(ReadOnly, admin.TabularInline):
 
 
 @admin.register(Reel)
-class ReelAdmin(ShowsRefusals, DeskRecord):
+class ReelAdmin(ShowsRefusals, DeskRecordAdmin):
     form = ReelForm
-    fields = ["number", "cable_type", "plant", "location", "length", "status", "reason"]
+    fields = ["number", "cable_type", "plant", *Reel.DETAILS, "length", "status", "reason"]
     list_display = ["number", "cable_type", "plant", "location", "length", "status"]
     list_filter = ["status", "plant", "cable_type"]
     search_fields = ["number"]
@@ -50,21 +48,22 @@ class ReelAdmin(ShowsRefusals, DeskRecord):
             return ["status"]
         # A form opened before the reservation still sends its fields; `save_model` refuses those.
         frozen = live().filter(reel=obj).exists() and "length" not in request.POST
-        return ["number", "status", *(RESERVED_TERMS if frozen else [])]
+        return ["number", "status", *(Reel.RESERVATION_FIELDS if frozen else [])]
 
     def save_model(self, request: HttpRequest, obj: Reel, form: Any, change: bool) -> None:
         who: dict[str, Any] = {"actor": request.user, "reason": form.cleaned_data["reason"]}
         if not change:
-            new = stock.NewReel(obj.number, obj.cable_type, obj.plant, obj.length, obj.location)
+            details = {name: getattr(obj, name) for name in Reel.DETAILS}
+            new = stock.NewReel(obj.number, obj.cable_type, obj.plant, obj.length, **details)
             obj.pk = stock.receive_reels([new], **who)[0].pk
             return
         changed, stored = set(form.changed_data), Reel.objects.get(pk=obj.pk)
         lock_cable_types([stored.cable_type_id, obj.cable_type_id])
-        if changed & set(RESERVED_TERMS) and live().filter(reel=stored).exists():
+        if changed & Reel.RESERVATION_FIELDS and live().filter(reel=stored).exists():
             raise Conflict(f"Reel {stored} is now reserved. Change it on its own page: View on site.")
         if "length" in changed:
             stock.adjust_reels({stored: obj.length}, **who)
         if "plant" in changed:
             stock.transfer_reel(stored, obj.plant, location=obj.location, **who)
-        details = {name: getattr(obj, name) for name in ("location", "cable_type") if name in changed}
+        details = {name: getattr(obj, name) for name in (*Reel.DETAILS, "cable_type") if name in changed}
         stock.change_reel(stored, **details, **who)

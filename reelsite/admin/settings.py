@@ -11,9 +11,8 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
-from inventory.models import Site
-from reelsite.admin.base import SingleRow
-from reelsite.admin.master_data import CUTTING_SETTINGS
+from inventory.models import CUTTING_SETTINGS, Site
+from reelsite.admin.base import SingleRowAdmin
 from solver.engine.goals import GOALS, MORE, POLICIES
 from solver.models import RunSettings
 from solver.services.running.schedule import next_slot
@@ -21,7 +20,7 @@ from solver.services.setup.site import unit_is_fixed
 
 
 @admin.register(Site)
-class SiteAdmin(SingleRow):
+class SiteAdmin(SingleRowAdmin):
     fieldsets = [
         (None, {"fields": ["unit", "date_order"]}),
         ("Defaults for every cable type", {"fields": CUTTING_SETTINGS}),
@@ -61,7 +60,7 @@ class RunSettingsForm(forms.ModelForm):
 
 
 @admin.register(RunSettings)
-class RunSettingsAdmin(SingleRow):
+class RunSettingsAdmin(SingleRowAdmin):
     form = RunSettingsForm
     readonly_fields = ["next_run"]
     fieldsets = [

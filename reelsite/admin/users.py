@@ -1,4 +1,4 @@
-"""Users, each with one role. The audit trail names them, so they are deactivated and never deleted."""
+"""Users, each with one role. The history names them, so they are deactivated and never deleted."""
 
 from __future__ import annotations
 

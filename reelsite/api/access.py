@@ -1,4 +1,4 @@
-"""Who is asking, what they may do, and how often."""
+"""Token authentication, role checks and the rate limit."""
 
 from typing import Any
 

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 MAX_MEGABYTES = 20
 
 
-class TooLarge(APIException):
+class BodyTooLarge(APIException):
     status_code = 413
     default_detail = f"A body may have up to {MAX_MEGABYTES} MB. Send the rows in several requests."
 
@@ -28,7 +28,7 @@ class JSONParser(BaseParser):
 
     def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
         if int(parser_context["request"].headers["Content-Length"]) > MAX_MEGABYTES * 2**20:
-            raise TooLarge
+            raise BodyTooLarge
         try:
             return json.loads(stream.read(), object_pairs_hook=_each_key_once, parse_constant=_no_constant)
         except RecursionError as error:

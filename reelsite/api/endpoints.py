@@ -1,4 +1,4 @@
-"""What all routes share. An operation declares its role and shapes once, for server and schema alike."""
+"""Base classes for routes. An operation declares its role and serializers once, for server and schema."""
 
 from __future__ import annotations
 
@@ -114,19 +114,21 @@ class Endpoint(GenericViewSet):
 
     @cached_property
     def query(self) -> dict[str, Any]:
-        return read_query(self.request, self.query_shape())
+        return read_query(self.request, self.query_serializer())
 
-    def query_shape(self) -> type[StrictSerializer]:
+    def query_serializer(self) -> type[StrictSerializer]:
         return self.operation.query
 
-    def body_shape(self) -> type[StrictSerializer] | None:
+    def body_serializer(self) -> type[StrictSerializer] | None:
         return self.operation.body
 
     def get_serializer_class(self) -> Any:
         return self.operation.answer or self.serializer_class
 
     def checked(self, given: Any) -> dict[str, Any]:
-        body = (self.body_shape() or StrictSerializer)(data=given, partial=self.request.method == "PATCH")
+        body = (self.body_serializer() or StrictSerializer)(
+            data=given, partial=self.request.method == "PATCH"
+        )
         body.is_valid(raise_exception=True)
         return body.validated_data
 
@@ -143,8 +145,8 @@ class Listed(Endpoint):
     def get_serializer_class(self) -> Any:
         return (self.action == "list" and self.summary_class) or super().get_serializer_class()
 
-    def query_shape(self) -> type[StrictSerializer]:
-        return list_query(self.filterset_class) if self.action == "list" else super().query_shape()
+    def query_serializer(self) -> type[StrictSerializer]:
+        return list_query(self.filterset_class) if self.action == "list" else super().query_serializer()
 
     def answer(self, result: Any) -> Response:
         if self.action == "list":

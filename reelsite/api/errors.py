@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, SuspiciousOperation
-from django.core.exceptions import ValidationError as ModelError
 from django.core.signals import got_request_exception
 from django.db import InterfaceError, OperationalError
 from rest_framework import serializers
@@ -19,7 +18,7 @@ from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
 from reelsite.sheets.importing import Undecided
-from solver.services.common.errors import Conflict, Refusal, Stale
+from solver.services.common.errors import Conflict, InvalidRow, Refusal, Stale
 
 CODES = {
     400: "invalid",
@@ -36,7 +35,7 @@ CODES = {
 }
 
 # A field, such as `rows[3].length` or None for the whole request, and what is wrong with it.
-Fault = tuple[str | None, str]
+FieldFault = tuple[str | None, str]
 
 logger = logging.getLogger(__name__)
 
@@ -44,7 +43,7 @@ logger = logging.getLogger(__name__)
 class Refused(Refusal):
     """A refusal that says which fields are at fault."""
 
-    def __init__(self, faults: Sequence[Fault], code: str = Refusal.code) -> None:
+    def __init__(self, faults: Sequence[FieldFault], code: str = Refusal.code) -> None:
         super().__init__(_summary(faults))
         self.faults, self.code = faults, code
 
@@ -72,8 +71,8 @@ class FailureSerializer(serializers.Serializer):
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response:
-    if isinstance(error, ModelError):
-        error = Refused(list(_faults(serializers.as_serializer_error(error))))
+    if isinstance(error, InvalidRow):
+        error = Refused(list(_faults(serializers.as_serializer_error(error.errors))))
     if isinstance(error, Refusal):
         return _refusal(error)
     if isinstance(error, ValidationError):
@@ -94,7 +93,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
 
 
 def _refusal(error: Refusal) -> Response:
-    faults: Sequence[Fault] = ()
+    faults: Sequence[FieldFault] = ()
     if isinstance(error, Refused):
         faults = error.faults
     elif isinstance(error, Stale):
@@ -124,13 +123,13 @@ def _faults(detail: Any, path: str = "") -> Iterator[tuple[str | None, ErrorDeta
         yield path or None, detail
 
 
-def _summary(faults: Sequence[Fault]) -> str:
+def _summary(faults: Sequence[FieldFault]) -> str:
     field, message = faults[0]
     more = f" (And {len(faults) - 1:,} more, in `details`.)" if len(faults) > 1 else ""
     return f"{field}: {message}{more}" if field else f"{message}{more}"
 
 
-def _failure(status: int, message: str, faults: Sequence[Fault] = (), code: str = "") -> Response:
+def _failure(status: int, message: str, faults: Sequence[FieldFault] = (), code: str = "") -> Response:
     details = [{"field": field, "message": text} for field, text in faults]
     return Response(
         {"error": {"code": code or CODES[status], "message": message, "details": details}}, status

@@ -49,14 +49,14 @@ class Text(serializers.CharField):
         return super().run_validation(data)
 
 
-class Reason(Text):
+class ReasonText(Text):
     pattern = r"^[^\x00]*$"
     expected = "Give text, in quotes, with no NUL character."
     example = "Measured again"
 
     def __init__(self, *, optional: bool = False) -> None:
         options: dict[str, Any] = {"default": "", "allow_blank": True} if optional else {}
-        super().__init__(max_length=1_000, help_text="Why, for the audit trail.", **options)
+        super().__init__(max_length=1_000, help_text="Why, for the history.", **options)
 
 
 class Label(Text):
@@ -93,7 +93,7 @@ class Length(WholeNumber):
         super().__init__(min_value=least, max_value=MAX_LENGTH, **options)
 
 
-class Number(serializers.FloatField):
+class RealNumber(serializers.FloatField):
     def to_internal_value(self, data: Any) -> float:
         if type(data) not in (int, float):
             raise ValidationError("Give a number, not in quotes.")
@@ -126,12 +126,12 @@ class Choice(serializers.ChoiceField):
         return str(value) if value else None
 
 
-class Day(serializers.DateField):
+class IsoDate(serializers.DateField):
     def to_internal_value(self, value: Any) -> date:
         return _parsed(date, _DAY, value, "Give a date that exists, as YYYY-MM-DD.")
 
 
-class Moment(serializers.DateTimeField):
+class IsoDateTime(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
         pattern = _DAY + r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?(Z|[+-][0-9]{2}:[0-9]{2})"
         return _parsed(datetime, pattern, value, "Give a time with its offset, such as 2027-01-04T06:00:00Z.")
@@ -148,7 +148,7 @@ def _parsed(kind: type[date], pattern: str, text: Any, expected: str) -> Any:
         raise ValidationError(expected) from error
 
 
-# The two base classes have no docstring, since it would become every shape's description in the schema.
+# The two base classes have no docstring, since it would become every serializer's description in the schema.
 class StrictSerializer(serializers.Serializer):
     def run_validation(self, data: Any = empty) -> Any:
         if not isinstance(data, Mapping):
@@ -160,14 +160,14 @@ class StrictSerializer(serializers.Serializer):
         return super().run_validation(data)
 
 
-class RowShape(StrictSerializer, serializers.ModelSerializer):
+class StrictModelSerializer(StrictSerializer, serializers.ModelSerializer):
     serializer_choice_field = Choice
     serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {
         models.BigAutoField: WholeNumber,
         models.BooleanField: Flag,
         models.CharField: Text,
-        models.DateField: Day,
-        models.FloatField: Number,
+        models.DateField: IsoDate,
+        models.FloatField: RealNumber,
         models.PositiveIntegerField: WholeNumber,
         models.PositiveSmallIntegerField: WholeNumber,
     }
@@ -187,4 +187,4 @@ def integer(source: str, **options: Any) -> serializers.IntegerField:
 
 
 class ReasonSerializer(StrictSerializer):
-    reason = Reason()
+    reason = ReasonText()

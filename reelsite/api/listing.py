@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from reelsite.api.errors import Refused
-from reelsite.api.fields import MAX_ID, Choice, Day, Flag, Named, StrictSerializer, Text, WholeNumber
+from reelsite.api.fields import MAX_ID, Choice, Flag, IsoDate, Named, StrictSerializer, Text, WholeNumber
 from solver.services.common.lookup import by_name
 
 # A filter that matches most rows fills its page from the next ids, which spares a sort of all its matches.
@@ -65,7 +65,7 @@ def _strict(field: forms.Field) -> serializers.Field:
     if isinstance(field, forms.IntegerField):
         return WholeNumber(min_value=0, max_value=MAX_ID, **options)
     if isinstance(field, forms.DateField):
-        return Day(**options)
+        return IsoDate(**options)
     return Text(max_length=getattr(field, "max_length", None) or 600, **options)
 
 

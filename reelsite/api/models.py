@@ -1,3 +1,5 @@
+"""API tokens, request counts for the rate limit, and stored answers for idempotent retries."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q

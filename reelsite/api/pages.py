@@ -14,7 +14,8 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from reelsite.api import tokens
 from reelsite.api.models import Token
-from reelsite.desk.helpers import actor, page_of, refusals_as_messages, refusals_on
+from reelsite.desk.lists import page_of
+from reelsite.desk.service_calls import actor, refusals_as_messages, refusals_on
 from solver.roles import Role, has_role, requires
 
 

@@ -59,11 +59,11 @@ class AutoSchema(openapi.AutoSchema):
     def get_override_parameters(self) -> list[Any]:
         if self.method != "GET":
             return [_KEY]
-        query = self.view.query_shape()()
+        query = self.view.query_serializer()()
         return [query] if query.fields else []
 
     def get_request_serializer(self) -> Any:
-        return self.view.body_shape()
+        return self.view.body_serializer()
 
     def get_response_serializers(self) -> Any:
         status = self.view.operation.status

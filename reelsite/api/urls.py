@@ -17,7 +17,7 @@ _RESOURCES = {
     "cut-sheets": cuts.CutSheets,
     "cuts": cuts.Cuts,
     "ledger": history.Ledger,
-    "history": history.History,
+    "history": history.Events,
     "plants": master_data.Plants,
     "shutdowns": master_data.Shutdowns,
     "cable-types": master_data.CableTypes,

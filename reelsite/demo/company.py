@@ -1,4 +1,4 @@
-"""The company as it stands this week, with a weekly run that is owed."""
+"""Fills an empty database with this week's company, and schedules its first run for now."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from inventory import clock
 from inventory.models import CableType, Plant, Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.demo.catalogue import PLANTS, PRODUCTS, ROUTES, Product
-from reelsite.demo.trade import Trade
+from reelsite.demo.trade import TradingDay
 from solver.engine.synthetic import reel_lengths
 from solver.models import RunSettings
 from solver.services.records.ordering import add_subitems
@@ -42,7 +42,7 @@ def seed_company(products: Sequence[Product] = PRODUCTS) -> None:
     actor = desk()
     choose_unit("ft", actor=actor)
     _make_master_data(clock.today())
-    trade = Trade(clock.today(), seed=0)
+    trade = TradingDay(clock.today(), seed=0)
     reels, subitems = [], []
     for product in products:
         cable_type = CableType.objects.create(name=product.name, description=product.description)

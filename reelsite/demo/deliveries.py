@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import insort
 
 from inventory.models import CableType
-from reelsite.demo.trade import Trade
+from reelsite.demo.trade import TradingDay
 from solver.engine.best_fit import best_fit, best_plants
 from solver.engine.packing import take_tightest
 from solver.engine.reel_space import Space
@@ -16,7 +16,7 @@ from solver.services.records.stock import NewReel
 _DELAYED = 0.12
 
 
-def deliveries(trade: Trade, cable_type: CableType, may_fall_short: bool) -> list[NewReel]:
+def deliveries(trade: TradingDay, cable_type: CableType, may_fall_short: bool) -> list[NewReel]:
     """Each is made at the plant nearest its customer. If it `may_fall_short`, a few come a week late."""
     problem = snapshot(cable_type, trade.day).problem
     filled = best_fit(problem)

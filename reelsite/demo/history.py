@@ -19,7 +19,7 @@ from inventory.models import CableType, Method
 from reelsite.demo.catalogue import BEST_SELLERS, OTHER_PRODUCTS
 from reelsite.demo.company import desk
 from reelsite.demo.deliveries import deliveries
-from reelsite.demo.trade import Trade
+from reelsite.demo.trade import TradingDay
 from solver.models import Assignment, Job, Plan, Run
 from solver.services.planning import approval, editing
 from solver.services.records import cutting
@@ -51,7 +51,7 @@ def add_week(weeks_ago: int) -> bool:
         return False
     slot = first.slot - timedelta(weeks=weeks_ago)
     if not Run.objects.filter(slot=slot).exists() and (types := _types_ordered(weeks_ago)):
-        _trade(types, slot, weeks_ago, desk())
+        _run_past_week(types, slot, weeks_ago, desk())
     return True
 
 
@@ -62,10 +62,10 @@ def _types_ordered(weeks_ago: int) -> list[CableType]:
     return list(CableType.objects.filter(name__in=[product.name for product in (*BEST_SELLERS, *others)]))
 
 
-def _trade(types: Sequence[CableType], slot: datetime, weeks_ago: int, actor: User) -> None:
+def _run_past_week(types: Sequence[CableType], slot: datetime, weeks_ago: int, actor: User) -> None:
     every_week = {product.name for product in BEST_SELLERS}
     with clock.set_to(slot):
-        trade = Trade(clock.today(), seed=weeks_ago)
+        trade = TradingDay(clock.today(), seed=weeks_ago)
     with clock.set_to(slot - timedelta(days=3)):
         ordered = [trade.subitems(kind, trade.random.randint(5, 11), backlog=False) for kind in types]
         add_subitems([item for items in ordered for item in items], actor=actor)
@@ -82,7 +82,8 @@ def _trade(types: Sequence[CableType], slot: datetime, weeks_ago: int, actor: Us
             jobs.work(job.pk)
     with clock.set_to(slot + timedelta(hours=2)):
         for plan in Plan.objects.filter(job__run=run).order_by("pk"):
-            approval.approve(_clear_of_later_plans(plan, actor), actor=actor)
+            # This week's plans are already proposed, and must stay so.
+            approval.approve_without_superseding(_clear_of_later_plans(plan, actor), actor=actor)
     with clock.set_to(slot + timedelta(days=1)):
         if reserved := list(Assignment.objects.filter(plan__job__run=run, state=Assignment.State.RESERVED)):
             cutting.record_cuts(reserved, actor=actor)

@@ -16,7 +16,7 @@ from solver.services.records.ordering import NewSubitem
 from solver.services.records.stock import NewReel
 
 
-class Trade:
+class TradingDay:
     """Numbers carry the day, so that no two days share one. The same seed gives the same trade."""
 
     def __init__(self, day: date, seed: int) -> None:

@@ -1,3 +1,5 @@
+"""Logging in and out, and changing or resetting a password."""
+
 from typing import Any
 
 from axes.utils import reset as forget_failed_logins

@@ -1,8 +1,9 @@
-"""One page for every action on a record: it asks, says what else would follow, and then does it."""
+"""The form and view behind every action on a record. Side effects are listed for confirmation first."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Any, Generic, TypeVar, cast
@@ -20,12 +21,13 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
 from inventory.models import MAX_LENGTH, Site
-from reelsite.desk.helpers import actor, refusals_on
+from reelsite.desk.service_calls import actor, refusals_on
 from solver.roles import Role, View, requires
 from solver.services.common.errors import Conflict
 from solver.services.common.reservations import Released
 
 Subject = TypeVar("Subject")
+FormClass = TypeVar("FormClass", bound=type[forms.Form])
 
 
 class LengthField(forms.IntegerField):
@@ -50,21 +52,33 @@ def reason_field(required: bool = True) -> forms.CharField:
     return forms.CharField(label=label, max_length=500, required=required, help_text="Kept in the history.")
 
 
+def with_model_fields(model: Any, names: Iterable[str], **options: Any) -> Callable[[FormClass], FormClass]:
+    """Give a form those of a model's fields that it does not declare itself, ahead of its reason."""
+
+    def decorate(form: FormClass) -> FormClass:
+        for name in names:
+            form.base_fields.setdefault(name, model._meta.get_field(name).formfield(**options))
+        form.base_fields["reason"] = form.base_fields.pop("reason")
+        return form
+
+    return decorate
+
+
 def address_of(row: Model) -> str:
     return reverse(str(row._meta.model_name), args=[row.pk])
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ActionResult:
     message: str
     released: Released = field(default_factory=Released)
-    surprises: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     page: str = ""
 
     @property
     def code(self) -> str:
-        """Stands for the side effects, and is empty when there are none to confirm."""
-        effects = (sorted(self.released.subitems), sorted(self.released.linkups), self.surprises)
+        """A hash of the side effects; empty when there are none to confirm."""
+        effects = (sorted(self.released.subitems), sorted(self.released.linkups), self.warnings)
         return _digest(effects) if any(effects) else ""
 
 
@@ -92,7 +106,7 @@ class ActionForm(forms.Form, Generic[Subject]):
 
     @property
     def seen(self) -> str:
-        """Stands for the basis as first shown, until the person has been told that it changed."""
+        """A hash of `basis` as first shown, until the person has been told that it changed."""
         return self._seen or _digest(self.basis())
 
     def starting_values(self) -> dict[str, Any]:
@@ -112,7 +126,7 @@ class ActionForm(forms.Form, Generic[Subject]):
         """Only what this person edited, so that a colleague's edit of another field stands."""
         return {name: self.cleaned_data[name] for name in self.changed_data if name != "reason"}
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         raise NotImplementedError
 
 
@@ -124,30 +138,30 @@ def action_view(form_class: type[ActionForm[Any]], model: type[Model] | None = N
     def view(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         subject = get_object_or_404(model, pk=pk) if model else None
         form = form_class(subject, request.POST if request.method == "POST" else None)
-        outcome = None
+        result = None
         if form.is_valid():
             with refusals_on(form):
-                outcome = _attempt(request, form)
-        if outcome and _confirmed(request, outcome):
-            messages.success(request, f"{outcome.message} {outcome.released}".strip())
-            return redirect(next_address(request) or outcome.page or form.back)
-        context = {"form": form, "unconfirmed": outcome, "back": next_address(request) or form.back}
+                result = _attempt(request, form)
+        if result and _confirmed(request, result):
+            messages.success(request, f"{result.message} {result.released}".strip())
+            return redirect(next_address(request) or result.page or form.back)
+        context = {"form": form, "unconfirmed": result, "back": next_address(request) or form.back}
         return render(request, form.template, context)
 
     return view
 
 
 @transaction.atomic
-def _attempt(request: HttpRequest, form: ActionForm[Any]) -> Outcome:
-    """The warning comes from doing the real thing and taking it back, so it cannot differ from the deed."""
-    outcome = form.perform(actor(request))
-    if not _confirmed(request, outcome):
+def _attempt(request: HttpRequest, form: ActionForm[Any]) -> ActionResult:
+    """Perform the action, and roll it back unless confirmed. The warning thus lists its real effects."""
+    result = form.perform(actor(request))
+    if not _confirmed(request, result):
         transaction.set_rollback(True)
-    return outcome
+    return result
 
 
-def _confirmed(request: HttpRequest, outcome: Outcome) -> bool:
-    return outcome.code in ("", request.POST.get("confirmed"))
+def _confirmed(request: HttpRequest, result: ActionResult) -> bool:
+    return result.code in ("", request.POST.get("confirmed"))
 
 
 def next_address(request: HttpRequest) -> str:

@@ -1,3 +1,5 @@
+"""The context processor that gives every template the site's unit and the user's roles."""
+
 from typing import Any
 
 from django.http import HttpRequest

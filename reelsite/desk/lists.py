@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, QueryDict
 from django_filters import FilterSet
@@ -39,7 +40,7 @@ class Window:
 
 
 @dataclass(frozen=True)
-class Column:
+class SortHeading:
     """A heading that sorts: `direction` is its present one, if any, and `link` what a click asks for."""
 
     direction: str
@@ -79,13 +80,13 @@ def matching(filters: FilterSet) -> QuerySet[Any]:
 
 def sorting(
     request: HttpRequest, fields: Mapping[str, str], default: str
-) -> tuple[list[str], dict[str, Column]]:
+) -> tuple[list[str], dict[str, SortHeading]]:
     """The arguments for `order_by`, and the headings. `?sort=name` or `-name` picks one of `fields`."""
     asked = request.GET.get("sort", "")
     chosen = asked if asked.removeprefix("-") in fields else default
     sign, name = "-" * chosen.startswith("-"), chosen.removeprefix("-")
-    columns = {other: Column("", other) for other in fields}
-    columns[name] = Column("descending", name) if sign else Column("ascending", f"-{name}")
+    columns = {other: SortHeading("", other) for other in fields}
+    columns[name] = SortHeading("descending", name) if sign else SortHeading("ascending", f"-{name}")
     return [f"{sign}{fields[name]}", "pk"], columns
 
 
@@ -94,3 +95,8 @@ def filter_query(filters: FilterSet) -> str:
     query = QueryDict(mutable=True)
     query.update({name: value for name in filters.filters if (value := filters.data.get(name))})
     return query.urlencode()
+
+
+def page_of(request: HttpRequest, rows: Any, per_page: int = 50, param: str = "page") -> Page[Any]:
+    """A number that is missing or out of range gives the nearest page."""
+    return Paginator(rows, per_page).get_page(request.GET.get(param))

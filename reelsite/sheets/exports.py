@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
@@ -20,6 +21,7 @@ from solver.models import Event, Plan
 from solver.services.reports import make_list
 
 _CHUNK = 2_000
+_REEL, _LOSSES = itemgetter("id", "plant", "length"), itemgetter("cut_loss", "scrap", "remnant")
 
 
 def template(kind: Kind) -> Listing:
@@ -31,9 +33,9 @@ def template(kind: Kind) -> Listing:
 def reels(chosen: QuerySet[Reel]) -> Listing:
     unit = Site.load().unit
     rows = chosen.order_by("number").values_list(
-        "number", "cable_type__name", "plant__name", "length", "status", "location"
+        "number", "cable_type__name", "plant__name", "length", "status", *Reel.DETAILS
     )
-    headers = ("reel", "cable_type", "plant", "length", "unit", "status", "location")
+    headers = ("reel", "cable_type", "plant", "length", "unit", "status", *Reel.DETAILS)
     return Listing("Reels", headers, ((*row[:4], unit, *row[4:]) for row in rows.iterator(_CHUNK)))
 
 
@@ -51,10 +53,13 @@ def orders(chosen: QuerySet[Subitem]) -> Listing:
         "class": "subitem_class__name",
         "linkup": "linkup__label",
         "status": "status",
-        "forced": "forced",
     }
+    # Each other detail goes under its own name. A subitem's plant is not a column that imports read.
+    listed = {path.partition("__")[0] for path in columns.values()} | {"plant"}
+    columns |= {name: name for name in Subitem.DETAILS if name not in listed}
     rows = chosen.order_by("order__number", "pk").values_list(*columns.values()).iterator(_CHUNK)
-    return Listing("Orders", (*columns, "unit"), ((*row[:-1], _flag(row[-1]), unit) for row in rows))
+    cells = ((*(_flag(value) if isinstance(value, bool) else value for value in row), unit) for row in rows)
+    return Listing("Orders", (*columns, "unit"), cells)
 
 
 def history(chosen: QuerySet[Event]) -> Listing:
@@ -92,18 +97,7 @@ def plan(stored: Plan) -> list[Listing]:
     reel_by_id = {reel["id"]: reel for reel in stored.problem["reels"]}
     unit, cable_type = stored.problem["unit"], stored.cable_type.name
     used = (
-        (
-            cable_type,
-            reel["id"],
-            reel["plant"],
-            reel["length"],
-            row["cut_loss"],
-            row["scrap"],
-            row["remnant"],
-            unit,
-        )
-        for row in stored.result["reels"]
-        for reel in [reel_by_id[row["reel"]]]
+        (cable_type, *_REEL(reel_by_id[row["reel"]]), *_LOSSES(row), unit) for row in stored.result["reels"]
     )
     headers = (*Cut._fields, "piece_number", "customer", "linkup", "state", "unit")
     return [Listing("Cut list", headers, _cuts(stored, reel_by_id)), Listing("Reels", REEL_HEADERS, used)]

@@ -1,3 +1,5 @@
+"""The history."""
+
 from __future__ import annotations
 
 from django.conf import settings
@@ -12,7 +14,7 @@ from solver.models.runs import Run
 
 
 class Event(models.Model):
-    """The audit trail: who did what and when, before and after. Append-only."""
+    """One entry of the history: who did what and when, before and after. Append-only."""
 
     class Action(models.TextChoices):
         REEL_RECEIVED = "reel_received"

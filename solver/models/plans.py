@@ -1,3 +1,5 @@
+"""Stored plans, their assignments, and the cuts that were recorded."""
+
 from __future__ import annotations
 
 from collections.abc import Mapping
@@ -131,7 +133,7 @@ class AssignmentState(models.TextChoices):
 
 
 class Assignment(models.Model):
-    """A subitem on a reel. While `reserved` it is the reservation, and keeps the terms it was approved on."""
+    """A subitem on a reel. While `reserved` it is the reservation, with its lengths as approved."""
 
     State = AssignmentState
 

@@ -1,3 +1,5 @@
+"""Runs, their jobs and settings, and the heartbeats of the worker and the scheduler."""
+
 from __future__ import annotations
 
 import calendar

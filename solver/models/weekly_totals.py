@@ -1,3 +1,5 @@
+"""Stored totals of past weeks, which keep the trends page fast."""
+
 from __future__ import annotations
 
 from django.db import models

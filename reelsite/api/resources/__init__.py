@@ -1,1 +1,1 @@
-"""One module for each group of routes: its JSON shapes, its filters and its calls to the services."""
+"""One module for each group of routes: its serializers, its filters and its calls to the services."""

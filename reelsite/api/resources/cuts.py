@@ -9,20 +9,20 @@ from rest_framework import serializers
 
 from inventory.models import CableType, Plant, Reel
 from reelsite.api.endpoints import Listed, ReleasedSerializer, Resource, action, reads, writes
-from reelsite.api.errors import Fault, Refused
+from reelsite.api.errors import FieldFault, Refused
 from reelsite.api.fields import (
     Label,
     Length,
-    Reason,
     ReasonSerializer,
-    RowShape,
+    ReasonText,
+    StrictModelSerializer,
     StrictSerializer,
     Text,
     integer,
     name_of,
 )
 from reelsite.api.listing import NameFilter, belonging_to, filtered
-from reelsite.api.resources.plans import SubitemRow
+from reelsite.api.resources.plans import SubitemIdsSerializer
 from solver.filters import DayFilter, WholeNumberFilter
 from solver.models import Assignment, Cutting
 from solver.roles import Role
@@ -80,7 +80,7 @@ class CutSheets(Listed):
         return sorted(cut_sheet(wanted.filter(reel__in=reels)), key=lambda cut: cut.reel.pk)
 
 
-class CutPieceSerializer(SubitemRow):
+class CutPieceSerializer(SubitemIdsSerializer):
     plan = integer("plan_id")
 
     class Meta:
@@ -88,7 +88,7 @@ class CutPieceSerializer(SubitemRow):
         fields = ["subitem", "order", "line", "piece", "plan", "length", "ship_length"]
 
 
-class CutSerializer(RowShape):
+class CutSerializer(StrictModelSerializer):
     """What really came off one reel at one time."""
 
     reel = name_of()
@@ -124,7 +124,7 @@ class NewCutSerializer(StrictSerializer):
 
 class NewCutsSerializer(StrictSerializer):
     cuts = NewCutSerializer(many=True, min_length=1, max_length=1_000)  # type: ignore[call-arg]
-    reason = Reason(optional=True)
+    reason = ReasonText(optional=True)
 
 
 class RecordedCutsSerializer(StrictSerializer):
@@ -167,7 +167,7 @@ class Cuts(Resource):
         return self.changed(cutting.undo_cut(self.get_object(), actor=self.actor, reason=reason))
 
 
-def _given_twice(cuts: list[dict[str, Any]]) -> Iterator[Fault]:
+def _given_twice(cuts: list[dict[str, Any]]) -> Iterator[FieldFault]:
     reels, labels = set(), set()
     for index, cut in enumerate(cuts):
         if cut["reel"].lower() in reels:

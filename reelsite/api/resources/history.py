@@ -1,17 +1,17 @@
-"""The ledger and the audit trail, which no route changes."""
+"""The ledger and the history. Both are read-only."""
 
 from django_filters import ChoiceFilter, FilterSet
 from rest_framework import serializers
 
 from inventory.models import LedgerEntry, Plant
 from reelsite.api.endpoints import Resource
-from reelsite.api.fields import RowShape, integer, name_of
+from reelsite.api.fields import StrictModelSerializer, integer, name_of
 from reelsite.api.listing import NameFilter, belonging_to
 from solver.filters import DayFilter, EventFilter
 from solver.models import Event
 
 
-class LedgerEntrySerializer(RowShape):
+class LedgerEntrySerializer(StrictModelSerializer):
     reel = name_of()
     plant = name_of()
     user = name_of("actor", allow_null=True)
@@ -41,7 +41,7 @@ class Ledger(Resource):
     filterset_class = LedgerFilter
 
 
-class EventSerializer(RowShape):
+class EventSerializer(StrictModelSerializer):
     user = name_of("actor", allow_null=True, help_text="Null for the schedule, a worker or the command line.")
     before = serializers.DictField(allow_null=True)
     after = serializers.DictField(allow_null=True)
@@ -59,7 +59,7 @@ class EventSerializer(RowShape):
         ]
 
 
-class History(Resource):
+class Events(Resource):
     queryset = Event.objects.select_related("actor", "reel", "subitem", "order")
     serializer_class = EventSerializer
     filterset_class = EventFilter

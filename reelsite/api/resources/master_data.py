@@ -3,66 +3,34 @@
 from decimal import Decimal
 from typing import Any
 
-from django.db import IntegrityError
 from django.db.models import Model
 from django_filters import BooleanFilter, FilterSet
 
-from inventory.models import CableType, Plant, Shutdown
+from inventory.models import CUTTING_SETTINGS, CableType, Plant, Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.api.endpoints import Resource, writes
-from reelsite.api.fields import Named, RowShape, StrictSerializer, Text
+from reelsite.api.fields import Named, StrictModelSerializer, StrictSerializer, Text
 from reelsite.api.listing import NameFilter, belonging_to
 from solver.roles import Role
-from solver.services.common.errors import Conflict, Refusal
 from solver.services.setup import master_data
 
-CUTTING_SETTINGS = [
-    "tolerance",
-    "cut_allowance",
-    "scrap_limit",
-    "match_window",
-    "full_reel_window",
-    "near_scrap_band",
-    "short_remnant",
-    "processing_days",
-    "future_weeks",
-]
 
-
-def save(row: Model, changes: dict[str, Any]) -> Model:
-    """As the admin does: the model checks the row, and its history records the change."""
-    if row.pk and all(getattr(row, field) == value for field, value in changes.items()):
-        return row
-    for field, value in changes.items():
-        setattr(row, field, value)
-    row.full_clean()
-    master_data.check(row)
-    try:
-        row.save()
-    except IntegrityError as error:
-        raise Conflict(f"Someone else has just stored {row}.") from error
-    return row
-
-
-class MasterData(Resource):
-    def body_shape(self) -> type[StrictSerializer] | None:
+class MasterDataResource(Resource):
+    def body_serializer(self) -> type[StrictSerializer] | None:
         return None if self.action == "destroy" else self.get_serializer_class()
 
     @writes(Role.ADMINISTRATOR, status=201)
     def create(self, **fields: Any) -> Model:
-        return save(self.get_queryset().model(), fields)
+        return master_data.save(self.get_queryset().model(), fields, actor=self.actor)
 
     @writes(Role.ADMINISTRATOR)
     def partial_update(self, **changes: Any) -> Model:
-        return save(self._locked(), changes)
+        return master_data.save(self._locked(), changes, actor=self.actor)
 
     @writes(Role.ADMINISTRATOR, status=204)
     def destroy(self) -> None:
         """Delete, unless stock, orders or plans use it."""
-        row = self._locked()
-        if users := master_data.used_by(row):
-            raise Refusal(f"{row} is in use ({', '.join(users)}), so it cannot be deleted.")
-        row.delete()
+        master_data.delete(self._locked(), actor=self.actor)
 
     def _locked(self) -> Model:
         rows = self.get_queryset().select_related(None).select_for_update(no_key=self.action != "destroy")
@@ -77,19 +45,19 @@ class ByPlant(FilterSet):
     plant = belonging_to(Plant)
 
 
-class PlantSerializer(RowShape):
+class PlantSerializer(StrictModelSerializer):
     class Meta:
         model = Plant
         fields = ["id", "name"]
 
 
-class Plants(MasterData):
+class Plants(MasterDataResource):
     queryset = Plant.objects.all()
     serializer_class = PlantSerializer
     filterset_class = ByName
 
 
-class ShutdownSerializer(RowShape):
+class ShutdownSerializer(StrictModelSerializer):
     plant = Named(Plant)
 
     class Meta:
@@ -97,13 +65,13 @@ class ShutdownSerializer(RowShape):
         fields = ["id", "plant", "first_day", "last_day", "reason"]
 
 
-class Shutdowns(MasterData):
+class Shutdowns(MasterDataResource):
     queryset = Shutdown.objects.select_related("plant")
     serializer_class = ShutdownSerializer
     filterset_class = ByPlant
 
 
-class CableTypeSerializer(RowShape):
+class CableTypeSerializer(StrictModelSerializer):
     """A setting that is null is the site's."""
 
     class Meta:
@@ -115,19 +83,19 @@ class CableTypeFilter(ByName):
     active = BooleanFilter(label="Active")
 
 
-class CableTypes(MasterData):
+class CableTypes(MasterDataResource):
     queryset = CableType.objects.all()
     serializer_class = CableTypeSerializer
     filterset_class = CableTypeFilter
 
 
-class DestinationSerializer(RowShape):
+class DestinationSerializer(StrictModelSerializer):
     class Meta:
         model = Destination
         fields = ["id", "name"]
 
 
-class Destinations(MasterData):
+class Destinations(MasterDataResource):
     queryset = Destination.objects.all()
     serializer_class = DestinationSerializer
     filterset_class = ByName
@@ -145,7 +113,7 @@ class Rate(Text):
         return f"{value:.4f}"
 
 
-class FreightRateSerializer(RowShape):
+class FreightRateSerializer(StrictModelSerializer):
     plant = Named(Plant)
     destination = Named(Destination)
     rate = Rate(help_text="Per unit of length, in any one currency. Text, so that it stays exact.")
@@ -159,19 +127,19 @@ class FreightRateFilter(ByPlant):
     destination = belonging_to(Destination)
 
 
-class FreightRates(MasterData):
+class FreightRates(MasterDataResource):
     queryset = FreightRate.objects.select_related("plant", "destination")
     serializer_class = FreightRateSerializer
     filterset_class = FreightRateFilter
 
 
-class SubitemClassSerializer(RowShape):
+class SubitemClassSerializer(StrictModelSerializer):
     class Meta:
         model = SubitemClass
         fields = ["id", "name", "tolerance", "cut_allowance"]
 
 
-class SubitemClasses(MasterData):
+class SubitemClasses(MasterDataResource):
     queryset = SubitemClass.objects.all()
     serializer_class = SubitemClassSerializer
     filterset_class = ByName

@@ -11,13 +11,12 @@ from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass
 from reelsite.api.endpoints import ReleasedSerializer, Resource, action, writes
 from reelsite.api.fields import (
-    Day,
     Flag,
     Length,
     Named,
-    Reason,
     ReasonSerializer,
-    RowShape,
+    ReasonText,
+    StrictModelSerializer,
     StrictSerializer,
     Text,
     name_of,
@@ -30,7 +29,7 @@ from solver.roles import Role
 from solver.services.records import cutting, ordering, subitems
 
 
-class OrderSerializer(RowShape):
+class OrderSerializer(StrictModelSerializer):
     class Meta:
         model = Order
         fields = ["id", "number", "customer", "created_at"]
@@ -38,7 +37,7 @@ class OrderSerializer(RowShape):
 
 class OrderChangeSerializer(StrictSerializer):
     customer = Text(max_length=200, allow_blank=True)
-    reason = Reason(optional=True)
+    reason = ReasonText(optional=True)
 
 
 class OrderFilter(FilterSet):
@@ -71,7 +70,7 @@ class Orders(Resource):
         return self.get_object()
 
 
-class SubitemSerializer(RowShape):
+class SubitemSerializer(StrictModelSerializer):
     order = name_of()
     customer = name_of("order.customer")
     cable_type = name_of()
@@ -85,9 +84,8 @@ class SubitemSerializer(RowShape):
     class Meta:
         model = Subitem
         fields = [
-            *("id", "label", "order", "line", "piece", "customer", "cable_type", "length", "want_date"),
-            *("destination", "subitem_class", "linkup", "plant", "forced", "status", "reel", "ship_length"),
-            "created_at",
+            *("id", "label", "order", "line", "piece", "customer", *Subitem.DETAILS),
+            *("status", "reel", "ship_length", "created_at"),
         ]
 
 
@@ -98,16 +96,18 @@ class ChangedSubitemSerializer(SubitemSerializer):
         fields = [*SubitemSerializer.Meta.fields, "released"]
 
 
-class SubitemChangeSerializer(StrictSerializer):
+class SubitemChangeSerializer(StrictModelSerializer):
     cable_type = Named(CableType)
     length = Length()
-    want_date = Day()
     destination = Named(Destination, allow_null=True)
     subitem_class = Named(SubitemClass, allow_null=True)
     linkup = Text(allow_null=True, help_text="A label; the linkup is made if it is new.")
     plant = Named(Plant, allow_null=True)
-    forced = Flag()
-    reason = Reason(optional=True)
+    reason = ReasonText(optional=True)
+
+    class Meta:
+        model = Subitem
+        fields = [*Subitem.DETAILS, "reason"]
 
 
 class ReturnSerializer(ReasonSerializer):
@@ -117,7 +117,7 @@ class ReturnSerializer(ReasonSerializer):
     reopen = Flag(help_text="Whether the customer still needs the subitem.")
 
 
-class SubitemFilter(filters.SubitemFilter):
+class ApiSubitemFilter(filters.SubitemFilter):
     label = CharFilter(label="Label, exactly as the API gives it")
 
 
@@ -131,7 +131,7 @@ class Subitems(Resource):
         "order", "cable_type", "destination", "subitem_class", "linkup", "plant"
     ).annotate(reel=Subquery(_LIVE.values("reel__number")), ship_length=Subquery(_LIVE.values("ship_length")))
     serializer_class = SubitemSerializer
-    filterset_class = SubitemFilter
+    filterset_class = ApiSubitemFilter
 
     @writes(Role.PLANNER, SubitemChangeSerializer, answer=ChangedSubitemSerializer)
     def partial_update(self, **changes: Any) -> Subitem:
@@ -164,7 +164,7 @@ class Subitems(Resource):
         return self.get_object()
 
 
-class LinkupSerializer(RowShape):
+class LinkupSerializer(StrictModelSerializer):
     cable_type = name_of()
 
     class Meta:

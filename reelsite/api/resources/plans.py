@@ -15,7 +15,7 @@ from reelsite.api.fields import (
     Flag,
     Label,
     ReasonSerializer,
-    RowShape,
+    StrictModelSerializer,
     StrictSerializer,
     Text,
     WholeNumber,
@@ -35,14 +35,14 @@ from solver.services.running import runs
 _SUBITEM = ["subitem", "order", "line", "piece"]
 
 
-class SubitemRow(RowShape):
+class SubitemIdsSerializer(StrictModelSerializer):
     subitem = name_of()
     order = name_of("subitem.order")
     line = name_of("subitem.line")
     piece = integer("subitem.piece")
 
 
-class AssignmentSerializer(SubitemRow):
+class AssignmentSerializer(SubitemIdsSerializer):
     reel = name_of()
     plant = name_of()
     pinned = serializers.SerializerMethodField()
@@ -55,7 +55,7 @@ class AssignmentSerializer(SubitemRow):
         return row.subitem.label in row.plan.pins
 
 
-class UnassignedSerializer(SubitemRow):
+class UnassignedSerializer(SubitemIdsSerializer):
     reason = Choice([reason.value for reason in Reason])
 
     class Meta:
@@ -77,7 +77,7 @@ class GoalSerializer(StrictSerializer):
     proved = serializers.BooleanField()
 
 
-class PlanSummarySerializer(RowShape):
+class PlanSummarySerializer(StrictModelSerializer):
     run = integer("job.run_id")
     cable_type = name_of()
     state = Choice([state for state in Plan.State.values if state != Plan.State.WHAT_IF])
@@ -89,15 +89,8 @@ class PlanSummarySerializer(RowShape):
         model = Plan
         fields = [
             *("id", "run", "run_date", "cable_type", "state", "revision", "method", "edited", "best"),
-            *(
-                "constructive",
-                "filled",
-                "unfilled",
-                "created_at",
-                "decided_at",
-                "decided_by",
-                "decision_reason",
-            ),
+            *("constructive", "filled", "unfilled", "created_at"),
+            *("decided_at", "decided_by", "decision_reason"),
         ]
 
 
@@ -113,11 +106,7 @@ class PlanSerializer(PlanSummarySerializer):
     class Meta(PlanSummarySerializer.Meta):
         fields = [
             *PlanSummarySerializer.Meta.fields,
-            "assignments",
-            "unassigned",
-            "reels",
-            "score",
-            "dropped_pins",
+            *("assignments", "unassigned", "reels", "score", "dropped_pins"),
         ]
 
 

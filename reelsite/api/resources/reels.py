@@ -1,4 +1,4 @@
-"""Stock."""
+"""Reading, receiving, correcting, moving and holding reels."""
 
 from typing import Any
 
@@ -12,10 +12,9 @@ from reelsite.api.fields import (
     Choice,
     Length,
     Named,
-    Reason,
     ReasonSerializer,
-    RowShape,
-    StrictSerializer,
+    ReasonText,
+    StrictModelSerializer,
     Text,
     name_of,
 )
@@ -27,7 +26,7 @@ from solver.services.common.reservations import live
 from solver.services.records import stock
 
 
-class ReelSerializer(RowShape):
+class ReelSerializer(StrictModelSerializer):
     cable_type = name_of()
     plant = name_of()
     reserved = serializers.BooleanField(help_text="Whether uncut subitems are reserved on it.")
@@ -39,7 +38,7 @@ class ReelSerializer(RowShape):
             "number",
             "cable_type",
             "plant",
-            "location",
+            *Reel.DETAILS,
             "length",
             "status",
             "reserved",
@@ -54,20 +53,27 @@ class ChangedReelSerializer(ReelSerializer):
         fields = [*ReelSerializer.Meta.fields, "released"]
 
 
-class NewReelSerializer(StrictSerializer):
+class NewReelSerializer(StrictModelSerializer):
     number = Text(example="R1")
     cable_type = Named(CableType)
     plant = Named(Plant)
     length = Length()
     location = Text(allow_blank=True, default="")
     status = Choice(upserts.IN_STOCK, default=Reel.Status.AVAILABLE.value)
-    reason = Reason(optional=True)
+    reason = ReasonText(optional=True)
+
+    class Meta:
+        model = Reel
+        fields = ["number", "cable_type", "plant", "length", *Reel.DETAILS, "status", "reason"]
 
 
-class ReelChangeSerializer(StrictSerializer):
-    location = Text(allow_blank=True)
+class ReelChangeSerializer(StrictModelSerializer):
     cable_type = Named(CableType)
-    reason = Reason(optional=True)
+    reason = ReasonText(optional=True)
+
+    class Meta:
+        model = Reel
+        fields = [*Reel.DETAILS, "cable_type", "reason"]
 
 
 class AdjustmentSerializer(ReasonSerializer):
@@ -79,7 +85,7 @@ class TransferSerializer(ReasonSerializer):
     location = Text(allow_blank=True, default="")
 
 
-class ReelFilter(filters.ReelFilter):
+class ApiReelFilter(filters.ReelFilter):
     number = NameFilter(label="Reel number")
 
 
@@ -88,7 +94,7 @@ class Reels(Resource):
         reserved=Exists(live().filter(reel=OuterRef("pk")))
     )
     serializer_class = ReelSerializer
-    filterset_class = ReelFilter
+    filterset_class = ApiReelFilter
 
     @extra_route(["post"], detail=False)
     @writes(Role.PLANNER, upserts.ReelUpsertSerializer, answer=upserts.UpsertReportSerializer)

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from inventory.models import CableType
 from reelsite.api.endpoints import Resource, action, writes
-from reelsite.api.fields import Choice, Named, RowShape, StrictSerializer, integer, name_of
+from reelsite.api.fields import Choice, Named, StrictModelSerializer, StrictSerializer, integer, name_of
 from reelsite.api.listing import in_state
 from solver.filters import DayFilter
 from solver.models import Job, Plan, Run
@@ -14,7 +14,7 @@ from solver.roles import Role
 from solver.services.running import runs
 
 
-class JobSerializer(RowShape):
+class JobSerializer(StrictModelSerializer):
     """One cable type's part of a run."""
 
     cable_type = name_of()
@@ -36,7 +36,7 @@ class JobSerializer(RowShape):
         return job.plan.goals_total if job.plan else job.progress.get("goals_total")
 
 
-class RunSummarySerializer(RowShape):
+class RunSummarySerializer(StrictModelSerializer):
     kind = Choice([Run.Kind.WEEKLY.value, Run.Kind.ON_DEMAND.value])
     requested_by = name_of(allow_null=True)
     warnings = serializers.ListField(child=serializers.CharField())

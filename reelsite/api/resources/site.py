@@ -1,4 +1,4 @@
-"""What there is only one of: the caller, the site's settings, the run's settings and the schema."""
+"""Routes with a single object: the caller, the site's settings, the run settings and the schema."""
 
 from datetime import time
 from functools import cache
@@ -9,15 +9,15 @@ from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 from rest_framework.response import Response
 
-from inventory.models import Site
+from inventory.models import CUTTING_SETTINGS, Site
 from reelsite.api.access import roles_held
 from reelsite.api.endpoints import Endpoint, reads, writes
-from reelsite.api.fields import Choice, RowShape, StrictSerializer, Text, WholeNumber
-from reelsite.api.resources.master_data import CUTTING_SETTINGS, save
+from reelsite.api.fields import Choice, StrictModelSerializer, StrictSerializer, Text, WholeNumber
 from solver import __version__
 from solver.engine.goals import GOALS
 from solver.models import RunSettings
 from solver.roles import Role
+from solver.services.setup import master_data
 from solver.services.setup.site import choose_unit
 
 
@@ -36,7 +36,7 @@ class Caller(Endpoint):
         return {"user": self.actor.username, "role": roles_held(self.request)[-1], "version": __version__}
 
 
-class SiteSerializer(RowShape):
+class SiteSerializer(StrictModelSerializer):
     """A setting that is null is the unit's default."""
 
     class Meta:
@@ -55,7 +55,9 @@ class SiteSettings(Endpoint):
     def partial_update(self, unit: str | None = None, **changes: Any) -> Model:
         if unit is not None and unit != Site.load().unit:
             choose_unit(unit, actor=self.actor)
-        return save(Site.objects.select_for_update().first() or Site.load(), changes)
+        return master_data.save(
+            Site.objects.select_for_update().first() or Site.load(), changes, actor=self.actor
+        )
 
 
 class TimeOfDay(Text):
@@ -70,7 +72,7 @@ class TimeOfDay(Text):
         return f"{value:%H:%M}"
 
 
-class RunSettingsSerializer(RowShape):
+class RunSettingsSerializer(StrictModelSerializer):
     weekday = WholeNumber(min_value=0, max_value=6, help_text="0 is Monday.")
     time_of_day = TimeOfDay(help_text="In the site's time zone.")
     policy = serializers.ListField(child=Choice(list(GOALS)), min_length=1, help_text="The goals, in order.")
@@ -89,7 +91,9 @@ class WeeklyRunSettings(Endpoint):
 
     @writes(Role.ADMINISTRATOR, RunSettingsSerializer)
     def partial_update(self, **changes: Any) -> Model:
-        return save(RunSettings.objects.select_for_update().get(pk=RunSettings.load().pk), changes)
+        return master_data.save(
+            RunSettings.objects.select_for_update().get(pk=RunSettings.load().pk), changes, actor=self.actor
+        )
 
 
 @cache

@@ -8,8 +8,17 @@ from rest_framework import serializers
 
 from inventory.models import Reel, Site
 from orders.models import Subitem
-from reelsite.api.errors import Fault, Refused
-from reelsite.api.fields import Choice, Day, Flag, Length, Moment, StrictSerializer, Text, WholeNumber
+from reelsite.api.errors import FieldFault, Refused
+from reelsite.api.fields import (
+    Choice,
+    Flag,
+    IsoDate,
+    IsoDateTime,
+    Length,
+    StrictSerializer,
+    Text,
+    WholeNumber,
+)
 from reelsite.sheets import importing
 from reelsite.sheets.reading import Kind, ReelRow, SheetError, SubitemRow
 from reelsite.sheets.reading.limits import MAX_PIECES, MAX_ROWS
@@ -39,7 +48,7 @@ class OrderLineSerializer(StrictSerializer):
     )
     cable_type = Text(example="cable type")
     length = Length()
-    want_date = Day()
+    want_date = IsoDate()
     customer = Text(max_length=200, allow_blank=True, required=False)
     destination = Text(allow_null=True, required=False)
     subitem_class = Text(allow_null=True, required=False)
@@ -52,7 +61,7 @@ class OrderLineSerializer(StrictSerializer):
 
 class UpsertSerializer(StrictSerializer):
     dry_run = Flag(default=False, help_text="Report, and change nothing.")
-    as_of = Moment(required=False, help_text="When the rows were true. Left out: now.")
+    as_of = IsoDateTime(required=False, help_text="When the rows were true. Left out: now.")
     unit = Choice(Site.Unit.values, required=False, help_text="Checked against the site's, or sets it.")
     create_names = Flag(default=False, help_text="Make unknown plants, types, destinations and classes.")
     cuts = Choice(["record", "apply", "skip"], required=False, help_text="For rows that look like a cut.")
@@ -146,7 +155,7 @@ def _upsert(
         raise Refused([(_place(f.row, f.column), f.message) for f in error.faults]) from error
     except importing.Undecided as error:
         raise Refused([_question(change) for change in error.questions], error.code) from error
-    # A person sees new names in the preview. A program's slip must not found a plant: this undoes the import.
+    # A person sees new names in the preview. A typo must not create a plant: raising rolls it back.
     if report.new_names and not create_names and not dry_run:
         raise Refused([("create_names", f"{new} Set this to true to make it.") for new in report.new_names])
     return {
@@ -157,7 +166,7 @@ def _upsert(
     }
 
 
-def _question(change: importing.Change) -> Fault:
+def _question(change: importing.Change) -> FieldFault:
     option = "`cuts` to record, apply or skip" if change.question == "cut" else "`conflicts` to apply or skip"
     return _place(change.row), f"{change.name}: {change.detail} Set {option}."
 

@@ -10,7 +10,7 @@ from django.db.models import QuerySet, Sum
 
 from inventory.models import LedgerEntry, Plant, Reel, Site
 from orders.models import Subitem
-from reelsite.desk.actions import ActionForm, LengthField, Outcome, address_of, reason_field
+from reelsite.desk.actions import ActionForm, ActionResult, LengthField, address_of, reason_field
 from solver.models import Assignment, Cutting
 from solver.services.common.errors import Conflict
 from solver.services.common.reservations import live
@@ -57,7 +57,7 @@ class RealLengthsForm(ActionForm[Reel]):
     def basis(self) -> object:
         return code_of(self.cuts)
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         self.cuts = locked_sheet(self._reserved())
         if not self.cuts:
             raise Conflict(f"Nothing is left to cut from reel {self.reel}, so nothing more was recorded.")
@@ -72,11 +72,13 @@ class RealLengthsForm(ActionForm[Reel]):
             reason=values["reason"],
         )
         cut, unit = self.reel.cuttings.latest("pk"), Site.load().unit
-        return Outcome(f"Reel {self.reel} cut, leaving {cut.left:,} {unit}.", released, _misfit(cut, unit))
+        return ActionResult(
+            f"Reel {self.reel} cut, leaving {cut.left:,} {unit}.", released, _correction_warning(cut, unit)
+        )
 
 
-def _misfit(cut: Cutting, unit: str) -> tuple[str, ...]:
-    """A slip of the finger shows up as a correction of the books."""
+def _correction_warning(cut: Cutting, unit: str) -> tuple[str, ...]:
+    """Warns when the lengths typed would adjust the ledger, since that is how a typing error shows."""
     found = cut.entries.filter(kind=LedgerEntry.Kind.ADJUSTED).aggregate(change=Sum("change"))["change"]
     if not found:
         return ()
@@ -105,9 +107,9 @@ class UndoCutForm(ActionForm[Cutting]):
     def back(self) -> str:
         return address_of(self.reel)
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         released = cutting.undo_cut(self.subject, actor=actor, **self.cleaned_data)
-        return Outcome(f"The cut of reel {self.reel} was undone.", released)
+        return ActionResult(f"The cut of reel {self.reel} was undone.", released)
 
 
 class ReturnForm(ActionForm[Subitem]):
@@ -124,6 +126,6 @@ class ReturnForm(ActionForm[Subitem]):
         piece = self.subject.assignments.filter(state=Assignment.State.CUT).first()
         return {"plant": piece.plant_id, "length": piece.ship_length} if piece else {}
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         reel = cutting.return_piece(self.subject, actor=actor, **self.cleaned_data)
-        return Outcome(f"{self.subject} came back as reel {reel}.", page=address_of(reel))
+        return ActionResult(f"{self.subject} came back as reel {reel}.", page=address_of(reel))

@@ -19,8 +19,8 @@ from inventory.models import Plant
 from orders.models import Linkup
 from reelsite.desk.actions import next_address
 from reelsite.desk.cutting.sheet_rows import SheetRows
-from reelsite.desk.helpers import actor, page_of, refusals_as_messages
-from reelsite.desk.lists import filter_query, matching, window
+from reelsite.desk.lists import filter_query, matching, page_of, window
+from reelsite.desk.service_calls import actor, refusals_as_messages
 from solver.engine.problem import listed
 from solver.filters import DayFilter, WholeNumberFilter
 from solver.models import Assignment, Cutting

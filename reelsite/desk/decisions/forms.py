@@ -1,3 +1,5 @@
+"""The what-if form, and the filter of the trends page."""
+
 from __future__ import annotations
 
 from typing import Any

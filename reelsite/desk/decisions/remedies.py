@@ -12,11 +12,11 @@ from django.views.decorators.http import require_safe
 
 from inventory.models import Reel
 from orders.models import Subitem
-from reelsite.desk.helpers import page_of
+from reelsite.desk.lists import page_of
 from solver.engine.remedies import Remedy, RemedyKind, Shortfall, unfilled_groups
 from solver.models import Plan
 from solver.roles import Role, requires
-from solver.services.reports.make_list import Line, remedies_for, this_week
+from solver.services.reports.make_list import MakeListLine, remedies_for, this_week
 
 # Remedies are found while the page waits, so only for those that it shows.
 SHORTFALLS_A_PAGE = 20
@@ -38,11 +38,11 @@ def make_list(request: HttpRequest) -> HttpResponse:
     return render(request, "decisions/make_list.html", context)
 
 
-def _place(line: Line) -> tuple[str, str]:
+def _place(line: MakeListLine) -> tuple[str, str]:
     return line.cable_type, line.plant
 
 
-def _totals(lines: Sequence[Line]) -> dict[str, Any]:
+def _totals(lines: Sequence[MakeListLine]) -> dict[str, Any]:
     return {
         "reels": len(lines),
         "length": sum(line.length for line in lines),

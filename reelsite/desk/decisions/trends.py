@@ -1,4 +1,4 @@
-"""Charts of the real history, and the tables that hold the same figures."""
+"""Charts of past weeks, and the tables that hold the same figures."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from reelsite.charts import Chart, Series
 from reelsite.desk.decisions.forms import TrendsForm
 from reelsite.desk.templatetags.desk import NOTHING, day
 from solver.roles import Role, requires
-from solver.services.reports import trends as history
+from solver.services.reports import trends as report
 from solver.services.reports.trends import Figures
 
 USUAL_WEEKS = 26
@@ -38,10 +38,10 @@ def trends(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return render(request, "decisions/trends.html", {"form": form}, status=400)
     chosen = {name: row.pk for name in ("cable_type", "plant") if (row := form.cleaned_data[name])}
-    found = history.trends((form.cleaned_data["weeks"] or USUAL_WEEKS) + 1, **chosen)
+    found = report.trends((form.cleaned_data["weeks"] or USUAL_WEEKS) + 1, **chosen)
     context = {
         "form": form,
-        "whole": {name: round(found.whole[name]) for name in history.MEASURES},
+        "whole": {name: round(found.whole[name]) for name in report.MEASURES},
         "on_time": _percentage(found.whole),
         "waste": sum(found.whole[part] for part in _WASTE),
         "charts": [mark_safe(chart.svg()) for chart in _charts(found.by_week, Site.load().unit)],

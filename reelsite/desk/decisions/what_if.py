@@ -10,12 +10,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from reelsite.desk.decisions.forms import WhatIfForm
-from reelsite.desk.helpers import actor, page_of, refusals_on
+from reelsite.desk.lists import page_of
+from reelsite.desk.service_calls import actor, refusals_on
 from solver.engine.goal_wording import MEANINGS, describe_change, show_value
 from solver.engine.goals import GOALS
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires
-from solver.services.running.what_if import compare_goals, places, start_what_if
+from solver.services.running.what_if import compare_goals, placements, start_what_if
 
 SUBITEMS_A_PAGE = 100
 
@@ -71,7 +72,7 @@ _CHANGES = ("lost", "gained", "moved", "")
 
 def _subitem_rows(source: Plan, copy: Plan) -> list[dict[str, Any]]:
     """Those that lose their reel first, and those that stay as they were last."""
-    before, after = places(source), places(copy)
+    before, after = placements(source), placements(copy)
 
     def change(label: str) -> str:
         old, new = before[label].reel, after[label].reel

@@ -1,4 +1,4 @@
-"""The audit trail: who did what and when, before and after."""
+"""The history page: who did what and when, before and after."""
 
 from __future__ import annotations
 

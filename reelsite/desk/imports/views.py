@@ -14,10 +14,10 @@ from django.views.decorators.http import require_http_methods
 
 from inventory.models import Reel
 from orders.models import Subitem
-from reelsite.desk.helpers import actor
 from reelsite.desk.imports.downloads import download
 from reelsite.desk.imports.forms import KINDS, ReadingForm, UploadForm, near_names
 from reelsite.desk.imports.progress import streamed
+from reelsite.desk.service_calls import actor
 from reelsite.sheets import uploads
 from reelsite.sheets.importing import Decisions, Outcome, Report
 from reelsite.sheets.intake import Intake

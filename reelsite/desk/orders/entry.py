@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from inventory.models import CableType, Plant
 from orders.models import Destination, Order, Subitem, SubitemClass
-from reelsite.desk.actions import ActionForm, LengthField, Outcome, address_of
+from reelsite.desk.actions import ActionForm, ActionResult, LengthField, address_of
 from reelsite.desk.orders.forms import LINKUP_HELP
 from solver.engine.problem import listed
 from solver.filters import DayField
@@ -105,13 +105,13 @@ class AddLinesForm(ActionForm[Order | None]):
         if sum(line.cleaned_data["pieces"] for line in used) > MAX_PIECES:
             raise forms.ValidationError(f"Enter at most {MAX_PIECES:,} pieces at a time, or import a file.")
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         return self._add(str(self.subject), "", actor)
 
-    def _add(self, number: str, customer: str, actor: User) -> Outcome:
+    def _add(self, number: str, customer: str, actor: User) -> ActionResult:
         added = add_subitems(list(self._subitems(number, customer)), actor=actor)
         message = f"Ordered: {listed([subitem.label for subitem in added])}."
-        return Outcome(message, surprises=_joined_linkups(added), page=address_of(added[0].order))
+        return ActionResult(message, warnings=_joined_linkups(added), page=address_of(added[0].order))
 
     def _subitems(self, number: str, customer: str) -> Iterator[NewSubitem]:
         shared = {"order": number, "customer": customer, "destination": self.cleaned_data["destination"]}
@@ -133,7 +133,7 @@ class EnterOrderForm(AddLinesForm):
     def back(self) -> str:
         return reverse("orders")
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         number = self.cleaned_data["number"]
         if by_name(Order.objects.all(), "number", [number]):
             raise Conflict(f"There is already an order {number}. Add lines to it on its own page.")

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from inventory.models import CableType, Plant
 from orders.models import Destination, Order, Subitem, SubitemClass
-from reelsite.desk.actions import ActionForm, LengthField, Outcome, reason_field
+from reelsite.desk.actions import ActionForm, ActionResult, LengthField, reason_field, with_model_fields
 from solver.engine.problem import listed
 from solver.filters import OUTSTANDING_STATUSES, DayField
 from solver.services.common.errors import Conflict
@@ -44,18 +44,18 @@ class _SubitemsForm(ActionForm[Order | Subitem]):
     def basis(self) -> object:
         return [subitem.pk for subitem in self.affected]
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         if not self.affected:
             raise Conflict(f"Nothing of {self.subject} can be {self.done} now.")
         self.require_unchanged()
         released = self.apply(self.affected, actor, self.cleaned_data["reason"])
-        return Outcome(f"{listed([item.label for item in self.affected])} {self.done}.", released)
+        return ActionResult(f"{listed([item.label for item in self.affected])} {self.done}.", released)
 
     def apply(self, rows: list[Subitem], actor: User, reason: str) -> Released:
         raise NotImplementedError
 
 
-class HoldForm(_SubitemsForm):
+class HoldSubitemsForm(_SubitemsForm):
     heading, button, done = "Put {} on hold", "Put on hold", "put on hold"
     explanation = "No run plans a held subitem, or any other member of its linkup."
     statuses = (Status.OPEN, Status.RESERVED)
@@ -114,6 +114,8 @@ class UnforceForm(ForceForm):
     forced = False
 
 
+# Forcing has a button of its own.
+@with_model_fields(Subitem, [name for name in Subitem.DETAILS if name != "forced"], show_hidden_initial=True)
 class ChangeSubitemForm(ActionForm[Subitem]):
     heading, button = "Change subitem {}", "Save"
     explanation = "A reserved subitem keeps its reel through a change of date. Any other change releases it."
@@ -140,12 +142,12 @@ class ChangeSubitemForm(ActionForm[Subitem]):
     def starting_values(self) -> dict[str, Any]:
         return forms.model_to_dict(self.subject) | {"linkup": str(self.subject.linkup or "")}
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         if not (changes := self.changes()):
-            return Outcome("Nothing was changed.")
+            return ActionResult("Nothing was changed.")
         reason = self.cleaned_data["reason"]
         released = subitems.change_subitem(self.subject, actor=actor, reason=reason, **changes)
-        return Outcome(f"{self.subject} changed.", released)
+        return ActionResult(f"{self.subject} changed.", released)
 
 
 class ChangeOrderForm(ActionForm[Order]):
@@ -162,9 +164,9 @@ class ChangeOrderForm(ActionForm[Order]):
     def starting_values(self) -> dict[str, Any]:
         return {"customer": self.subject.customer}
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         if not (changes := self.changes()):
-            return Outcome("Nothing was changed.")
+            return ActionResult("Nothing was changed.")
         reason, customer = self.cleaned_data["reason"], changes.pop("customer", None)
         rows = list(self.subject.subitems.filter(status__in=OUTSTANDING_STATUSES)) if changes else []
         if changes and not rows:
@@ -172,4 +174,4 @@ class ChangeOrderForm(ActionForm[Order]):
         released = subitems.change_subitems(dict.fromkeys(rows, changes), actor=actor, reason=reason)
         if customer is not None:
             ordering.change_order(self.subject, customer=customer, actor=actor, reason=reason)
-        return Outcome(f"Order {self.subject} changed.", released)
+        return ActionResult(f"Order {self.subject} changed.", released)

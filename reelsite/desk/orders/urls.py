@@ -12,7 +12,7 @@ _Actions = dict[str, type[ActionForm[Any]]]
 _SHARED_ACTIONS: _Actions = {
     "force": forms.ForceForm,
     "unforce": forms.UnforceForm,
-    "hold": forms.HoldForm,
+    "hold": forms.HoldSubitemsForm,
     "reopen": forms.ReopenForm,
     "cancel": forms.CancelForm,
 }

@@ -13,9 +13,9 @@ from django.views.decorators.http import require_POST, require_safe
 
 from inventory import clock
 from orders.models import Linkup, Order, Subitem
-from reelsite.desk.helpers import actor, page_of, refusals_as_messages
 from reelsite.desk.history.views import why_held
-from reelsite.desk.lists import filter_query, matching, sorting, window, with_default_status
+from reelsite.desk.lists import filter_query, matching, page_of, sorting, window, with_default_status
+from reelsite.desk.service_calls import actor, refusals_as_messages
 from solver.filters import OUTSTANDING, OUTSTANDING_STATUSES, SubitemFilter
 from solver.models import Assignment, Plan, Unassigned
 from solver.roles import Role, requires

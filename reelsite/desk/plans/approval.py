@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
-from reelsite.desk.helpers import actor, refusals_as_messages
 from reelsite.desk.plans.forms import ReasonForm, RejectForm, RevisionForm, posted
+from reelsite.desk.service_calls import actor, refusals_as_messages
 from solver.engine.problem import listed
 from solver.models import Plan
 from solver.roles import Role, requires

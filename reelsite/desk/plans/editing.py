@@ -13,10 +13,11 @@ from django.views.decorators.http import require_POST, require_safe
 
 from inventory.models import Reel
 from orders.models import Subitem
-from reelsite.desk.helpers import actor, page_of, refusals_as_messages
+from reelsite.desk.lists import page_of
 from reelsite.desk.plans.forms import EditForm, posted
 from reelsite.desk.plans.layout import draw
 from reelsite.desk.plans.scorecard import differences
+from reelsite.desk.service_calls import actor, refusals_as_messages
 from solver.engine import problem as engine
 from solver.engine.edits import Draft, MoveOption, Moves
 from solver.engine.explain import why_these_reels
@@ -36,7 +37,7 @@ _EDITS = {
 
 
 @dataclass(frozen=True)
-class Offer:
+class MoveTarget:
     """A reel that the subitem can move to, drawn as it would then be."""
 
     reel: engine.Reel
@@ -73,7 +74,7 @@ def subitem_page(request: HttpRequest, pk: int, subitem_pk: int) -> HttpResponse
             (mate, draft.choice.get(mate.id)) for mate in draft.problem.group_of(piece) if mate != piece
         ],
         "options": options,
-        "offers": [_offer(plan, draft, piece, option, scale) for option in options],
+        "offers": [_move_target(plan, draft, piece, option, scale) for option in options],
         **(_on_its_reel(plan, draft, piece) if piece.id in draft.choice else _left_out(plan, subitem)),
     }
     return render(request, "plans/subitem.html", context)
@@ -94,11 +95,13 @@ def _left_out(plan: Plan, subitem: Subitem) -> dict[str, Any]:
     return {"reason": Reason(row["reason"]), "why": row["detail"]}
 
 
-def _offer(plan: Plan, draft: Draft, piece: engine.Piece, option: MoveOption, scale: int) -> Offer:
+def _move_target(plan: Plan, draft: Draft, piece: engine.Piece, option: MoveOption, scale: int) -> MoveTarget:
     reel = draft.reel(option.reel)
     load = draft.loads_after({piece.id: reel.id, **option.moved})[reel.id]
     bar = draw(draft.problem, reel, load, scale)
-    return Offer(reel, bar, effects(draft.problem, option.changes, plan.rate_scale), _in_words(option.moved))
+    return MoveTarget(
+        reel, bar, effects(draft.problem, option.changes, plan.rate_scale), _in_words(option.moved)
+    )
 
 
 def _in_words(moves: Moves) -> str:

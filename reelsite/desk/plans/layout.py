@@ -17,7 +17,7 @@ from solver.models import Assignment, Plan
 
 
 @dataclass
-class Line:
+class SubitemLine:
     """A subitem of the plan. `piece` is as it was when the plan was made."""
 
     piece: Piece
@@ -33,11 +33,11 @@ class Line:
 
 
 @dataclass
-class ReelRow:
+class PlannedReel:
     """`reel` is as it was when the plan was made, less what earlier plans had reserved."""
 
     reel: Reel
-    lines: list[Line]
+    lines: list[SubitemLine]
     load: Load
     today: StoredReel
     bar: str = ""
@@ -58,10 +58,10 @@ class ReelRow:
 
 
 @dataclass
-class Waiting:
+class UnassignedGroup:
     """A subitem with no reel, or the members of a linkup that share their reason."""
 
-    lines: list[Line]
+    lines: list[SubitemLine]
     reason: Reason
     detail: str
 
@@ -74,11 +74,11 @@ class Waiting:
         return any(line.piece.forced for line in self.lines)
 
 
-def lay_out(plan: Plan, problem: Problem) -> tuple[list[ReelRow], list[Waiting]]:
-    """Who is where comes from the plan's own row alone, which a colleague's edit cannot leave half read."""
+def lay_out(plan: Plan, problem: Problem) -> tuple[list[PlannedReel], list[UnassignedGroup]]:
+    """Assignments are read from the plan's own row, so an edit made meanwhile cannot be seen half done."""
     subitems = Subitem.objects.filter(label__in=problem.pieces)
     lines = {
-        label: Line(problem.pieces[label], pk, customer, forced)
+        label: SubitemLine(problem.pieces[label], pk, customer, forced)
         for label, pk, customer, forced in subitems.values_list("label", "pk", "order__customer", "forced")
     }
     for row in plan.result["assignments"]:
@@ -89,24 +89,24 @@ def lay_out(plan: Plan, problem: Problem) -> tuple[list[ReelRow], list[Waiting]]
     return _reel_rows(plan, problem, lines), _waiting_rows(plan, lines)
 
 
-def _reel_rows(plan: Plan, problem: Problem, lines: Mapping[str, Line]) -> list[ReelRow]:
+def _reel_rows(plan: Plan, problem: Problem, lines: Mapping[str, SubitemLine]) -> list[PlannedReel]:
     """By plant, then by number."""
     loads = problem.loads(plan.choice)
     rows = []
     for today in StoredReel.objects.filter(number__in=loads):
         reel, pieces = problem.reel_by_id[today.number], _cutting_order(loads[today.number])
         on_reel = [lines[piece.id] for piece in pieces]
-        rows.append(ReelRow(reel, on_reel, load_of(problem.rules, reel.length, pieces), today))
+        rows.append(PlannedReel(reel, on_reel, load_of(problem.rules, reel.length, pieces), today))
     return sorted(rows, key=lambda row: (row.reel.plant, row.reel.id))
 
 
-def _waiting_rows(plan: Plan, lines: Mapping[str, Line]) -> list[Waiting]:
+def _waiting_rows(plan: Plan, lines: Mapping[str, SubitemLine]) -> list[UnassignedGroup]:
     """The most urgent first."""
-    groups: dict[tuple[str, str], Waiting] = {}
+    groups: dict[tuple[str, str], UnassignedGroup] = {}
     for row in plan.result["unassigned"]:
         line, detail = lines[row["subitem"]], row["detail"]
         key = (line.piece.linkup or line.piece.id, detail)
-        groups.setdefault(key, Waiting([], Reason(row["reason"]), detail)).lines.append(line)
+        groups.setdefault(key, UnassignedGroup([], Reason(row["reason"]), detail)).lines.append(line)
     return sorted(groups.values(), key=lambda g: (not g.forced, -g.first.lateness, g.first.id))
 
 

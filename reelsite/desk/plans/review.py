@@ -12,9 +12,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from reelsite.desk.helpers import page_of
+from reelsite.desk.lists import page_of
 from reelsite.desk.plans import scorecard
-from reelsite.desk.plans.layout import ReelRow, Waiting, draw, lay_out
+from reelsite.desk.plans.layout import PlannedReel, UnassignedGroup, draw, lay_out
 from solver.engine.explain import why_these_reels
 from solver.engine.problem import Problem
 from solver.models import Job, Plan, Run
@@ -45,7 +45,7 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
         **_goals(plan, problem),
         **_reels(request, plan, problem, [row for row in reels if row.matches(find.lower())]),
         **_waiting(request, waiting, find.lower()),
-        **_news(plan, waiting),
+        **_changes_since_made(plan, waiting),
         "next_plan": _next_to_review(plan),
     }
     return render(request, "plans/plan.html", context)
@@ -63,11 +63,11 @@ def _goals(plan: Plan, problem: Problem) -> dict[str, Any]:
     }
 
 
-def _reels(request: HttpRequest, plan: Plan, problem: Problem, rows: Sequence[ReelRow]) -> dict[str, Any]:
+def _reels(request: HttpRequest, plan: Plan, problem: Problem, rows: Sequence[PlannedReel]) -> dict[str, Any]:
     """One page of reels, drawn and explained. `show` names a subitem whose reel is to be open."""
     wanted = request.GET.get("show")
     shown = next((row for row in rows if any(str(line.pk) == wanted for line in row.lines)), None)
-    page: Page[ReelRow] = page_of(request, rows, REELS_A_PAGE)
+    page: Page[PlannedReel] = page_of(request, rows, REELS_A_PAGE)
     if shown and "page" not in request.GET:
         page = Paginator(rows, REELS_A_PAGE).page(rows.index(shown) // REELS_A_PAGE + 1)
     labels = [line.piece.id for row in page for line in row.lines]
@@ -80,7 +80,7 @@ def _reels(request: HttpRequest, plan: Plan, problem: Problem, rows: Sequence[Re
     return {"reels": page, "shown": shown if shown in page else None}
 
 
-def _waiting(request: HttpRequest, groups: Sequence[Waiting], find: str) -> dict[str, Any]:
+def _waiting(request: HttpRequest, groups: Sequence[UnassignedGroup], find: str) -> dict[str, Any]:
     found = [group for group in groups if any(line.matches(find) for line in group.lines)]
     futures = [group for group in found if not group.first.due]
     return {
@@ -90,7 +90,7 @@ def _waiting(request: HttpRequest, groups: Sequence[Waiting], find: str) -> dict
     }
 
 
-def _news(plan: Plan, waiting: Sequence[Waiting]) -> dict[str, Any]:
+def _changes_since_made(plan: Plan, waiting: Sequence[UnassignedGroup]) -> dict[str, Any]:
     """What has happened since the plan was made that someone about to approve it should know."""
     if plan.state != Plan.State.PROPOSED:
         return {}

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from reelsite.desk.plans.layout import ReelRow
+from reelsite.desk.plans.layout import PlannedReel
 from solver.engine.goal_wording import MEANINGS, Effect, effects, show_value
 from solver.engine.goals import GOALS, MORE
 from solver.engine.problem import Problem
@@ -69,7 +69,7 @@ def proof(plan: Plan) -> str:
     return f"Proved best on {proved} of {total} goals, down to {last}. {stop}"
 
 
-def figures(plan: Plan, problem: Problem, reels: Sequence[ReelRow]) -> dict[str, Any]:
+def figures(plan: Plan, problem: Problem, reels: Sequence[PlannedReel]) -> dict[str, Any]:
     futures = sum(row.load.futures for row in reels)
     return {
         "due": plan.filled - futures + plan.unfilled,

@@ -9,19 +9,27 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from inventory.models import CableType, LedgerEntry, Plant, Reel
-from reelsite.desk.actions import ActionForm, LengthField, Outcome, address_of, reason_field
+from reelsite.desk.actions import (
+    ActionForm,
+    ActionResult,
+    LengthField,
+    address_of,
+    reason_field,
+    with_model_fields,
+)
 from solver.services.common.locks import locked
 from solver.services.records import stock
 
 
+@with_model_fields(Reel, Reel.DETAILS)
 class ReceiveForm(ActionForm[None]):
     heading, button = "Receive a reel", "Receive"
+    field_order = ["number", "cable_type", "plant", "length", *Reel.DETAILS]
 
     number = forms.CharField(label="Reel number", max_length=100)
     cable_type = forms.ModelChoiceField(CableType.objects.all())
     plant = forms.ModelChoiceField(Plant.objects.all())
     length = LengthField(help_text="As tested, rounded down.")
-    location = forms.CharField(max_length=100, required=False)
     on_hold = forms.BooleanField(label="Keep it on hold", required=False)
     reason = reason_field(required=False)
 
@@ -29,11 +37,11 @@ class ReceiveForm(ActionForm[None]):
     def back(self) -> str:
         return reverse("reels")
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         values = dict(self.cleaned_data)
         reason = values.pop("reason")
         [reel] = stock.receive_reels([stock.NewReel(**values)], actor=actor, reason=reason)
-        return Outcome(f"Reel {reel} received.", page=address_of(reel))
+        return ActionResult(f"Reel {reel} received.", page=address_of(reel))
 
 
 class _ReelForm(ActionForm[Reel]):
@@ -52,14 +60,14 @@ class AdjustForm(_ReelForm):
     def basis(self) -> object:
         return self.reel.length
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         self.subject = locked(self.reel)
         length = self.cleaned_data["length"]
         if length == self.reel.length:
-            return Outcome(f"Reel {self.reel} already has that length.")
+            return ActionResult(f"Reel {self.reel} already has that length.")
         self.require_unchanged()
         released = stock.adjust_reels({self.reel: length}, actor=actor, reason=self.cleaned_data["reason"])
-        return Outcome(f"Reel {self.reel} corrected from {self.reel.length:,} to {length:,}.", released)
+        return ActionResult(f"Reel {self.reel} corrected from {self.reel.length:,} to {length:,}.", released)
 
 
 class TransferForm(_ReelForm):
@@ -70,20 +78,20 @@ class TransferForm(_ReelForm):
     location = forms.CharField(label="Location there", max_length=100, required=False)
     reason = reason_field()
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         released = stock.transfer_reel(self.reel, actor=actor, **self.cleaned_data)
-        return Outcome(f"Reel {self.reel} transferred to {self.cleaned_data['plant']}.", released)
+        return ActionResult(f"Reel {self.reel} transferred to {self.cleaned_data['plant']}.", released)
 
 
-class HoldForm(_ReelForm):
+class HoldReelForm(_ReelForm):
     heading, button = "Put reel {} on hold", "Put on hold"
     explanation = "No run uses a held reel, and its reservations are released."
 
     reason = reason_field()
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         released = stock.hold_reel(self.reel, actor=actor, **self.cleaned_data)
-        return Outcome(f"Reel {self.reel} is on hold.", released)
+        return ActionResult(f"Reel {self.reel} is on hold.", released)
 
 
 class FreeForm(_ReelForm):
@@ -92,27 +100,28 @@ class FreeForm(_ReelForm):
 
     reason = reason_field()
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         stock.free_reel(self.reel, actor=actor, **self.cleaned_data)
-        return Outcome(f"Reel {self.reel} is available.")
+        return ActionResult(f"Reel {self.reel} is available.")
 
 
+@with_model_fields(Reel, Reel.DETAILS, show_hidden_initial=True)
 class ChangeForm(_ReelForm):
     heading, button = "Change reel {}", "Save"
     explanation = "A change of cable type releases the reel's reservations."
+    field_order = Reel.DETAILS
 
-    location = forms.CharField(max_length=100, required=False, show_hidden_initial=True)
     cable_type = forms.ModelChoiceField(CableType.objects.all(), empty_label=None, show_hidden_initial=True)
     reason = reason_field(required=False)
 
     def starting_values(self) -> dict[str, Any]:
-        return {"location": self.reel.location, "cable_type": self.reel.cable_type_id}
+        return forms.model_to_dict(self.reel)
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         if not (changes := self.changes()):
-            return Outcome("Nothing was changed.")
+            return ActionResult("Nothing was changed.")
         released = stock.change_reel(self.reel, actor=actor, reason=self.cleaned_data["reason"], **changes)
-        return Outcome(f"Reel {self.reel} changed.", released)
+        return ActionResult(f"Reel {self.reel} changed.", released)
 
 
 class ReverseForm(ActionForm[LedgerEntry]):
@@ -129,6 +138,6 @@ class ReverseForm(ActionForm[LedgerEntry]):
     def back(self) -> str:
         return address_of(self.reel)
 
-    def perform(self, actor: User) -> Outcome:
+    def perform(self, actor: User) -> ActionResult:
         released = stock.reverse_entry(self.subject, actor=actor, **self.cleaned_data)
-        return Outcome("The row was reversed.", released)
+        return ActionResult("The row was reversed.", released)

@@ -9,9 +9,8 @@ from django.views.decorators.http import require_safe
 
 from inventory.models import LedgerEntry, Reel
 from reelsite.desk.cutting.views import recorded_cuts
-from reelsite.desk.helpers import page_of
 from reelsite.desk.history.views import why_held
-from reelsite.desk.lists import filter_query, matching, sorting, window, with_default_status
+from reelsite.desk.lists import filter_query, matching, page_of, sorting, window, with_default_status
 from solver.filters import IN_STOCK, ReelFilter
 from solver.models import Assignment, Cutting, Plan
 from solver.roles import Role, requires

@@ -1,4 +1,4 @@
-"""Where each cable type stands this week, in a number of queries that does not depend on how many."""
+"""Each cable type's job and plan this week, read in a constant number of queries."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _SUBITEM_CHANGES = (Action.SUBITEM_CHANGED, Action.SUBITEM_HELD, Action.SUBITEM_
 
 
 @dataclass(frozen=True)
-class Standing:
+class CableTypeStatus:
     """`job` is the week's latest; `approved` are the week's approved plans other than `plan`."""
 
     cable_type: CableType
@@ -59,7 +59,7 @@ class Standing:
         return self.failed, waiting, True, self.touched, *shortfall
 
 
-def standings() -> list[Standing]:
+def cable_type_statuses() -> list[CableTypeStatus]:
     """Every active type, and any other with work in hand: what needs attention first, then by name."""
     since = _week_began()
     recent = Q(run__run_date__gte=since) | Q(state__in=Job.UNFINISHED)
@@ -70,7 +70,7 @@ def standings() -> list[Standing]:
     touched = _touched([plan.pk for plan in shown.values() if plan.state == State.PROPOSED])
     to_cut = dict(live().values_list("reel__cable_type").annotate(Count("pk")))
     rows = [
-        Standing(
+        CableTypeStatus(
             kind,
             latest_job.get(kind.pk),
             plan := shown.get(kind.pk),

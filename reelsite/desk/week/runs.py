@@ -10,8 +10,9 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST, require_safe
 
 from inventory.models import CableType
-from reelsite.desk.helpers import actor, page_of, refusals_as_messages
+from reelsite.desk.lists import page_of
 from reelsite.desk.plans.forms import RunForm, posted
+from reelsite.desk.service_calls import actor, refusals_as_messages
 from reelsite.desk.week.live import is_poll, render_live
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from inventory.models import Reel
 from orders.models import Linkup, Subitem
 from reelsite.desk.week.live import render_live
-from reelsite.desk.week.overview import Standing, standings
+from reelsite.desk.week.overview import CableTypeStatus, cable_type_statuses
 from reelsite.desk.week.runs import with_job_counts
 from solver.models import Run, RunSettings
 from solver.roles import Role, requires
@@ -25,7 +25,7 @@ _MOST_FLAGS = 5
 @requires(Role.VIEWER)
 @require_safe
 def this_week(request: HttpRequest) -> HttpResponse:
-    rows = standings()
+    rows = cable_type_statuses()
     unfinished = Run.objects.filter(finished_at=None).exclude(kind=Run.Kind.WHAT_IF)
     flagged = list(Linkup.objects.exclude(flag="").select_related("cable_type").order_by("pk"))
     context = {
@@ -42,7 +42,7 @@ def this_week(request: HttpRequest) -> HttpResponse:
     return render_live(request, "week", context)
 
 
-def _totals(rows: Sequence[Standing]) -> dict[str, int]:
+def _totals(rows: Sequence[CableTypeStatus]) -> dict[str, int]:
     """A rejected or withdrawn plan fills nothing, and an earlier approval of this week still does."""
     current = [row.plan for row in rows if row.plan and row.plan.state in ("proposed", "approved")]
     earlier = [plan for row in rows for plan in row.approved]

@@ -122,7 +122,7 @@ class _Comparison:
             change.question, change.cut, change.cut_fits = "cut", [piece], True
             change.detail += f" This may be its cut from reel {piece.reel}."
         elif piece and values:
-            releases = status or values.keys() & services.RESERVED_TERMS
+            releases = status or values.keys() & Subitem.RESERVATION_FIELDS
             change.question = "conflict"
             change.detail += f" It is reserved on reel {piece.reel}. Applying this "
             change.detail += "releases it." if releases else "keeps it there."
@@ -212,7 +212,7 @@ def _revise(changes: Sequence[Change], writing: Writing) -> None:
     idle = (Status.ON_HOLD, Status.CANCELLED)
     if reopened := [item for item, status in moves.items() if item.status in idle and status not in _CLOSED]:
         services.reopen_subitems(reopened, **by)
-    terms = {c.stored: {key: c.values[key] for key in c.values.keys() & services.CHANGEABLE} for c in changes}
+    terms = {c.stored: {key: c.values[key] for key in c.values.keys() & Subitem.DETAILS} for c in changes}
     if terms := {item: values for item, values in terms.items() if values}:
         writing.released += services.change_subitems(terms, **by)
     if held := [item for item, status in moves.items() if status == Status.ON_HOLD]:

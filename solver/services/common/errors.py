@@ -1,10 +1,22 @@
+"""The exceptions by which a service refuses."""
+
 from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
 
 
 class Refusal(Exception):
     """A service changed nothing. The message says why, in words for staff."""
 
     code = "refused"
+
+
+class InvalidRow(Refusal):
+    """A row failed its model's validation. `errors` says which fields."""
+
+    def __init__(self, errors: ValidationError) -> None:
+        super().__init__(" ".join(errors.messages))
+        self.errors = errors
 
 
 class Conflict(Refusal):

@@ -53,10 +53,11 @@ def apply_changes(row: Model, changes: Mapping[str, Any]) -> tuple[dict[str, Any
     before, after = {}, {}
     for field, value in changes.items():
         if (old := getattr(row, field)) != value:
-            before[field], after[field] = _plain(old), _plain(value)
+            before[field], after[field] = as_recorded(old), as_recorded(value)
             setattr(row, field, value)
     return before, after
 
 
-def _plain(value: Any) -> Any:
+def as_recorded(value: Any) -> Any:
+    """The history holds a related row by its name."""
     return str(value) if isinstance(value, Model) else value

@@ -76,12 +76,12 @@ def release_overflow(reel: Reel, history: History, cause: str) -> Released:
     released = Released()
     while not fits(reel.length, pieces := list(live().filter(reel=reel).select_related("subitem"))):
         kept: list[Assignment] = []
-        for piece in sorted(pieces, key=_claim, reverse=True):
+        for piece in sorted(pieces, key=_priority, reverse=True):
             if fits(reel.length, [*kept, piece]):
                 kept.append(piece)
         # One at a time: its linkup may take others off this reel, and leave room for the rest.
         released += release(
-            [min((piece for piece in pieces if piece not in kept), key=_claim)], history, cause
+            [min((piece for piece in pieces if piece not in kept), key=_priority)], history, cause
         )
     return released
 
@@ -121,5 +121,5 @@ def _reopen(batch: Sequence[Assignment], history: History, cause: str) -> None:
         )
 
 
-def _claim(piece: Assignment) -> tuple[bool, int, bool, int, int]:
+def _priority(piece: Assignment) -> tuple[bool, int, bool, int, int]:
     return piece.subitem.forced, piece.lateness, piece.linkup_id is not None, piece.length, -piece.pk

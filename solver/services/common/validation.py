@@ -9,7 +9,7 @@ from solver.services.common.errors import Refusal
 
 def require_reason(reason: str) -> None:
     if not reason.strip():
-        raise Refusal("Give a reason; it goes into the audit trail.")
+        raise Refusal("Give a reason; it is kept in the history.")
 
 
 def require_length(length: int, subject: str, least: int = 1) -> None:

@@ -23,6 +23,14 @@ State = Plan.State
 
 @transaction.atomic
 def approve(plan: Plan, *, actor: User | None, revision: int | None = None) -> Plan:
+    """Reserve a plan's reels, and supersede its cable type's other proposed plans."""
+    plan = approve_without_superseding(plan, actor=actor, revision=revision)
+    supersede(Plan.objects.filter(cable_type=plan.cable_type), f"{plan} was approved instead.")
+    return plan
+
+
+@transaction.atomic
+def approve_without_superseding(plan: Plan, *, actor: User | None, revision: int | None = None) -> Plan:
     plan = locked(plan)
     require_proposed(plan, revision)
     if changes := changes_since(plan):
@@ -32,10 +40,6 @@ def approve(plan: Plan, *, actor: User | None, revision: int | None = None) -> P
     with History(actor) as history:
         _decide(plan, State.APPROVED, Action.PLAN_APPROVED, history)
         _reserve(plan, history)
-    rivals = Plan.objects.filter(cable_type=plan.cable_type)
-    if clock.is_set_back():
-        rivals = rivals.filter(created_at__lte=clock.now())
-    supersede(rivals, f"{plan} was approved instead.")
     return plan
 
 

@@ -1,4 +1,4 @@
-"""From the tables to a frozen problem."""
+"""Builds the engine's problem for one cable type from the stock, orders and settings in the database."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from solver.engine import dates
 from solver.engine import problem as engine
 from solver.engine.load import Load
 from solver.models import Assignment, RunSettings
+from solver.services.common.engine_reel import engine_reel
 from solver.services.common.reservations import by_reel, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
 
@@ -39,7 +40,7 @@ def snapshot(
     classes = _classes(rows, subitems, in_force)
     if largest_cut is None:
         largest_cut = max(kind.cut for kind in classes.values())
-    reels = _free_reels(cable_type, plants, in_force, largest_cut)
+    reels = _free_reels(cable_type, in_force, largest_cut)
     if len(plants) > engine.MAX_PLANTS:
         in_use = {reel.plant for reel in reels} | {item.plant for item in subitems}
         plants = {pk: name for pk, name in plants.items() if name in in_use}
@@ -130,14 +131,14 @@ def _classes(
 
 
 def _free_reels(
-    cable_type: CableType, plants: Mapping[int, str], in_force: SettingsInForce, largest_cut: int
+    cable_type: CableType, in_force: SettingsInForce, largest_cut: int
 ) -> tuple[engine.Reel, ...]:
     reserved = by_reel(live().filter(reel__cable_type=cable_type))
     reels = cable_type.reels.filter(status=Reel.Status.AVAILABLE, received_at__lte=clock.now()).order_by("pk")
     return tuple(
-        engine.Reel(number, plants[plant], free)
-        for pk, number, plant, length in reels.values_list("pk", "number", "plant", "length")
-        if (free := free_length(length, reserved.get(pk, []), in_force.rules, largest_cut))
+        engine_reel(reel, free)
+        for reel in reels.select_related("plant")
+        if (free := free_length(reel.length, reserved.get(reel.pk, []), in_force.rules, largest_cut))
     )
 
 

@@ -12,7 +12,7 @@ from solver.engine.problem import Piece, Problem, listed
 from solver.models import Plan
 from solver.services.planning.snapshot import Snapshot, snapshot
 
-_PIECE_TERMS = {
+_PIECE_FIELDS = {
     "length": "length",
     "tolerance": "tolerance",
     "cut": "cut",
@@ -82,7 +82,7 @@ def _subitem_changes(pieces: list[Piece], now: Problem) -> Iterator[str]:
             continue
         if found.forced != was.forced:
             yield f"{was.id} is {'now' if found.forced else 'no longer'} forced."
-        for field, words in _PIECE_TERMS.items():
+        for field, words in _PIECE_FIELDS.items():
             if (old := getattr(was, field)) != (new := getattr(found, field)):
                 yield f"{was.id}: the {words} was {_shown(old)}, and is now {_shown(new)}."
 

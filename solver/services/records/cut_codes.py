@@ -1,4 +1,4 @@
-"""Recording cuts exactly as a sheet showed them. A short code stands for all that was shown."""
+"""Recording cuts as a sheet showed them. A hash of the sheet, its code, detects any change since."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What to cut, worked out from the live pieces and today's lengths."""
+"""Cut sheets: what to cut from each reel, worked out from its reservations and its length today."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ def plan_cut(reel: Reel, reserved: Sequence[Assignment], rules: Rules, only: Col
 
 
 def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:
-    """The cuts for those of the assignments that are reserved, in the order of a walk round each plant."""
+    """The cuts for those of the assignments that are reserved, by plant, cable type and location."""
     wanted = wanted.filter(state=Assignment.State.RESERVED)
     only, site = set(wanted.values_list("pk", flat=True)), Site.load()
     reserved = live().filter(reel__in=wanted.values("reel"))
@@ -64,15 +64,15 @@ def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:
     for reel in reels:
         reel.plant, reel.cable_type = plants[reel.plant_id], types[reel.cable_type_id]
     rules = {pk: settings_for(types[pk], site).rules for pk in {reel.cable_type_id for reel in reels}}
-    reels.sort(key=_place_on_the_walk)
+    reels.sort(key=_sheet_order)
     cuts = (plan_cut(reel, loads.get(reel.pk, []), rules[reel.cable_type_id], only) for reel in reels)
     return [cut for cut in cuts if cut.pieces]
 
 
-def _place_on_the_walk(reel: Reel) -> tuple[str, ...]:
-    return reel.plant.name, reel.cable_type.name, _as_counted(reel.location), _as_counted(reel.number)
+def _sheet_order(reel: Reel) -> tuple[str, ...]:
+    return reel.plant.name, reel.cable_type.name, _natural_key(reel.location), _natural_key(reel.number)
 
 
-def _as_counted(text: str) -> str:
+def _natural_key(text: str) -> str:
     """Sorts Bay 2 before Bay 10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(20), text.lower())

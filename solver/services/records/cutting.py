@@ -66,7 +66,9 @@ def record_cuts(
         for reel in reels:
             own = in_force[reel.cable_type_id]
             planned = plan_cut(reel, loads[reel.pk], own.rules, ids)
-            _book(reel, _measure(planned, shipped or {}, (left or {}).get(reel), own), own, history, as_of)
+            _post_cut(
+                reel, _measure(planned, shipped or {}, (left or {}).get(reel), own), own, history, as_of
+            )
         # Only now: a release must not take a linkup's member that this same call records as cut.
         for reel in reels:
             if any(piece.pk not in ids for piece in loads[reel.pk]):
@@ -107,7 +109,7 @@ def _measure(
     return _Measured(shipped, planned.cut_loss, scrap, left)
 
 
-def _book(
+def _post_cut(
     reel: Reel, cut: _Measured, in_force: SettingsInForce, history: History, as_of: datetime | None
 ) -> None:
     before = reel.length

@@ -1,4 +1,4 @@
-"""Taking orders."""
+"""Adding subitems, with their orders and linkups, and changing an order's customer."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass, subitem_label
 from solver.engine.problem import listed
 from solver.services.common.errors import Conflict, Refusal
-from solver.services.common.history import Action, History, apply_changes, record
+from solver.services.common.history import Action, History, apply_changes, as_recorded, record
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.lookup import by_name, chunks
 from solver.services.common.validation import require_length, require_text, require_unit
@@ -118,15 +118,9 @@ def _store(new: Sequence[NewSubitem]) -> list[Subitem]:
             line=item.line,
             piece=item.piece,
             label=subitem_label(order.number, item.line, item.piece),
-            cable_type=item.cable_type,
-            length=item.length,
-            want_date=item.want_date,
-            destination=item.destination,
-            subitem_class=item.subitem_class,
             linkup=linkups.get((item.cable_type.pk, item.linkup.lower())),
-            plant=item.plant,
-            forced=item.forced,
             created_at=now,
+            **{name: getattr(item, name) for name in Subitem.DETAILS if name != "linkup"},
         )
         for item in new
     ]
@@ -142,11 +136,5 @@ def _store(new: Sequence[NewSubitem]) -> list[Subitem]:
 
 
 def _as_ordered(item: NewSubitem) -> dict[str, object]:
-    optional = ("customer", "destination", "subitem_class", "linkup", "plant")
-    return {
-        "cable_type": item.cable_type.name,
-        "length": item.length,
-        "want_date": item.want_date,
-        "forced": item.forced,
-        **{field: str(value) for field in optional if (value := getattr(item, field))},
-    }
+    values = {name: getattr(item, name) for name in ("customer", *Subitem.DETAILS)}
+    return {name: as_recorded(value) for name, value in values.items() if value not in (None, "")}

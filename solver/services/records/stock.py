@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
@@ -50,7 +51,7 @@ def receive_reels(
                 after={
                     "cable_type": item.cable_type.name,
                     "plant": item.plant.name,
-                    "location": reel.location,
+                    **_details(reel),
                     "length": reel.length,
                     "status": reel.status,
                 },
@@ -59,10 +60,22 @@ def receive_reels(
     return reels
 
 
+def _details(reel: Reel | NewReel) -> dict[str, Any]:
+    return {name: getattr(reel, name) for name in Reel.DETAILS}
+
+
+def _require_details(details: Mapping[str, object]) -> None:
+    for name, value in details.items():
+        if name not in Reel.DETAILS:
+            raise TypeError(f"A reel's {name} cannot be changed this way.")
+        if isinstance(value, str):
+            require_text(value, Reel, name)
+
+
 def _store(new: Sequence[NewReel]) -> list[Reel]:
     for item in new:
         require_text(item.number, Reel, "number")
-        require_text(item.location, Reel, "location")
+        _require_details(_details(item))
         require_length(item.length, f"Reel {item.number}")
     now = clock.now()
     reels = [
@@ -70,10 +83,10 @@ def _store(new: Sequence[NewReel]) -> list[Reel]:
             number=item.number,
             cable_type_id=item.cable_type.pk,
             plant_id=item.plant.pk,
-            location=item.location,
             length=item.length,
             status=Reel.Status.ON_HOLD if item.on_hold else Reel.Status.AVAILABLE,
             received_at=now,
+            **_details(item),
         )
         for item in new
     ]
@@ -235,29 +248,27 @@ def relocate_reels(locations: Mapping[Reel, str], *, actor: User | None, reason:
 
 @transaction.atomic
 def change_reel(
-    reel: Reel,
-    *,
-    actor: User | None,
-    reason: str = "",
-    location: str | None = None,
-    cable_type: CableType | None = None,
+    reel: Reel, *, actor: User | None, reason: str = "", cable_type: CableType | None = None, **details: Any
 ) -> Released:
-    """Correct where a reel stands, or what is on it."""
+    """Correct a reel's cable type, or any of `Reel.DETAILS`."""
     reel = locked(reel, also=[cable_type.pk] if cable_type else [])
-    changes: dict[str, object] = {}
-    if location is not None:
-        require_text(location, Reel, "location")
-        changes["location"] = location
+    _require_details(details)
+    cause = f"reel {reel} was changed"
     if cable_type and cable_type.pk != reel.cable_type_id:
-        changes["cable_type"] = cable_type
+        details["cable_type"], cause = cable_type, f"reel {reel} holds {cable_type}"
     with History(actor, reason) as history:
-        _change({reel: changes}, history, Action.REEL_CHANGED, "changed")
-        if "cable_type" in changes:
-            return release(live().filter(reel=reel), history, f"reel {reel} holds {cable_type}")
-    return Released()
+        changed = _change({reel: details}, history, Action.REEL_CHANGED, "changed")
+        return (
+            release(live().filter(reel=reel), history, cause)
+            if changed & Reel.RESERVATION_FIELDS
+            else Released()
+        )
 
 
-def _change(changes: Mapping[Reel, Mapping[str, object]], history: History, action: str, what: str) -> None:
+def _change(
+    changes: Mapping[Reel, Mapping[str, object]], history: History, action: str, what: str
+) -> set[str]:
+    """Save and record the changes, and give the names of the fields that differed."""
     changed = []
     fields: set[str] = set()
     for reel, values in changes.items():
@@ -267,6 +278,7 @@ def _change(changes: Mapping[Reel, Mapping[str, object]], history: History, acti
             fields.update(after)
             history.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)
     save_many(changed, fields)
+    return fields
 
 
 def _release_all(reels: Sequence[Reel], history: History, cause: Callable[[Reel], str]) -> Released:

@@ -21,10 +21,6 @@ from solver.services.records.ordering import find_linkups
 
 Status = Subitem.Status
 
-# A reservation was made on these terms, and does not survive a change to one of them.
-RESERVED_TERMS = frozenset({"cable_type", "length", "destination", "subitem_class", "linkup", "plant"})
-CHANGEABLE = RESERVED_TERMS | {"want_date", "forced"}
-
 
 def change_subitem(subitem: Subitem, *, actor: User | None, reason: str = "", **changes: Any) -> Released:
     return change_subitems({subitem: changes}, actor=actor, reason=reason)
@@ -34,8 +30,8 @@ def change_subitem(subitem: Subitem, *, actor: User | None, reason: str = "", **
 def change_subitems(
     changes: Mapping[Subitem, Mapping[str, Any]], *, actor: User | None, reason: str = ""
 ) -> Released:
-    """Change any of the `CHANGEABLE` fields. `linkup` is a label, or empty for none."""
-    if unknown := {name for values in changes.values() for name in values} - CHANGEABLE:
+    """Change any of `Subitem.DETAILS`. `linkup` is a label, or empty for none."""
+    if unknown := {name for values in changes.values() for name in values} - set(Subitem.DETAILS):
         raise TypeError(f"A subitem's {', '.join(sorted(unknown))} cannot be changed.")
     subitems = locked_many(changes, [v["cable_type"].pk for v in changes.values() if "cable_type" in v])
     prefetch_related_objects(subitems, "cable_type", "destination", "subitem_class", "linkup", "plant")
@@ -53,11 +49,11 @@ def change_subitems(
                     Action.SUBITEM_CHANGED, f"{subitem} changed.", subitem, before=before, after=after
                 )
         _require_status(list(changed), Status.OPEN, Status.RESERVED, Status.ON_HOLD)
-        save_many(list(changed), CHANGEABLE)
+        save_many(list(changed), Subitem.DETAILS)
         for subitem, fields in changed.items():
             if subitem.status == Status.ON_HOLD and "linkup" in fields:
                 released += _release_with_linkup(subitem, history, f"{subitem} is on hold")
-            elif subitem.status == Status.RESERVED and fields & RESERVED_TERMS:
+            elif subitem.status == Status.RESERVED and fields & Subitem.RESERVATION_FIELDS:
                 released += release(live().filter(subitem=subitem), history, f"{subitem} was changed")
     return released
 

@@ -1,4 +1,4 @@
-"""Checking that the books hold: every ledger adds up, and every reservation stands."""
+"""`reelsite audit`: checks that every ledger adds up and that every reservation is still valid."""
 
 from __future__ import annotations
 

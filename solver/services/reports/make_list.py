@@ -12,22 +12,18 @@ from inventory.models import CableType, Reel
 from orders.models import Subitem
 from solver.engine import problem as engine
 from solver.engine.remedies import Shortfall, find_remedies
+from solver.engine.remedies.reels_to_make import ReelToMake
 from solver.engine.remedies.trial_plan import Group
 from solver.models import Plan, Unassigned
+from solver.services.common.engine_reel import engine_reel
 from solver.services.common.reservations import live
 
 
 @dataclass(frozen=True)
-class Line:
-    """One reel to make, of at least `length`."""
+class MakeListLine(ReelToMake):
+    """A reel to make, with its cable type and its subitem's order."""
 
     cable_type: str
-    plant: str
-    length: int
-    subitem: str
-    linkup: str | None
-    lateness: int
-    forced: bool
     customer: str
     want_date: date
     subitem_id: int
@@ -35,7 +31,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Aside:
+class NothingToMake:
     """A plan's unfilled subitems that need no new reel, or that no reel can help."""
 
     cable_type: str
@@ -45,29 +41,29 @@ class Aside:
 
 
 @dataclass
-class WeekList:
+class WeeklyMakeList:
     plans: int = 0
-    lines: list[Line] = field(default_factory=list)
-    asides: list[Aside] = field(default_factory=list)
+    lines: list[MakeListLine] = field(default_factory=list)
+    nothing_to_make: list[NothingToMake] = field(default_factory=list)
 
 
-def this_week() -> WeekList:
-    """From each active type's newest plan that stands, less the subitems that no longer wait for a reel."""
-    plans = list(_standing_plans().values_list("pk", "cable_type__name", "make_list"))
+def this_week() -> WeeklyMakeList:
+    """From each active type's newest proposed or approved plan, less the subitems that no longer wait."""
+    plans = list(_current_plans().values_list("pk", "cable_type__name", "make_list"))
     unassigned = Unassigned.objects.filter(
         plan__in=[pk for pk, _, _ in plans], lateness__gte=0, subitem__status=Subitem.Status.OPEN
     )
     columns = ("subitem__label", "subitem__order__customer", "subitem__want_date", "subitem")
     waiting = {row[0]: row[1:] for row in unassigned.values_list(*columns)}
-    week = WeekList(plans=len(plans))
+    week = WeeklyMakeList(plans=len(plans))
     for pk, name, stored in plans:
         for reel in sorted(stored.get("reels", ()), key=lambda reel: reel["plant"]):
             if reel["subitem"] in waiting:
                 customer, want_date, subitem_id = waiting[reel["subitem"]]
                 week.lines.append(
-                    Line(
-                        name,
+                    MakeListLine(
                         **reel,
+                        cable_type=name,
                         customer=customer,
                         want_date=want_date,
                         subitem_id=subitem_id,
@@ -78,7 +74,7 @@ def this_week() -> WeekList:
             [s for s in stored.get(key, ()) if s in waiting] for key in ("in_stock", "blocked")
         )
         if in_stock or blocked:
-            week.asides.append(Aside(name, pk, in_stock, blocked))
+            week.nothing_to_make.append(NothingToMake(name, pk, in_stock, blocked))
     return week
 
 
@@ -87,10 +83,7 @@ def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -
     reels = Reel.objects.filter(
         cable_type=plan.cable_type_id, status__in=[Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
     )
-    today = {
-        engine.Reel(number, plant, length): status
-        for number, plant, length, status in reels.values_list("number", "plant__name", "length", "status")
-    }
+    today = {engine_reel(reel, reel.length): reel.status for reel in reels.select_related("plant")}
     held = [
         r for r, status in today.items() if status == Reel.Status.ON_HOLD and r.plant in problem.plant_by_id
     ]
@@ -99,8 +92,8 @@ def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -
     return find_remedies(problem, plan.choice, groups, held=held, immovable=reserved | changed)
 
 
-def _standing_plans() -> QuerySet[Plan]:
-    standing = Plan.objects.filter(state__in=[Plan.State.PROPOSED, Plan.State.APPROVED])
-    newest = standing.filter(cable_type=OuterRef("pk")).order_by("-created_at", "-pk").values("pk")[:1]
+def _current_plans() -> QuerySet[Plan]:
+    current = Plan.objects.filter(state__in=[Plan.State.PROPOSED, Plan.State.APPROVED])
+    newest = current.filter(cable_type=OuterRef("pk")).order_by("-created_at", "-pk").values("pk")[:1]
     types = CableType.objects.filter(active=True).annotate(newest=Subquery(newest))
     return Plan.objects.filter(pk__in=types.values("newest")).order_by("cable_type__name")

@@ -1,7 +1,7 @@
-"""The real history, by week, cable type and plant.
+"""Shipments, waste, freight and short reels, by week, cable type and plant.
 
 Past weeks are read from `WeekTally`. This week, and any past week that the ledger has touched since
-it was tallied, is worked out on the spot, so the figures never wait for a worker.
+it was stored, is worked out on the spot, so the figures never wait for a worker.
 """
 
 from __future__ import annotations
@@ -49,7 +49,7 @@ def trends(weeks: int, cable_type: int | None = None, plant: int | None = None) 
     """Up to and including this week, from no earlier than the first week that has any history."""
     this_week = monday_of(clock.today())
     first = this_week - (weeks - 1) * WEEK
-    live_from = _untallied_from()
+    live_from = _first_unstored_week()
     wanted = {key: pk for key, pk in (("cable_type", cable_type), ("plant", plant)) if pk is not None}
     stored = WeekTally.objects.filter(week__gte=first, week__lt=live_from, **wanted)
 
@@ -64,7 +64,7 @@ def trends(weeks: int, cable_type: int | None = None, plant: int | None = None) 
         grouped("cable_type", FLOWS),
         grouped("plant", FLOWS),
     )
-    for (week, type_id, plant_id), figures in _work_out(max(first, live_from)).items():
+    for (week, type_id, plant_id), figures in _compute_weeks(max(first, live_from)).items():
         if cable_type in (None, type_id) and plant in (None, plant_id):
             by_week[week].update(figures)
             summed = figures if week == this_week else {flow: figures[flow] for flow in FLOWS}
@@ -78,22 +78,22 @@ def trends(weeks: int, cable_type: int | None = None, plant: int | None = None) 
 def tally_closed_weeks() -> None:
     """Store the weeks that have ended, and again those that the ledger has touched since."""
     this_week = monday_of(clock.today())
-    if _untallied_from() >= this_week:
+    if _first_unstored_week() >= this_week:
         return
     with transaction.atomic():
         # With every type locked, no ledger row below `last_entry` is still to be committed.
         lock_cable_types()
-        first = _untallied_from()
+        first = _first_unstored_week()
         last_entry = LedgerEntry.objects.aggregate(last=Max("pk"))["last"]
         WeekTally.objects.filter(week__gte=first).delete()
         WeekTally.objects.bulk_create(
             WeekTally(week=week, cable_type_id=type_id, plant_id=plant_id, last_entry=last_entry, **figures)
-            for (week, type_id, plant_id), figures in _work_out(first).items()
+            for (week, type_id, plant_id), figures in _compute_weeks(first).items()
             if week < this_week
         )
 
 
-def _untallied_from() -> date:
+def _first_unstored_week() -> date:
     """An undone cut or a backdated import reopens its week, and so the stock of every week after it."""
     days = [clock.today()]
     entries = LedgerEntry.objects.all()
@@ -112,7 +112,7 @@ def _mondays(first: date) -> list[date]:
     return [first + number * WEEK for number in range((clock.today() - first).days // 7 + 1)]
 
 
-def _work_out(first: date) -> Mapping[Cell, Figures]:
+def _compute_weeks(first: date) -> Mapping[Cell, Figures]:
     cells: dict[Cell, Figures] = defaultdict(Counter)
     for row in _days_of_cutting(first):
         cells[monday_of(row.pop("day")), row.pop("cable_type"), row.pop("plant")].update(row)

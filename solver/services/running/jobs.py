@@ -1,4 +1,4 @@
-"""One job, from its claim to its end. A task may arrive twice or never, so the row decides."""
+"""Claims, solves and stores one job. A task may arrive twice or never, so the job's row is the record."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ from solver.services.running.dispatching import dispatch
 from solver.services.running.runs import close_if_finished
 
 MAX_ATTEMPTS = 3
-_PULSE_SECONDS = 1
+_KEEP_ALIVE_SECONDS = 1
 _DATABASE_TROUBLE = (OperationalError, InterfaceError)
 
 State = Job.State
@@ -64,24 +64,24 @@ def sweep() -> None:
     silent_since = liveness.silent_since()
     for job in Job.objects.filter(state=State.SOLVING, alive_at__lt=silent_since):
         with logging_ids(run=job.run_id, job=job.pk):
-            _take_back(job)
-    waiting = Job.objects.filter(Q(dispatched_at=None) | _lost(silent_since), state=State.QUEUED)
+            _recover_silent(job)
+    waiting = Job.objects.filter(Q(dispatched_at=None) | _task_lost(silent_since), state=State.QUEUED)
     dispatch(list(waiting.order_by("pk").values_list("pk", flat=True)))
     for run in Run.objects.filter(finished_at=None):
         close_if_finished(run)
 
 
-def _take_back(job: Job) -> None:
+def _recover_silent(job: Job) -> None:
     if job.cancel_requested:
-        _own(job).update(state=State.CANCELLED, finished_at=clock.now())
+        _claimed_row(job).update(state=State.CANCELLED, finished_at=clock.now())
     elif job.attempts >= MAX_ATTEMPTS:
         cause = "crashed, ran out of memory or time, or lost the database"
         _fail(job, f"On each of {job.attempts} attempts the worker {cause}. The server's log says which.")
-    elif _own(job).filter(alive_at=job.alive_at).update(state=State.QUEUED, dispatched_at=None):
+    elif _claimed_row(job).filter(alive_at=job.alive_at).update(state=State.QUEUED, dispatched_at=None):
         logger.warning("The worker on %s has gone silent, so the job is queued again.", job.cable_type)
 
 
-def _lost(silent_since: datetime) -> Q:
+def _task_lost(silent_since: datetime) -> Q:
     """Jobs whose task should have arrived by now. Those that wait their turn must not flood the queue."""
     overdue = Q(dispatched_at__lt=silent_since)
     if Heartbeat.Kind.WORKER in liveness.silent():
@@ -100,13 +100,13 @@ def _claim(job_id: int) -> Job | None:
         return Job.objects.select_related("run", "cable_type").get(pk=job_id)
 
 
-def _own(job: Job) -> QuerySet[Job]:
+def _claimed_row(job: Job) -> QuerySet[Job]:
     """The row, while this attempt still holds it. A worker that was given up for dead finds nothing."""
     return Job.objects.filter(pk=job.pk, state=State.SOLVING, attempts=job.attempts)
 
 
 def _solve(job: Job) -> None:
-    with _pulse(job) as budget:
+    with _keep_alive(job) as budget:
         problem, rate_scale, dropped_pins = _problem(job)
         solved = solve(problem, job.method, budget)
     try:
@@ -121,7 +121,7 @@ def _solve(job: Job) -> None:
 def _store(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: list[str]) -> None:
     state = State.CANCELLED if solved.stop is Stop.CANCELLED else State.DONE
     with transaction.atomic():
-        if not _own(job).update(state=state, finished_at=clock.now()):
+        if not _claimed_row(job).update(state=state, finished_at=clock.now()):
             return
         job.plan = store_plan(job, solved, rate_scale, dropped_pins)
         job.save(update_fields=["plan"])
@@ -130,7 +130,7 @@ def _store(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: list[st
 
 def _hand_back(job: Job) -> None:
     """The worker was told to stop, which is no fault of the problem and costs it no attempt."""
-    _own(job).update(state=State.QUEUED, attempts=F("attempts") - 1, dispatched_at=None)
+    _claimed_row(job).update(state=State.QUEUED, attempts=F("attempts") - 1, dispatched_at=None)
 
 
 def _problem(job: Job) -> tuple[Problem, int, list[str]]:
@@ -152,23 +152,23 @@ def _problem(job: Job) -> tuple[Problem, int, list[str]]:
 
 @transaction.atomic
 def _fail(job: Job, cause: str) -> None:
-    if _own(job).update(state=State.FAILED, error=cause, finished_at=clock.now()):
+    if _claimed_row(job).update(state=State.FAILED, error=cause, finished_at=clock.now()):
         record(None, Action.JOB_FAILED, f"{job.cable_type} failed in {job.run}: {cause}", run_id=job.run_id)
         logger.error("%s failed: %s", job.cable_type, cause)
 
 
 @contextmanager
-def _pulse(job: Job) -> Iterator[Budget]:
+def _keep_alive(job: Job) -> Iterator[Budget]:
     """While the job is solved, a thread shows that it is alive, reports progress and listens for a cancel."""
     ended, cancelled = Event(), Event()
     progress: dict[str, Any] = {}
 
     def beat() -> None:
-        while not ended.wait(_PULSE_SECONDS):
+        while not ended.wait(_KEEP_ALIVE_SECONDS):
             try:
-                if not _own(job).filter(cancel_requested=False).exists():
+                if not _claimed_row(job).filter(cancel_requested=False).exists():
                     cancelled.set()
-                _own(job).update(alive_at=clock.now(), progress=dict(progress))
+                _claimed_row(job).update(alive_at=clock.now(), progress=dict(progress))
             except (DatabaseError, InterfaceError):
                 connection.close()
         connection.close()

@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 
 def tell_of_ended_runs() -> None:
-    """Each run is told of once, however many beats ask. If the mail server fails, it is owed again."""
+    """One e-mail for each run, however many schedulers call this. If sending fails, it is tried again."""
     if not settings.EMAIL_HOST:
         return
     untold = Run.objects.filter(notified_at=None, finished_at__gte=clock.now() - _TOO_OLD_TO_TELL)

@@ -1,4 +1,4 @@
-"""The weekly run. A frequent tick asks whether one is owed, and a unique key on its slot makes it one."""
+"""Starts the weekly run when its time has passed. A unique key on that time prevents a second one."""
 
 from __future__ import annotations
 

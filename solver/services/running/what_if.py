@@ -94,7 +94,7 @@ def _method_changes(plan: Plan, method: str, seconds: float) -> Iterator[str]:
 
 
 @dataclass(frozen=True)
-class Standing:
+class GoalResult:
     """A goal in one plan. `rank` counts from 1, and is None where the plan's order leaves the goal out."""
 
     value: int
@@ -103,7 +103,7 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class Place:
+class Placement:
     """A subitem in one plan: on a reel, or without one for a `reason`."""
 
     reel: str = ""
@@ -112,31 +112,31 @@ class Place:
     reason: str = ""
 
 
-def _standings(plan: Plan) -> dict[str, Standing]:
+def _goal_results(plan: Plan) -> dict[str, GoalResult]:
     """Every goal, those of the plan's own order first."""
     ranked = {
-        row["goal"]: Standing(row["value"], rank, row["proved"])
+        row["goal"]: GoalResult(row["value"], rank, row["proved"])
         for rank, row in enumerate(plan.result["score"], start=1)
     }
     dropped = [goal for goal in GOALS if goal not in ranked and goal in plan.totals]
-    return ranked | {goal: Standing(plan.totals[goal], None, False) for goal in dropped}
+    return ranked | {goal: GoalResult(plan.totals[goal], None, False) for goal in dropped}
 
 
-def compare_goals(source: Plan, copy: Plan) -> dict[str, tuple[Standing, Standing]]:
+def compare_goals(source: Plan, copy: Plan) -> dict[str, tuple[GoalResult, GoalResult]]:
     """A closed plant's reels are outside the copy's problem but still in stock, so they count untouched."""
-    problem, before = copy.pinned_problem(), _standings(source)
+    problem, before = copy.pinned_problem(), _goal_results(source)
     closed = tuple(reel for reel in source.pinned_problem().reels if reel.id not in problem.reel_by_id)
     idle = score(replace(problem, reels=closed), {})
     return {
         goal: (before[goal], replace(after, value=after.value + idle[goal]))
-        for goal, after in _standings(copy).items()
+        for goal, after in _goal_results(copy).items()
         if goal in before
     }
 
 
-def places(plan: Plan) -> dict[str, Place]:
+def placements(plan: Plan) -> dict[str, Placement]:
     plants = {reel["id"]: reel["plant"] for reel in plan.problem["reels"]}
-    return {row["subitem"]: Place(reason=row["detail"]) for row in plan.result["unassigned"]} | {
-        row["subitem"]: Place(row["reel"], plants[row["reel"]], row["ship_length"])
+    return {row["subitem"]: Placement(reason=row["detail"]) for row in plan.result["unassigned"]} | {
+        row["subitem"]: Placement(row["reel"], plants[row["reel"]], row["ship_length"])
         for row in plan.result["assignments"]
     }

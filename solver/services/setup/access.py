@@ -1,4 +1,4 @@
-"""Who may do what."""
+"""Saving users and their roles."""
 
 from __future__ import annotations
 

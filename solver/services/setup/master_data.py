@@ -1,15 +1,54 @@
-"""Rules that span master data's tables."""
+"""Saving and deleting master data: settings, plants, shutdowns, cable types, destinations, rates, classes."""
 
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
 from django.db.models import PROTECT, ManyToOneRel, Model
 
 from inventory.models import CableType, Site
 from orders.models import Subitem, SubitemClass
-from solver.services.common.errors import Refusal
+from solver.services.common.errors import Conflict, InvalidRow, Refusal
 from solver.services.common.settings_in_force import settings_for
 from solver.services.setup.site import require_unit_may_be
 
+Row = TypeVar("Row", bound=Model)
 
-def check(row: Model) -> None:
+
+@transaction.atomic
+def save(row: Row, changes: Mapping[str, Any] | None = None, *, actor: User | None, reason: str = "") -> Row:
+    """Check and store a row, with any `changes` set on it first. Changes that alter nothing store nothing."""
+    if changes is not None and row.pk and all(getattr(row, name) == new for name, new in changes.items()):
+        return row
+    # simple-history reads the last two, and `master_history` copies its record into the history.
+    for name, value in {
+        **(changes or {}),
+        "_history_user": actor,
+        "_change_reason": reason[:100] or None,
+    }.items():
+        setattr(row, name, value)
+    try:
+        row.full_clean()
+        _require_usable_settings(row)
+        row.save()
+    except ValidationError as error:
+        raise InvalidRow(error) from error
+    except IntegrityError as error:
+        raise Conflict(f"Someone else has just stored {row}.") from error
+    return row
+
+
+@transaction.atomic
+def delete(row: Model, *, actor: User | None) -> None:
+    if users := used_by(row):
+        raise Refusal(f"{row} is in use ({', '.join(users)}), so it cannot be deleted.")
+    row._history_user = actor  # type: ignore[attr-defined]
+    row.delete()
+
+
+def _require_usable_settings(row: Model) -> None:
     """Refuse a row, not yet saved, that would leave a cable type with settings that no run can use."""
     if not isinstance(row, Site | CableType | SubitemClass):
         return

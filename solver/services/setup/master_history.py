@@ -1,4 +1,4 @@
-"""Copies each change of master data into the history, so that one history and one export hold it all."""
+"""Records each change of master data as an event, so that the history page and its export show it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The site's one unit."""
+"""Choosing the site's unit of length, which is fixed once a length is stored."""
 
 from django.contrib.auth.models import User
 from django.db import transaction

@@ -55,7 +55,7 @@ def test_a_subitem_unassigned_by_hand_needs_no_reel(company):
     company.subitem(900)
     editing.unassign(company.plan(), "SO1/1", revision=None, actor=company.user)
     assert to_make() == []
-    assert this_week().asides[0].in_stock == ["SO1/1"]
+    assert this_week().nothing_to_make[0].in_stock == ["SO1/1"]
 
 
 def test_a_reel_on_hold_is_offered(company):

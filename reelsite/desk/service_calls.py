@@ -1,14 +1,13 @@
-"""What the views of every page share."""
+"""For views that call a service: the acting user, and ways to show a refusal."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import cast
 
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.http import HttpRequest
 
@@ -35,8 +34,3 @@ def refusals_on(form: BaseForm) -> Iterator[None]:
         yield
     except Refusal as refusal:
         form.add_error(None, str(refusal))
-
-
-def page_of(request: HttpRequest, rows: Any, per_page: int = 50, param: str = "page") -> Page[Any]:
-    """A number that is missing or out of range gives the nearest page."""
-    return Paginator(rows, per_page).get_page(request.GET.get(param))
