@@ -13,7 +13,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
-from inventory.models import MAX_LENGTH
+from solver.engine.problem import MAX_LENGTH
 from solver.services.common.errors import Refusal
 from solver.services.common.lookup import by_name
 

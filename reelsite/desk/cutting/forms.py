@@ -11,6 +11,7 @@ from django.db.models import QuerySet, Sum
 from inventory.models import LedgerEntry, Plant, Reel, Site
 from orders.models import Subitem
 from reelsite.desk.actions import ActionForm, ActionResult, LengthField, address_of, reason_field
+from solver.engine.problem import show_length
 from solver.models import Assignment, Cutting
 from solver.services.common.errors import Conflict
 from solver.services.common.reservations import live
@@ -73,7 +74,9 @@ class RealLengthsForm(ActionForm[Reel]):
         )
         cut, unit = self.reel.cuttings.latest("pk"), Site.load().unit
         return ActionResult(
-            f"Reel {self.reel} cut, leaving {cut.left:,} {unit}.", released, _correction_warning(cut, unit)
+            f"Reel {self.reel} cut, leaving {show_length(cut.left, unit)}.",
+            released,
+            _correction_warning(cut, unit),
         )
 
 
@@ -82,7 +85,7 @@ def _correction_warning(cut: Cutting, unit: str) -> tuple[str, ...]:
     found = cut.entries.filter(kind=LedgerEntry.Kind.ADJUSTED).aggregate(change=Sum("change"))["change"]
     if not found:
         return ()
-    difference = f"{abs(found):,} {unit} {'longer' if found > 0 else 'shorter'}"
+    difference = f"{show_length(abs(found), unit)} {'longer' if found > 0 else 'shorter'}"
     return (f"These lengths make the reel {difference} than the books say. The ledger will be corrected.",)
 
 

@@ -8,6 +8,8 @@ from html import escape
 
 from django.utils.safestring import SafeString
 
+from solver.engine.problem import show_length
+
 SYMBOLS = {"forced": "◆", "late": "▲", "future": "»", "linkup": "∞"}
 
 # How many characters fit along a whole bar. The style sheet shows the captions of one width.
@@ -52,7 +54,7 @@ def reel_bar(
         # A cut is thinner than its neighbours' outlines, so it is drawn over them.
         (cuts if "bar-cut" in stretch.attributes else shapes).append(shape)
         start += stretch.length
-    words = escape(f"{length:,} {unit}: " + "; ".join(stretch.title for stretch in stretches))
+    words = escape(f"{show_length(length, unit)}: " + "; ".join(stretch.title for stretch in stretches))
     return SafeString(f'<svg class="bar" role="img" aria-label="{words}">{"".join(shapes + cuts)}</svg>')
 
 
@@ -61,13 +63,13 @@ def _stretches(pieces: Sequence[BarPiece], scrap: int, remnant: int, unit: str) 
         marks = piece.marks
         symbols = "".join(SYMBOLS[mark] for mark in marks)
         short = f"{symbols} {piece.length:,}".strip()
-        title = ", ".join([piece.label, f"{piece.length:,} {unit}", *marks])
+        title = ", ".join([piece.label, show_length(piece.length, unit), *marks])
         captions = (f"{symbols} {piece.label} · {piece.length:,}".strip(), short, symbols, symbols[:1])
         yield _Stretch(piece.length, f'class="{" ".join(["bar-piece", *marks[:1]])}"', title, captions)
-        yield _Stretch(piece.cut, 'class="bar-cut"', f"cut loss {piece.cut:,} {unit}")
-    yield _Stretch(scrap, 'class="bar-scrap" fill="url(#scrap)"', f"scrap {scrap:,} {unit}")
+        yield _Stretch(piece.cut, 'class="bar-cut"', f"cut loss {show_length(piece.cut, unit)}")
+    yield _Stretch(scrap, 'class="bar-scrap" fill="url(#scrap)"', f"scrap {show_length(scrap, unit)}")
     captions_left = (f"{remnant:,} left", f"{remnant:,}")
-    yield _Stretch(remnant, 'class="bar-remnant"', f"remnant {remnant:,} {unit}", captions_left)
+    yield _Stretch(remnant, 'class="bar-remnant"', f"remnant {show_length(remnant, unit)}", captions_left)
 
 
 def _shape(stretch: _Stretch, x: float, width: float) -> str:

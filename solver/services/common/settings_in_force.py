@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 from inventory.models import CableType, Site
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS, DEFAULT_PROCESSING_DAYS
-from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, Rules, SubitemClass
+from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, Rules, SubitemClass, show_length
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class SettingsInForce:
     future_weeks: int
 
     def show(self, length: int) -> str:
-        return f"{length:,} {self.unit}"
+        return show_length(length, self.unit)
 
 
 def settings_for(cable_type: CableType, site: Site | None = None) -> SettingsInForce:

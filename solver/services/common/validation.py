@@ -3,7 +3,8 @@
 from django.core.exceptions import ValidationError
 from django.db.models import Model
 
-from inventory.models import MAX_LENGTH, Site, one_line
+from inventory.models import Site, one_line
+from solver.engine.problem import MAX_LENGTH
 from solver.services.common.errors import Refusal
 
 

@@ -104,7 +104,7 @@ def _write_rows(plan: Plan, solved: engine.Plan) -> None:
             tolerance=piece.tolerance,
             cut=piece.cut,
             lateness=piece.lateness,
-            freight=Decimal((problem.rate(plant, piece) or 0) * piece.length) / plan.rate_scale,
+            freight=Decimal(problem.freight(plant, piece)) / plan.rate_scale,
             ship_length=ship_length,
         )
 

@@ -14,7 +14,7 @@ from inventory import clock
 from inventory.bulk import BATCH
 from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass, subitem_label
-from solver.engine.problem import listed
+from solver.engine.problem import listed, show_length
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History, apply_changes, as_recorded, record
 from solver.services.common.locks import lock_cable_types
@@ -51,7 +51,7 @@ def add_subitems(new: Sequence[NewSubitem], *, actor: User | None, reason: str =
     subitems = _store(new)
     with History(actor, reason) as history:
         for item, subitem in zip(new, subitems, strict=True):
-            summary = f"{subitem} ordered: {item.length:,} {unit} of {item.cable_type}."
+            summary = f"{subitem} ordered: {show_length(item.length, unit)} of {item.cable_type}."
             history.add(Action.SUBITEM_ORDERED, summary, subitem, after=_as_ordered(item))
     return subitems
 

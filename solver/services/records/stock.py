@@ -14,7 +14,7 @@ from inventory import clock
 from inventory.bulk import BATCH, save_many
 from inventory.ledger import Posting
 from inventory.models import CableType, LedgerEntry, Plant, Reel
-from solver.engine.problem import listed
+from solver.engine.problem import listed, show_length
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History, apply_changes
 from solver.services.common.locks import lock_cable_types, locked, locked_many
@@ -46,7 +46,7 @@ def receive_reels(
             posting.open(reel)
             history.add(
                 Action.REEL_RECEIVED,
-                f"Reel {reel} received at {item.plant} with {reel.length:,} {unit}.",
+                f"Reel {reel} received at {item.plant} with {show_length(reel.length, unit)}.",
                 reel_id=reel.pk,
                 after={
                     "cable_type": item.cable_type.name,
@@ -145,14 +145,16 @@ def _adjust(
             posting.add(reel, reverses.kind if reverses else LedgerEntry.Kind.ADJUSTED, change, reverses)
             history.add(
                 Action.REEL_ADJUSTED,
-                f"Reel {reel} adjusted from {before:,} to {reel.length:,} {unit}.",
+                f"Reel {reel} adjusted from {before:,} to {show_length(reel.length, unit)}.",
                 reel_id=reel.pk,
                 before={"length": before},
                 after={"length": reel.length},
             )
         posting.save()
         for reel in _reserved(changes):
-            released += release_overflow(reel, history, f"reel {reel} has only {reel.length:,} {unit}")
+            released += release_overflow(
+                reel, history, f"reel {reel} has only {show_length(reel.length, unit)}"
+            )
     return released
 
 
