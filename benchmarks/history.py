@@ -66,7 +66,7 @@ def build(subitem_count: int = 250_000, cable_types: int = 26, weeks: int = WEEK
     company.take_in(weeks + 1, CURRENT_SUBITEMS * 4 // 5, CURRENT_REELS // 3)
     latest = company.run()
     company.ask_what_if(latest.jobs.earliest("pk").plan)
-    trends.tally_closed_weeks()
+    trends.store_past_weeks()
     if connection.vendor == "postgresql":
         # As autovacuum would have done over the years.
         with connection.cursor() as cursor:

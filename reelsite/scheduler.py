@@ -53,7 +53,7 @@ class Scheduler(beat.Scheduler):
             Duty("start the weekly run", schedule.start_weekly_run_if_owed),
             Duty("hand out stuck jobs", jobs.sweep),
             Duty("send e-mail", notification.tell_of_ended_runs),
-            Duty("tally the trends", trends.tally_closed_weeks, every_seconds=300),
+            Duty("store the trends", trends.store_past_weeks, every_seconds=300),
             Duty("clear expired logins", SessionStore.clear_expired, every_seconds=3600),
         ]
 

@@ -25,7 +25,7 @@ from solver.services.planning import approval, editing
 from solver.services.records import cutting
 from solver.services.records.ordering import add_subitems
 from solver.services.records.stock import receive_reels
-from solver.services.reports.trends import tally_closed_weeks
+from solver.services.reports.trends import store_past_weeks
 from solver.services.running import jobs, runs
 
 WEEKS = 26
@@ -40,7 +40,7 @@ def make_history(weeks: int = WEEKS) -> None:
         while not add_week(weeks_ago):
             time.sleep(_PAUSE_SECONDS)
         time.sleep(_PAUSE_SECONDS)
-    tally_closed_weeks()
+    store_past_weeks()
 
 
 @transaction.atomic

@@ -75,7 +75,7 @@ def trends(weeks: int, cable_type: int | None = None, plant: int | None = None) 
     return Trends({week: by_week[week] for week in _mondays(began)}, dict(by_type), dict(by_plant), whole)
 
 
-def tally_closed_weeks() -> None:
+def store_past_weeks() -> None:
     """Store the weeks that have ended, and again those that the ledger has touched since."""
     this_week = monday_of(clock.today())
     if _first_unstored_week() >= this_week:

@@ -8,7 +8,7 @@ from orders.models import Destination, FreightRate
 from solver.models import Cutting, WeekTally
 from solver.services.common.reservations import live
 from solver.services.records import cutting, stock
-from solver.services.reports.trends import tally_closed_weeks, trends
+from solver.services.reports.trends import store_past_weeks, trends
 
 MONDAY = date(2027, 3, 1)
 
@@ -29,7 +29,7 @@ def weekly(measure, week=3, **filters):
 
 def tally(week=3):
     with in_week(week):
-        tally_closed_weeks()
+        store_past_weeks()
 
 
 @pytest.fixture
