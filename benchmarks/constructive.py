@@ -8,6 +8,7 @@ from __future__ import annotations
 import resource
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import median
@@ -18,6 +19,8 @@ import click
 from solver.engine import Plan, Problem, load_problem, make_plan
 from solver.engine.best_fit import best_fit
 from solver.engine.constructive import construct
+from solver.engine.constructive.look_ahead import first_offer
+from solver.engine.goals import score
 from solver.engine.problem import Choice
 from solver.engine.synthetic import synthetic_problem
 
@@ -65,6 +68,27 @@ def report_size(problems: Sequence[Problem], target: str) -> None:
     click.echo(f"  service at worst {worst:.0%} of best fit's; the process's peak memory {peak:,.0f} MB")
 
 
+def report_look_ahead(problems: Sequence[Problem]) -> None:
+    """How much of each plan the look-ahead's provisional plan had settled before the twelve levels ran."""
+    counts: Counter[str] = Counter()
+    before: Counter[str] = Counter()
+    after: Counter[str] = Counter()
+    for problem in problems:
+        homes, choice = first_offer(problem).homes, construct(problem)
+        before.update(score(problem, homes))
+        after.update(score(problem, choice))
+        for subitem, reel in choice.items():
+            if not problem.pieces[subitem].due:
+                counts["futures"] += 1
+            elif subitem not in homes:
+                counts["added later"] += 1
+            else:
+                counts["on the provisional reel" if homes[subitem] == reel else "moved by the levels"] += 1
+    click.echo(f"  pieces: {', '.join(f'{count:,} {name}' for name, count in counts.most_common())}")
+    changes = (f"{goal} {before[goal]:,} to {after[goal]:,}" for goal in before)
+    click.echo(f"  from the provisional plan to the final one: {', '.join(changes)}")
+
+
 def report_folder(folder: Path) -> None:
     click.echo(f"{folder.name}: constructive / best fit")
     click.echo(f"  {'':16}{'CPU s':>7}{'assigned':>12}" + "".join(f"{goal:>15}" for goal in GOALS_SHOWN))
@@ -83,6 +107,7 @@ def main(folders: Sequence[Path]) -> None:
         report_folder(folder)
     if not folders:
         report_size(weeks(100, 150, seeds=10), "0.2 s")
+        report_look_ahead(weeks(100, 150, seeds=10))
         report_size(weeks(1_000, 1_500, seeds=1), "10 s and 1 GB")
 
 

@@ -121,8 +121,8 @@ def _solve_file(
     piped_in = str(path) == "-"
     try:
         problem = read_problem(read_json(sys.stdin.buffer)) if piped_in else load_problem(path)
-        for doubt in input_warnings(problem):
-            click.echo(f"Warning: {doubt}", err=True)
+        for warning in input_warnings(problem):
+            click.echo(f"Warning: {warning}", err=True)
         plan = solve(problem)
     except ProblemError as error:
         raise BadInput(str(error) if piped_in else f"{path}: {error}") from error

@@ -1,10 +1,11 @@
-"""The absolute rules. Every plan passes here, whoever made it."""
+"""Checks a choice of reels against the absolute rules. Every plan passes here, whoever made it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from solver.engine.eligibility import refusal
 from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel
 
@@ -16,6 +17,17 @@ class Fault:
 
     def __str__(self) -> str:
         return f"Rule {self.rule}: {self.message}"
+
+
+class RulesBroken(ValueError):
+    """Its message gives each broken rule's number and the figures."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.faults))
 
 
 def check(problem: Problem, choice: Choice) -> list[Fault]:
@@ -39,11 +51,7 @@ def reel_faults(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> Iterat
             f"reel {reel.id} has {problem.show(reel.length)}, but {_names(pieces)} would take "
             f"{problem.show(reel.length - spare)} with cuts: {problem.show(-spare)} too much.",
         )
-    for piece in pieces:
-        if piece.plant not in (None, reel.plant):
-            yield Fault(6, f"{piece.id} must come from {piece.plant}, and reel {reel.id} is at {reel.plant}.")
-        elif problem.rate(reel.plant, piece) is None:
-            yield Fault(4, f"{reel.plant} has no rate to {piece.destination}, where {piece.id} is going.")
+    yield from (Fault(*found) for piece in pieces if (found := refusal(problem, reel, piece)))
     if spare >= 0 and (why := _why_futures_wait(problem, reel, pieces)):
         futures = _names([piece for piece in pieces if not piece.due])
         yield Fault(5, f"a future ({futures}) is assigned only to eliminate a short remnant, and {why}.")

@@ -1,4 +1,4 @@
-"""From dates to the numbers that a problem holds."""
+"""Converts want dates and shutdown dates into the week numbers that a problem holds."""
 
 from __future__ import annotations
 

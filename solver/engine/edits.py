@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from solver.engine.checker import Fault, check, reel_faults
+from solver.engine.checker import Fault, RulesBroken, check, reel_faults
+from solver.engine.eligibility import refusal
 from solver.engine.goals import GOALS, rank, reel_score
 from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel, longest_first
@@ -17,15 +18,8 @@ from solver.engine.reel_space import Space, find_places
 Moves = Mapping[str, str | None]
 
 
-class EditRefused(ValueError):
-    """The change would break a rule; the message gives the rule and the numbers."""
-
-    def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = list(faults)
-        super().__init__(self.faults)
-
-    def __str__(self) -> str:
-        return " ".join(map(str, self.faults))
+class EditRefused(RulesBroken):
+    """The change would break a rule."""
 
 
 @dataclass(frozen=True)
@@ -97,12 +91,12 @@ class Draft:
         return [piece for piece in self.loads.get(reel, ()) if piece.due]
 
     @cached_property
-    def rooms(self) -> dict[str, dict[str, Space]]:
+    def spaces(self) -> dict[str, dict[str, Space]]:
         """By plant and reel: the room for a due piece, to which futures give way."""
-        rooms: dict[str, dict[str, Space]] = {plant.id: {} for plant in self.problem.plants}
+        spaces: dict[str, dict[str, Space]] = {plant.id: {} for plant in self.problem.plants}
         for reel in self.problem.reels:
-            rooms[reel.plant][reel.id] = Space.on(reel, self.due_on(reel.id))
-        return rooms
+            spaces[reel.plant][reel.id] = Space.on(reel, self.due_on(reel.id))
+        return spaces
 
     def moving(self, piece: Piece, reel: Reel) -> Moves:
         """All that has to change for the piece to be on the reel."""
@@ -212,21 +206,21 @@ class Draft:
     def _places_for(self, mates: Sequence[Piece], piece: Piece, reel: Reel) -> dict[str, str]:
         """Reels at the same plant for the rest of the piece's linkup."""
         for mate in mates:
-            if self.problem.rate(reel.plant, mate) is None:
-                _refuse(fault for fault in reel_faults(self.problem, reel, [mate]) if fault.rule in (4, 6))
-        rooms = dict(self.rooms[reel.plant])
-        rooms[reel.id] = rooms[reel.id].less(piece)
+            if found := refusal(self.problem, reel, mate):
+                raise EditRefused([Fault(*found)])
+        spaces = dict(self.spaces[reel.plant])
+        spaces[reel.id] = spaces[reel.id].less(piece)
         if piece.due:
-            places = find_places(mates, list(rooms.values()))
+            places = find_places(mates, list(spaces.values()))
         else:
             group = self.problem.group_of(piece)
             places = find_places(
                 mates,
-                [room for room in rooms.values() if self._takes_futures(room.reel)],
+                [space for space in spaces.values() if self._takes_futures(space.reel)],
                 lambda found: not self.faults(self.with_stranded({piece.id: reel.id, **found}, keep=group)),
             )
         if places is None:
-            raise EditRefused([self._no_room(mates, reel.plant, rooms.values())])
+            raise EditRefused([self._no_room(mates, reel.plant, spaces.values())])
         return places
 
     def _takes_futures(self, reel: str) -> bool:
@@ -234,9 +228,9 @@ class Draft:
         length = self.problem.reel_by_id[reel].length
         return bool(due) and load_of(self.problem.rules, length, due).leaves_short_remnant
 
-    def _no_room(self, mates: Sequence[Piece], plant: str, rooms: Iterable[Space]) -> Fault:
+    def _no_room(self, mates: Sequence[Piece], plant: str, spaces: Iterable[Space]) -> Fault:
         show, longest = self.problem.show, longest_first(mates)[0]
-        most = max(0, *(room.longest(longest) for room in rooms))
+        most = max(0, *(space.longest(longest) for space in spaces))
         if longest.length > most:
             why = (
                 f"{longest.id} needs {show(longest.length)}, while no reel there would have over {show(most)}"

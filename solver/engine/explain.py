@@ -89,21 +89,21 @@ class _Explainer:
         what = f"linkup {leader.linkup}" if leader.linkup else "it"
         saving = show_value(self.problem.unit, "freight", freight[plant] - freight[cheapest], self.rate_scale)
         opening = f"{cheapest} would ship {what} for {saving} less freight"
-        rooms = self.draft.rooms[cheapest].values()
-        if fitting := [room for room in rooms if room.holds(leader)]:
+        spaces = self.draft.spaces[cheapest].values()
+        if fitting := [space for space in spaces if space.holds(leader)]:
             verdict, against = self._verdict(
                 leader, self.problem.reel_by_id[min(fitting).reel], plant_too=True
             )
             return f"{opening}, {'but' if against else 'and'} {verdict}."
-        if not rooms:
+        if not spaces:
             return f"{opening}, but has no stock."
-        most = self.show(max(0, *(room.longest(leader) for room in rooms)))
+        most = self.show(max(0, *(space.longest(leader) for space in spaces)))
         needs = f"{leader.id} needs" if leader.linkup else "it needs"
         return f"{opening}, but {needs} {self.show(leader.length)} and no reel there has over {most} free."
 
     def _verdict(self, piece: Piece, other: Reel, plant_too: bool = False) -> tuple[str, bool]:
         """What moving there would do, and whether that speaks against it."""
-        if not self.draft.rooms[other.plant][other.id].holds(piece):
+        if not self.draft.spaces[other.plant][other.id].holds(piece):
             return self._taken(piece, other), True
         try:
             changes = self.draft.option(piece, other).changes
@@ -118,7 +118,7 @@ class _Explainer:
 
     def _taken(self, piece: Piece, other: Reel) -> str:
         holders = self.draft.due_on(other.id)
-        free = max(0, self.draft.rooms[other.plant][other.id].longest(piece))
+        free = max(0, self.draft.spaces[other.plant][other.id].longest(piece))
         names = listed([holder.id for holder in holders], MOST_NAMES)
         taken = f"it has only {self.show(free)} free beside {names}" if free else f"it is used up by {names}"
         swaps = [

@@ -1,4 +1,4 @@
-"""Numbers and goals in the staff's words."""
+"""Describes goals, their values and changes in them in words for staff."""
 
 from __future__ import annotations
 

@@ -1,11 +1,11 @@
-"""The goals, each defined once, for the checker and the optimiser alike."""
+"""Defines each goal once, for the checker and the optimiser alike, and scores a plan on them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from solver.engine.load import Load, Whole, load_of
+from solver.engine.load import Ints, Load, load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel
 
 MORE, LESS = 1, -1
@@ -24,7 +24,7 @@ class Goal:
     sense: int
     label: str
     per_piece: Callable[[Problem, str, Piece], int] | None = None
-    per_reel: Callable[[Load], Whole] | None = None
+    per_reel: Callable[[Load], Ints] | None = None
     ignores_long_remnants: bool = False
 
     def on_reel(self, problem: Problem, plant: str, pieces: Sequence[Piece], load: Load) -> int:
@@ -34,16 +34,16 @@ class Goal:
         return value
 
 
-def _combined_pieces(load: Load) -> Whole:
+def _combined_pieces(load: Load) -> Ints:
     return load.pieces * (load.is_match & (load.pieces > 1))
 
 
-def _near_scrap(load: Load) -> Whole:
+def _near_scrap(load: Load) -> Ints:
     remnant = load.remnant
     return (remnant > 0) & (remnant <= load.rules.scrap_limit + load.rules.near_scrap_band)
 
 
-def _reel_goal(name: str, sense: int, label: str, value: Callable[[Load], Whole]) -> Goal:
+def _reel_goal(name: str, sense: int, label: str, value: Callable[[Load], Ints]) -> Goal:
     """For a goal that ignores long remnants. Any other is a plain `Goal`."""
     return Goal(name, sense, label, per_reel=value, ignores_long_remnants=True)
 
@@ -71,7 +71,7 @@ def _moved_below(policy: tuple[str, ...], goal: str, anchor: str) -> tuple[str, 
     return tuple(rest)
 
 
-DEFAULT_POLICY = tuple(GOALS)
+DEFAULT_POLICY = tuple(goal.name for goal in _IN_DEFAULT_ORDER)
 POLICIES = {
     "default": DEFAULT_POLICY,
     "least_waste": _moved_below(DEFAULT_POLICY, "combinations", "near_scrap"),

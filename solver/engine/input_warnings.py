@@ -1,4 +1,4 @@
-"""What is legal in a problem, but more likely a slip than meant."""
+"""Warns of likely typing errors, such as destinations that differ only in case."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""JSON as people save and mistype it: every refusal says where, what, and what would do."""
+"""Reads JSON strictly, with errors that give the place, the fault and a likely fix."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What becomes of one reel under its load."""
+"""Splits a reel's length into shipped length, cut loss, scrap and remnant."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from solver.engine.problem import Piece, Rules
 
 # An int, or a NumPy array of them. `Load` has no branches, so that one definition
 # serves the checker, a reel at a time, and the optimiser, a table at a time.
-Whole = Any
+Ints = Any
 
 
 class Cuttable(Protocol):
@@ -27,13 +27,13 @@ class Load:
     """A reel's length and the totals of the pieces on it. With no pieces, the reel is untouched."""
 
     rules: Rules
-    length: Whole
-    pieces: Whole = 0
-    ordered: Whole = 0
-    cuts: Whole = 0
-    smallest_cut: Whole = 0
-    tolerance: Whole = 0
-    futures: Whole = 0
+    length: Ints
+    pieces: Ints = 0
+    ordered: Ints = 0
+    cuts: Ints = 0
+    smallest_cut: Ints = 0
+    tolerance: Ints = 0
+    futures: Ints = 0
 
     @classmethod
     def of(cls, rules: Rules, length: int, pieces: Sequence[Cuttable], futures: int = 0) -> Load:
@@ -49,43 +49,43 @@ class Load:
         )
 
     @property
-    def spare(self) -> Whole:
+    def spare(self) -> Ints:
         """The last piece may take the reel's end, which saves the smallest cut."""
         return self.length - self.ordered - self.cuts + self.smallest_cut
 
     @property
-    def emptied(self) -> Whole:
+    def emptied(self) -> Ints:
         return (self.pieces > 0) & (self.spare - self.tolerance <= self.rules.scrap_limit)
 
     @property
-    def remnant(self) -> Whole:
+    def remnant(self) -> Ints:
         return (self.length - self.ordered - self.cuts) * (1 - self.emptied)
 
     @property
-    def cut_loss(self) -> Whole:
+    def cut_loss(self) -> Ints:
         return self.cuts - self.smallest_cut * self.emptied
 
     @property
-    def scrap(self) -> Whole:
+    def scrap(self) -> Ints:
         beyond = self.spare - self.tolerance
         return beyond * (beyond > 0) * self.emptied
 
     @property
-    def over_shipment(self) -> Whole:
+    def over_shipment(self) -> Ints:
         return self.spare * self.emptied - self.scrap
 
     @property
-    def is_match(self) -> Whole:
+    def is_match(self) -> Ints:
         close = (self.spare <= self.rules.match_window) | (self.spare <= self.tolerance)
         return (self.pieces > 0) & (self.futures == 0) & close
 
     @property
-    def leaves_short_remnant(self) -> Whole:
+    def leaves_short_remnant(self) -> Ints:
         remnant = self.remnant
         return (remnant > 0) & (remnant < self.rules.short_remnant)
 
     @property
-    def long_spare(self) -> Whole:
+    def long_spare(self) -> Ints:
         """With more to spare than this, the reel is no match and its remnant is past every limit."""
         rules = self.rules
         limit = max(rules.short_remnant, rules.scrap_limit + rules.near_scrap_band, rules.match_window)

@@ -1,4 +1,4 @@
-"""Whether pieces fit the stock of one plant: quickly by the tightest reel, or by a complete search."""
+"""Decides whether pieces fit on one plant's reels: by best fit first, then by a complete search."""
 
 from __future__ import annotations
 
@@ -8,45 +8,37 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from solver.engine.problem import Choice, Piece, Problem, longest_first
-from solver.engine.reel_space import Space
+from solver.engine.reel_space import Space, spaces_for
 
 
-def rooms_by_plant(problem: Problem, choice: Choice) -> dict[str, list[Space]]:
+def spaces_by_plant(problem: Problem, choice: Choice) -> dict[str, list[Space]]:
     """Each plant's reels under a choice, tightest first."""
-    rooms = {reel.id: Space.on(reel) for reel in problem.reels}
+    spaces = {reel.id: Space.on(reel) for reel in problem.reels}
     for subitem, reel in choice.items():
-        rooms[reel] = rooms[reel].less(problem.pieces[subitem])
+        spaces[reel] = spaces[reel].less(problem.pieces[subitem])
     by_plant: dict[str, list[Space]] = {plant.id: [] for plant in problem.plants}
-    for room in sorted(rooms.values()):
-        by_plant[problem.reel_by_id[room.reel].plant].append(room)
+    for space in sorted(spaces.values()):
+        by_plant[problem.reel_by_id[space.reel].plant].append(space)
     return by_plant
 
 
-def tightest(rooms: Sequence[Space], piece: Piece, start: int = 0) -> int | None:
-    """Where in sorted rooms the first one is that takes the piece."""
-    for index in range(bisect_left(rooms, (piece.length,), start), len(rooms)):
-        if rooms[index].holds(piece):
-            return index
-    return None
-
-
-def take_tightest(rooms: list[Space], piece: Piece) -> str | None:
-    """Put a piece on the tightest of the sorted rooms that takes it, and name that reel."""
-    if (index := tightest(rooms, piece)) is None:
+def take_tightest(spaces: list[Space], piece: Piece) -> str | None:
+    """Put a piece on the tightest of the sorted spaces that takes it, and name that reel."""
+    if (index := next(spaces_for(piece, spaces), None)) is None:
         return None
-    room = rooms.pop(index)
-    insort(rooms, room.less(piece))
-    return room.reel
+    space = spaces.pop(index)
+    insort(spaces, space.less(piece))
+    return space.reel
 
 
-def fit_tightest(rooms: list[Space], pieces: Iterable[Piece]) -> dict[str, str] | None:
-    """Put each piece in turn on its tightest reel. Sorted `rooms` change only if all of them fit."""
-    trial, placed = rooms.copy(), {}
+def fit_tightest(spaces: list[Space], pieces: Iterable[Piece]) -> dict[str, str] | None:
+    """Put each piece in turn on its tightest reel. Sorted `spaces` change only if all of them fit."""
+    trial, placed = spaces.copy(), {}
     for piece in pieces:
         if (reel := take_tightest(trial, piece)) is None:
             return None
         placed[piece.id] = reel
-    rooms[:] = trial
+    spaces[:] = trial
     return placed
 
 
@@ -58,43 +50,43 @@ class Packing:
     proved: bool = True
 
 
-def pack(rooms: Sequence[Space], pieces: Iterable[Piece], steps: int) -> Packing:
-    """Find every piece a place in sorted rooms, or prove that there is none, within so many steps."""
+def pack(spaces: Sequence[Space], pieces: Iterable[Piece], steps: int) -> Packing:
+    """Find every piece a place in sorted spaces, or prove that there is none, within so many steps."""
     ordered = longest_first(pieces)
-    if (choice := fit_tightest(list(rooms), ordered)) is not None:
+    if (choice := fit_tightest(list(spaces), ordered)) is not None:
         return Packing(choice)
-    usable = [room for room in rooms if room.free >= ordered[-1].length]
+    usable = [space for space in spaces if space.free >= ordered[-1].length]
     if _plainly_too_much(usable, ordered):
         return Packing(None)
     return _search(usable, ordered, steps)
 
 
-def _plainly_too_much(rooms: Sequence[Space], pieces: Sequence[Piece]) -> bool:
+def _plainly_too_much(spaces: Sequence[Space], pieces: Sequence[Piece]) -> bool:
     """The longest k pieces need the reels that take the k-th: enough length there, and enough places."""
     widest = max(piece.cut for piece in pieces)
     narrowest = min(piece.cut for piece in pieces)
     needed = 0
     for count, piece in enumerate(pieces, start=1):
         needed += piece.length + piece.cut
-        long_enough = rooms[bisect_left(rooms, (piece.length,)) :]
+        long_enough = spaces[bisect_left(spaces, (piece.length,)) :]
         if len(long_enough) >= count:
             continue
-        if needed > sum(_capacity(room, widest) for room in long_enough):
+        if needed > sum(_capacity(space, widest) for space in long_enough):
             return True
-        if count > sum((room.free + narrowest) // (piece.length + narrowest) for room in long_enough):
+        if count > sum((space.free + narrowest) // (piece.length + narrowest) for space in long_enough):
             return True
     return False
 
 
-def _capacity(room: Space, widest_cut: int) -> int:
-    return room.free + min(room.smallest_cut, widest_cut)
+def _capacity(space: Space, widest_cut: int) -> int:
+    return space.free + min(space.smallest_cut, widest_cut)
 
 
-def _search(rooms: Sequence[Space], pieces: Sequence[Piece], steps: int) -> Packing:
+def _search(spaces: Sequence[Space], pieces: Sequence[Piece], steps: int) -> Packing:
     """Fill one reel at a time, beginning each with the longest piece that is left."""
     search = _Search(pieces, steps)
-    slack = sum(_capacity(room, search.widest) for room in rooms) - sum(p.length + p.cut for p in pieces)
-    stack = [search.fillings(tuple(rooms), tuple(pieces), slack)]
+    slack = sum(_capacity(space, search.widest) for space in spaces) - sum(p.length + p.cut for p in pieces)
+    stack = [search.fillings(tuple(spaces), tuple(pieces), slack)]
     filled: list[tuple[str, tuple[Piece, ...]]] = []
     while stack:
         del filled[len(stack) - 1 :]
@@ -106,14 +98,14 @@ def _search(rooms: Sequence[Space], pieces: Sequence[Piece], steps: int) -> Pack
         filled.append((step.reel, step.load))
         if not step.pieces:
             return Packing({piece.id: reel for reel, load in filled for piece in load})
-        stack.append(search.fillings(step.rooms, step.pieces, step.slack))
+        stack.append(search.fillings(step.spaces, step.pieces, step.slack))
     return Packing(None)
 
 
 class _Step(NamedTuple):
     reel: str
     load: tuple[Piece, ...]
-    rooms: tuple[Space, ...]
+    spaces: tuple[Space, ...]
     pieces: tuple[Piece, ...]
     slack: int
 
@@ -123,34 +115,34 @@ class _Search:
         self.widest = max(piece.cut for piece in pieces)
         self.steps = steps
 
-    def fillings(self, rooms: tuple[Space, ...], pieces: tuple[Piece, ...], slack: int) -> Iterator[_Step]:
+    def fillings(self, spaces: tuple[Space, ...], pieces: tuple[Piece, ...], slack: int) -> Iterator[_Step]:
         """Every way to finish a reel that has the first piece, losing no more length than can be spared."""
         first, rest = pieces[0], pieces[1:]
-        self.steps -= 1 + (len(rooms) + len(pieces)) // 20
-        for index, room in enumerate(rooms):
-            if not room.holds(first) or (index and rooms[index - 1]._replace(reel=room.reel) == room):
+        self.steps -= 1 + (len(spaces) + len(pieces)) // 20
+        for index, space in enumerate(spaces):
+            if not space.holds(first) or (index and spaces[index - 1]._replace(reel=space.reel) == space):
                 continue
-            for end, taken in self._full_loads(room.less(first), rest):
-                lost = _capacity(room, self.widest) - (room.free - end.free)
+            for end, taken in self._full_loads(space.less(first), rest):
+                lost = _capacity(space, self.widest) - (space.free - end.free)
                 if lost <= slack:
                     load = (first, *(rest[place] for place in taken))
                     left = tuple(piece for place, piece in enumerate(rest) if place not in taken)
-                    yield _Step(room.reel, load, rooms[:index] + rooms[index + 1 :], left, slack - lost)
+                    yield _Step(space.reel, load, spaces[:index] + spaces[index + 1 :], left, slack - lost)
 
-    def _full_loads(self, room: Space, pieces: Sequence[Piece]) -> Iterator[tuple[Space, tuple[int, ...]]]:
+    def _full_loads(self, space: Space, pieces: Sequence[Piece]) -> Iterator[tuple[Space, tuple[int, ...]]]:
         """The loads that no further piece could join. Taking a piece off a reel never overloads it."""
-        stack: list[tuple[Space, tuple[int, ...]]] = [(room, ())]
+        stack: list[tuple[Space, tuple[int, ...]]] = [(space, ())]
         while stack and self.steps >= 0:
-            room, taken = stack.pop()
+            space, taken = stack.pop()
             self.steps -= 1 + len(pieces) // 5
             fitting = [
-                place for place, piece in enumerate(pieces) if room.holds(piece) and place not in taken
+                place for place, piece in enumerate(pieces) if space.holds(piece) and place not in taken
             ]
             if not fitting:
-                yield room, taken
+                yield space, taken
             start = taken[-1] + 1 if taken else 0
             stack.extend(
-                (room.less(pieces[place]), (*taken, place))
+                (space.less(pieces[place]), (*taken, place))
                 for place in reversed(fitting)
                 if place == start or (place > start and not _alike(pieces[place - 1], pieces[place]))
             )

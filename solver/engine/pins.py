@@ -1,4 +1,4 @@
-"""Pins: a pinned subitem is on its reel, and so its whole linkup is at that reel's plant."""
+"""Places pinned subitems and the rest of their linkups, or names the pins that conflict."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from solver.engine.checker import reel_faults
-from solver.engine.packing import pack, rooms_by_plant
+from solver.engine.packing import pack, spaces_by_plant
 from solver.engine.problem import Piece, Problem, ProblemError, listed
 
 _SEARCH_STEPS = 1_000_000
@@ -75,7 +75,7 @@ def _lone_conflicts(problem: Problem, pins: Sequence[Piece]) -> Iterator[_Confli
             yield _Conflict([pin], f"reel {pin.pinned_reel} is not in stock.")
         elif fault := next(reel_faults(problem, reel, [pin]), None):
             yield _Conflict([pin], fault.message)
-        elif barred := [p for p in problem.group_of(pin) if problem.rate(reel.plant, p) is None]:
+        elif barred := [p for p in problem.group_of(pin) if not problem.supplies(reel.plant, p)]:
             member = min(piece.id for piece in barred)
             yield _Conflict(
                 [pin], f"{reel.plant} may not supply {member}, which is in linkup {pin.linkup} too."
@@ -108,9 +108,9 @@ def _place_linkups(
     dragged: dict[str, list[Piece]] = defaultdict(list)
     for members in linkups:
         dragged[_pinned_plants(problem, members)[0]] += [piece for piece in members if not piece.pinned_reel]
-    rooms = rooms_by_plant(problem, choice)
+    spaces = spaces_by_plant(problem, choice)
     for plant, pieces in sorted(dragged.items()):
-        packing = pack(rooms[plant], pieces, _SEARCH_STEPS)
+        packing = pack(spaces[plant], pieces, _SEARCH_STEPS)
         if packing.choice is not None:
             choice.update(packing.choice)
         else:
@@ -124,8 +124,8 @@ def _blame(problem: Problem, plant: str, dragged: Sequence[Piece], proved: bool)
     for label in labels:
         pins = [piece for piece in problem.linkups[label] if piece.pinned_reel]
         rest = [piece for piece in dragged if piece.linkup == label]
-        rooms = rooms_by_plant(problem, {pin.id: str(pin.pinned_reel) for pin in pins})[plant]
-        alone = pack(rooms, rest, _SEARCH_STEPS // (4 * len(labels)))
+        spaces = spaces_by_plant(problem, {pin.id: str(pin.pinned_reel) for pin in pins})[plant]
+        alone = pack(spaces, rest, _SEARCH_STEPS // (4 * len(labels)))
         if alone.choice is None and alone.proved:
             hopeless.append(_no_room(problem, plant, pins, rest, proved=True))
     shortest = min(piece.length for piece in dragged)

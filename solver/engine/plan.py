@@ -1,13 +1,13 @@
-"""A legal choice of reels with all that follows from it, and the plan file."""
+"""A plan: a checked choice of reels with its score and reasons, and the plan file."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from solver.engine.checker import Fault, check
+from solver.engine.checker import RulesBroken, check
 from solver.engine.goals import score
 from solver.engine.load import load_of, ship_lengths
 from solver.engine.problem import Choice, Problem, longest_first
@@ -20,15 +20,8 @@ _PASSED_OVER = {
 }
 
 
-class IllegalPlan(ValueError):
+class IllegalPlan(RulesBroken):
     """A choice of reels breaks an absolute rule."""
-
-    def __init__(self, faults: Sequence[Fault]) -> None:
-        super().__init__(faults)
-        self.faults = list(faults)
-
-    def __str__(self) -> str:
-        return " ".join(map(str, self.faults))
 
 
 @dataclass(frozen=True)
@@ -113,7 +106,7 @@ def make_plan(
     seconds: float = 0.0,
     constructive: Plan | None = None,
 ) -> Plan:
-    """The one way to a plan: past the checker. Raises `IllegalPlan`."""
+    """Check a choice of reels and make its `Plan`. Raises `IllegalPlan`."""
     if faults := check(problem, choice):
         raise IllegalPlan(faults)
     whole_bounds = {goal: int(bound) for goal, bound in (bounds or {}).items()}

@@ -1,4 +1,4 @@
-"""One cable type's week: its stock, its orders and the settings that govern them."""
+"""The problem: one cable type's reels, subitems and plants for a week, with its settings and limits."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 UNITS = ("ft", "m")
 STANDARD = "standard"
@@ -79,21 +80,12 @@ class Subitem:
     pinned_reel: str | None = None
 
 
-@dataclass(frozen=True)
-class Piece:
+@dataclass(frozen=True, kw_only=True)
+class Piece(Subitem):
     """A subitem as the rules see it: its class looked up, and its linkup's lateness applied."""
 
-    id: str
-    length: int
     tolerance: int
     cut: int
-    lateness: int = 0
-    forced: bool = False
-    linkup: str | None = None
-    destination: str | None = None
-    preparation_weeks: int = 2
-    plant: str | None = None
-    pinned_reel: str | None = None
 
     @property
     def due(self) -> bool:
@@ -154,11 +146,10 @@ class Problem:
 
     def plants_for(self, group: Sequence[Piece]) -> list[str]:
         """The plants that may supply all of these pieces, by name."""
-        return [
-            plant
-            for plant in sorted(self.plant_by_id)
-            if all(self.rate(plant, piece) is not None for piece in group)
-        ]
+        return [plant for plant in sorted(self.plant_by_id) if all(self.supplies(plant, p) for p in group)]
+
+    def supplies(self, plant: str, piece: Piece) -> bool:
+        return self.rate(plant, piece) is not None
 
     def group_of(self, piece: Piece) -> tuple[Piece, ...]:
         """The pieces that ship together with this one, itself included."""
@@ -191,19 +182,8 @@ class Problem:
 
     def _piece(self, item: Subitem, lateness: int) -> Piece:
         kind = self.classes[item.class_name]
-        return Piece(
-            id=item.id,
-            length=item.length,
-            tolerance=kind.tolerance,
-            cut=kind.cut,
-            lateness=lateness,
-            forced=item.forced,
-            linkup=item.linkup,
-            destination=item.destination,
-            preparation_weeks=item.preparation_weeks,
-            plant=item.plant,
-            pinned_reel=item.pinned_reel,
-        )
+        stated: dict[str, Any] = vars(item) | {"lateness": lateness}
+        return Piece(**stated, tolerance=kind.tolerance, cut=kind.cut)
 
 
 def show_length(length: int, unit: str) -> str:

@@ -1,4 +1,4 @@
-"""The problem file: read strictly, and written back without its defaults."""
+"""Reads and writes the problem file. See docs/files.md."""
 
 from __future__ import annotations
 

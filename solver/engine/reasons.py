@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from solver.engine.packing import Packing, pack, rooms_by_plant
+from solver.engine.packing import Packing, pack, spaces_by_plant
 from solver.engine.problem import Choice, Piece, Problem, listed
 from solver.engine.reel_space import Space
 
 # Shared by all the searches for one plan, so that no number of linkups makes its reasons slow.
 _SEARCH_STEPS = 60_000
 
-Rooms = dict[str, list[Space]]
+SpacesByPlant = dict[str, list[Space]]
 
 
 class Reason(StrEnum):
@@ -54,9 +54,9 @@ class Unassigned:
 def find_reasons(problem: Problem, choice: Choice, passed_over: str) -> list[Unassigned]:
     """A reason for each subitem without a reel. `passed_over` says who left out those that could have one."""
     waiting = [group for group in problem.groups if group[0].id not in choice]
-    inquiry = _Inquiry(problem, choice, passed_over, linkups=sum(len(group) > 1 for group in waiting))
+    finder = _ReasonFinder(problem, choice, passed_over, linkups=sum(len(group) > 1 for group in waiting))
     waiting.sort(key=_urgency)
-    found = [row for group in waiting for row in inquiry.reasons(group)]
+    found = [row for group in waiting for row in finder.reasons(group)]
     return sorted(found, key=lambda row: row.subitem)
 
 
@@ -69,17 +69,17 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + "s" * (number != 1)
 
 
-class _Inquiry:
+class _ReasonFinder:
     def __init__(self, problem: Problem, choice: Choice, passed_over: str, linkups: int) -> None:
         self.problem = problem
         self.show = problem.show
         self.choice = choice
         self.passed_over = passed_over
         self.steps = _SEARCH_STEPS // max(1, linkups * len(problem.plants))
-        self.stock = rooms_by_plant(problem, {})
-        self.left = rooms_by_plant(problem, choice)
+        self.stock = spaces_by_plant(problem, {})
+        self.left = spaces_by_plant(problem, choice)
         self.assigned = [(_urgency(group), group) for group in problem.groups if group[0].id in choice]
-        self._last_ahead: tuple[list[str], Rooms] = ([], self.stock)
+        self._last_ahead: tuple[list[str], SpacesByPlant] = ([], self.stock)
 
     def reasons(self, group: Sequence[Piece]) -> list[Unassigned]:
         if not group[0].due:
@@ -143,12 +143,12 @@ class _Inquiry:
         return Reason.NO_PLANT_HOLDS_LINKUP, f"{self._needs(group)}: {why}."
 
     def _shortfall(self, plant: str, group: Sequence[Piece]) -> str:
-        rooms = self.stock[plant]
-        if not rooms:
+        spaces = self.stock[plant]
+        if not spaces:
             return f"{plant} has no stock"
-        if rooms[-1].free < group[0].length:
-            return f"the longest reel at {plant} has {rooms[-1].free:,}"
-        usable = [room.free for room in rooms if room.free >= group[-1].length]
+        if spaces[-1].free < group[0].length:
+            return f"the longest reel at {plant} has {spaces[-1].free:,}"
+        usable = [space.free for space in spaces if space.free >= group[-1].length]
         has = f"{plant} has {sum(usable):,} on {_count(len(usable), 'usable reel')}"
         return (
             has if sum(usable) < sum(p.length for p in group) else f"{has}, but cannot cut them all from that"
@@ -160,10 +160,10 @@ class _Inquiry:
             if placed := self._pack(self.left, group, plant).choice:
                 reels = listed(sorted(set(placed.values())))
                 return Reason.NOT_PLACED, f"{needs}, and still fits on {reels} at {plant}. {self.passed_over}"
-        ahead, rooms = self._ahead_of(group)
-        if ahead and self._proved_not_to_fit(rooms, group, plants):
+        ahead, spaces = self._ahead_of(group)
+        if ahead and self._proved_not_to_fit(spaces, group, plants):
             went = self._went_to(ahead, group, plants)
-            leftover = self._leftover(rooms, group, plants)
+            leftover = self._leftover(spaces, group, plants)
             return Reason.STOCK_WENT_TO_MORE_URGENT, f"{needs}; after {went}, which come first, {leftover}."
         if not any(self._pack(self.stock, group, plant).choice for plant in plants):
             return (
@@ -174,13 +174,13 @@ class _Inquiry:
         leftover = self._leftover(self.left, group, plants)
         return Reason.NOT_PLACED, f"{needs}; after {went}, {leftover}. {self.passed_over}"
 
-    def _ahead_of(self, group: Sequence[Piece]) -> tuple[list[str], Rooms]:
+    def _ahead_of(self, group: Sequence[Piece]) -> tuple[list[str], SpacesByPlant]:
         """The assigned subitems that are more urgent, and the stock that they alone would leave."""
         own = _urgency(group)
         ahead = [piece.id for urgency, members in self.assigned if urgency > own for piece in members]
         if ahead != self._last_ahead[0]:
-            rooms = rooms_by_plant(self.problem, {subitem: self.choice[subitem] for subitem in ahead})
-            self._last_ahead = ahead, rooms
+            spaces = spaces_by_plant(self.problem, {subitem: self.choice[subitem] for subitem in ahead})
+            self._last_ahead = ahead, spaces
         return self._last_ahead
 
     def _went_to(self, subitems: list[str], group: Sequence[Piece], plants: list[str]) -> str:
@@ -193,8 +193,8 @@ class _Inquiry:
         ]
         return listed(sorted(rivals), most=4)
 
-    def _leftover(self, rooms: Rooms, group: Sequence[Piece], plants: list[str]) -> str:
-        longest = self._longest(rooms, plants)
+    def _leftover(self, spaces: SpacesByPlant, group: Sequence[Piece], plants: list[str]) -> str:
+        longest = self._longest(spaces, plants)
         where = self._where(plants)
         if longest is None or longest.free <= 0:
             return f"nothing is left{where}"
@@ -202,7 +202,7 @@ class _Inquiry:
         if len(group) == 1:
             return on_one_reel
         total, plant = max(
-            (sum(room.free for room in rooms[plant] if room.free >= group[-1].length), plant)
+            (sum(space.free for space in spaces[plant] if space.free >= group[-1].length), plant)
             for plant in plants
         )
         return (
@@ -221,11 +221,11 @@ class _Inquiry:
     def _where(self, plants: list[str]) -> str:
         return "" if len(plants) == len(self.problem.plants) else f" at {listed(plants)}"
 
-    def _longest(self, rooms: Rooms, plants: list[str]) -> Space | None:
-        return max((rooms[plant][-1] for plant in plants if rooms[plant]), default=None)
+    def _longest(self, spaces: SpacesByPlant, plants: list[str]) -> Space | None:
+        return max((spaces[plant][-1] for plant in plants if spaces[plant]), default=None)
 
-    def _pack(self, rooms: Rooms, group: Sequence[Piece], plant: str) -> Packing:
-        return pack(rooms[plant], group, self.steps)
+    def _pack(self, spaces: SpacesByPlant, group: Sequence[Piece], plant: str) -> Packing:
+        return pack(spaces[plant], group, self.steps)
 
-    def _proved_not_to_fit(self, rooms: Rooms, group: Sequence[Piece], plants: list[str]) -> bool:
-        return all(self._pack(rooms, group, plant) == Packing(None, proved=True) for plant in plants)
+    def _proved_not_to_fit(self, spaces: SpacesByPlant, group: Sequence[Piece], plants: list[str]) -> bool:
+        return all(self._pack(spaces, group, plant) == Packing(None, proved=True) for plant in plants)

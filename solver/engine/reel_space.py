@@ -1,4 +1,4 @@
-"""The room left on one plant's reels, and a quick search for places in it."""
+"""The length still free on each reel, and a quick heuristic that places pieces in it."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ RETRIES = 60
 
 
 class Space(NamedTuple):
-    """What a reel has left once every piece on it has paid for a cut. Rooms sort tightest first."""
+    """A reel's length less its pieces and a cut for each. Spaces sort tightest first."""
 
     free: int
     reel: str
@@ -21,10 +21,10 @@ class Space(NamedTuple):
 
     @classmethod
     def on(cls, reel: Reel, pieces: Sequence[Piece] = ()) -> Space:
-        room = cls(reel.length, reel.id)
+        space = cls(reel.length, reel.id)
         for piece in pieces:
-            room = room.less(piece)
-        return room
+            space = space.less(piece)
+        return space
 
     def less(self, piece: Piece) -> Space:
         return Space(self.free - piece.length - piece.cut, self.reel, min(self.smallest_cut, piece.cut))
@@ -37,39 +37,39 @@ class Space(NamedTuple):
         return piece.length <= self.longest(piece)
 
 
-def rooms_for(piece: Piece, rooms: Sequence[Space]) -> Iterator[int]:
-    """Where the piece may go among sorted rooms, tightest first."""
-    for index in range(bisect_left(rooms, (piece.length,)), len(rooms)):
-        if rooms[index].holds(piece) and piece.pinned_reel in (None, rooms[index].reel):
+def spaces_for(piece: Piece, spaces: Sequence[Space]) -> Iterator[int]:
+    """Where the piece may go among sorted spaces, tightest first."""
+    for index in range(bisect_left(spaces, (piece.length,)), len(spaces)):
+        if spaces[index].holds(piece) and piece.pinned_reel in (None, spaces[index].reel):
             yield index
 
 
 def find_places(
     pieces: Sequence[Piece],
-    rooms: Sequence[Space],
+    spaces: Sequence[Space],
     accept: Callable[[dict[str, str]], bool] = lambda _: True,
     retries: int = RETRIES,
 ) -> dict[str, str] | None:
     """A reel for every piece: best fit, longest first, with a little backtracking. None proves nothing."""
     if not pieces:
         return {}
-    waiting, start = longest_first(pieces), sorted(rooms)
+    waiting, start = longest_first(pieces), sorted(spaces)
     if not _could_hold(waiting, start):
         return None
     places: dict[str, str] = {}
-    trail = [(start, rooms_for(waiting[0], start))]
-    while trail and retries >= 0:
-        left, candidates = trail[-1]
-        piece, index = waiting[len(trail) - 1], next(candidates, None)
+    stack = [(start, spaces_for(waiting[0], start))]
+    while stack and retries >= 0:
+        left, candidates = stack[-1]
+        piece, index = waiting[len(stack) - 1], next(candidates, None)
         if index is None:
-            trail.pop()
+            stack.pop()
             retries -= 1
             continue
         places[piece.id] = left[index].reel
-        if len(trail) < len(waiting):
+        if len(stack) < len(waiting):
             after = left.copy()
             insort(after, after.pop(index).less(piece))
-            trail.append((after, rooms_for(waiting[len(trail)], after)))
+            stack.append((after, spaces_for(waiting[len(stack)], after)))
         elif accept(places):
             return places
         else:
@@ -77,14 +77,14 @@ def find_places(
     return None
 
 
-def _could_hold(pieces: Sequence[Piece], rooms: Sequence[Space]) -> bool:
-    """False when the longest pieces, which come first, outweigh all the rooms long enough for them."""
+def _could_hold(pieces: Sequence[Piece], spaces: Sequence[Space]) -> bool:
+    """False when the longest pieces, which come first, outweigh all the spaces long enough for them."""
     wanted = offered = 0
-    index = len(rooms)
+    index = len(spaces)
     for piece in pieces:
-        while index and rooms[index - 1].free >= piece.length:
+        while index and spaces[index - 1].free >= piece.length:
             index -= 1
-            offered += rooms[index].free
+            offered += spaces[index].free
         wanted += piece.length
         if wanted > offered:
             return False

@@ -1,4 +1,4 @@
-"""What a search is given, and what it hands back."""
+"""The optimiser's budget, progress reports and result."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SearchResult:
     """`bounds[goal]` is the best value possible given the values reached on the goals above it."""
 
     choice: Choice

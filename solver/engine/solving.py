@@ -1,4 +1,4 @@
-"""Problem in, plan out, by either method."""
+"""`solve`: runs a method on a problem, and checks the plan that it returns."""
 
 from __future__ import annotations
 

@@ -11,16 +11,16 @@ from solver.engine.problem import Choice, Problem
 
 def construct(problem: Problem) -> Choice:
     """A legal choice, whatever the order of the input. Pins that cannot hold raise `ProblemError`."""
-    choice = _take_up(problem, first_offer(problem))
+    choice = _solve_offer(problem, first_offer(problem))
     while offer := further_offer(problem, choice):
-        choice = _take_up(problem, offer)
+        choice = _solve_offer(problem, offer)
     for turn in range(len(problem.plants)):
         if offer := offer_futures(problem, choice, turn):
-            choice = _take_up(problem, offer)
+            choice = _solve_offer(problem, offer)
     return choice
 
 
-def _take_up(problem: Problem, offer: Offer) -> Choice:
+def _solve_offer(problem: Problem, offer: Offer) -> Choice:
     if not offer.pairings and not offer.generated:
         return offer.settled
     model = Model(problem, offer)

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise, takewhile
 
 import numpy as np
 
-from solver.engine.constructive.programme import Array, Limit, Objective, Programme, Reward, Rows, Terms
+from solver.engine.constructive.programme import Array, Entries, Limit, Objective, Programme, Reward, Rows
 
 Level = list[Reward | Objective]
 _NO_WAIVER = np.iinfo(np.int64).max
@@ -23,7 +23,7 @@ def solve_programme(programme: Programme, start: Sequence[int] = ()) -> list[int
     # Linear levels at the top never change, so they rank the candidates once. The other levels
     # are worked out only for the candidates that tie for the lead, which gives the same choice.
     linear = list(takewhile(lambda level: all(isinstance(goal, Reward) for goal in level), levels))
-    solution = _Solution(programme, np.array(start, np.int64))
+    solution = _PartialSolution(programme, np.array(start, np.int64))
     ranked, tiers = _rank(solution, linear)
     barred = np.zeros(programme.variables, bool)
     while True:
@@ -36,7 +36,7 @@ def solve_programme(programme: Programme, start: Sequence[int] = ()) -> list[int
             return np.flatnonzero(solution.chosen).tolist()
         while len(broken):
             barred[broken] = True
-            solution = _Solution(programme, np.flatnonzero(solution.chosen & ~barred))
+            solution = _PartialSolution(programme, np.flatnonzero(solution.chosen & ~barred))
             broken = solution.in_exceeded_limits()
 
 
@@ -45,7 +45,7 @@ def _levels(programme: Programme) -> list[Level]:
     return [list(goals) for _, goals in groupby(in_order, key=lambda goal: goal.level)]
 
 
-def _rank(solution: _Solution, levels: Sequence[Level]) -> tuple[Array, Array]:
+def _rank(solution: _PartialSolution, levels: Sequence[Level]) -> tuple[Array, Array]:
     """The variables, best first on these levels, and for each a number that it shares with its ties."""
     everyone = np.arange(len(solution.chosen))
     effects = [solution.effects(everyone, level) for level in levels]
@@ -58,7 +58,7 @@ def _rank(solution: _Solution, levels: Sequence[Level]) -> tuple[Array, Array]:
     return ranked, tiers
 
 
-def _ties(solution: _Solution, ranked: Array, tiers: Array, barred: Array) -> Iterator[Array]:
+def _ties(solution: _PartialSolution, ranked: Array, tiers: Array, barred: Array) -> Iterator[Array]:
     """The candidates in runs of equal rank, less those that can be seen now never to fit."""
     final = [limit for limit in solution.programme.limits if limit.rows.only_grows]
     candidates = solution.fitting(np.flatnonzero(~solution.chosen & ~barred), final)
@@ -67,7 +67,7 @@ def _ties(solution: _Solution, ranked: Array, tiers: Array, barred: Array) -> It
     return (candidates[first:last] for first, last in pairwise(edges.tolist()))
 
 
-def _best(solution: _Solution, candidates: Array, levels: Sequence[Level]) -> Array:
+def _best(solution: _PartialSolution, candidates: Array, levels: Sequence[Level]) -> Array:
     for level in levels:
         if len(candidates) == 1:
             break
@@ -76,36 +76,36 @@ def _best(solution: _Solution, candidates: Array, levels: Sequence[Level]) -> Ar
     return candidates[:1]
 
 
-class _Tally:
-    """Where a family of rows stands."""
+class _RowValues:
+    """The present value of each row in a family."""
 
     def __init__(self, rows: Rows) -> None:
         self.total = np.zeros(rows.count, np.int64)
         self.waiver = np.full(rows.count, _NO_WAIVER)
         self.value = np.zeros(rows.count, np.int64)
 
-    def value_with(self, terms: Terms) -> Array:
+    def value_with(self, terms: Entries) -> Array:
         return self.total[terms.row] + terms.coefficient - np.minimum(self.waiver[terms.row], terms.waiver)
 
-    def add(self, terms: Terms) -> None:
+    def add(self, terms: Entries) -> None:
         np.add.at(self.total, terms.row, terms.coefficient)
         np.minimum.at(self.waiver, terms.row, terms.waiver)
         self.value[terms.row] = self.total[terms.row] - self.waiver[terms.row]
 
 
-class _Solution:
+class _PartialSolution:
     def __init__(self, programme: Programme, variables: Array) -> None:
         self.programme = programme
         self.chosen = np.zeros(programme.variables, bool)
         families = [*programme.equalities, *(limit.rows for limit in programme.limits)]
         families += [goal.rows for goal in programme.goals if isinstance(goal, Objective)]
-        self.tallies = {rows: _Tally(rows) for rows in families}
+        self.row_values = {rows: _RowValues(rows) for rows in families}
         self.bring_in(variables)
 
     def bring_in(self, variables: Array) -> None:
         self.chosen[variables] = True
-        for rows, tally in self.tallies.items():
-            tally.add(rows.terms(variables))
+        for rows, values in self.row_values.items():
+            values.add(rows.terms(variables))
 
     def fitting(self, candidates: Array, limits: Sequence[Limit]) -> Array:
         for limit in limits:
@@ -113,7 +113,7 @@ class _Solution:
                 break
             terms = limit.rows.terms(candidates)
             fits = np.ones(len(candidates), bool)
-            fits[terms.owner[self.tallies[limit.rows].value_with(terms) > limit.most[terms.row]]] = False
+            fits[terms.owner[self.row_values[limit.rows].value_with(terms) > limit.most[terms.row]]] = False
             candidates = candidates[fits]
         return candidates
 
@@ -124,22 +124,22 @@ class _Solution:
             if isinstance(goal, Reward):
                 effects += goal.weights[candidates]
                 continue
-            tally, terms = self.tallies[goal.rows], goal.rows.terms(candidates)
-            before = goal.worth(terms.row, tally.value[terms.row])
-            after = goal.worth(terms.row, tally.value_with(terms))
+            values, terms = self.row_values[goal.rows], goal.rows.terms(candidates)
+            before = goal.worth(terms.row, values.value[terms.row])
+            after = goal.worth(terms.row, values.value_with(terms))
             effects += np.bincount(terms.owner, after - before, len(candidates))
         return effects
 
     def in_broken_rows(self) -> Array:
         return self._variables_of(
-            [(rows, self.tallies[rows].value != 0) for rows in self.programme.equalities]
+            [(rows, self.row_values[rows].value != 0) for rows in self.programme.equalities]
         )
 
     def in_exceeded_limits(self) -> Array:
         """A limit is exceeded only when a variable that made room in it has left."""
         limits = self.programme.limits
         return self._variables_of(
-            [(limit.rows, self.tallies[limit.rows].value > limit.most) for limit in limits]
+            [(limit.rows, self.row_values[limit.rows].value > limit.most) for limit in limits]
         )
 
     @staticmethod

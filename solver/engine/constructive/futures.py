@@ -1,4 +1,4 @@
-"""Futures: offered once the due subitems are settled, and only in sets that empty a short remnant."""
+"""Finds sets of futures that would empty a short remnant, once the due subitems are settled."""
 
 from __future__ import annotations
 

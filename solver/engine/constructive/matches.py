@@ -1,4 +1,4 @@
-"""One-to-one matches, and at most one combination for each of the other reels."""
+"""Finds one-to-one matches, and at most one combination for each of the other reels."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from solver.engine.constructive.provisional_plan import KeptRoom
-from solver.engine.constructive.subset_sums import Subsets
+from solver.engine.constructive.provisional_plan import ProvisionalPlan
+from solver.engine.constructive.subset_sums import SubsetSums
 from solver.engine.load import Load
 from solver.engine.problem import Piece, Reel, Rules, longest_first
 
@@ -17,42 +17,42 @@ _POOL = 48
 _TRIES = 8
 
 
-def keep_matches(kept: KeptRoom, untouched: Sequence[Reel]) -> dict[str, tuple[Piece, ...]]:
+def find_matches(plan: ProvisionalPlan, untouched: Sequence[Reel]) -> dict[str, tuple[Piece, ...]]:
     """Keep whole reels for matches wherever that shuts nothing out. Gives the combinations, by reel."""
     reels = sorted(untouched, key=lambda reel: (reel.length, reel.id))
-    pieces = longest_first(kept.problem.pieces[subitem] for subitem in kept.homes)
-    matched = _keep_one_to_one(kept, pieces[::-1], reels)
-    unmatched = [piece for piece in pieces if kept.homes[piece.id] not in matched]
-    return _keep_combinations(kept, unmatched, [reel for reel in reels if reel.id not in matched])
+    pieces = longest_first(plan.problem.pieces[subitem] for subitem in plan.homes)
+    matched = _one_to_one(plan, pieces[::-1], reels)
+    unmatched = [piece for piece in pieces if plan.homes[piece.id] not in matched]
+    return _combinations_by_reel(plan, unmatched, [reel for reel in reels if reel.id not in matched])
 
 
-def _keep_one_to_one(kept: KeptRoom, shortest_first: Sequence[Piece], reels: Sequence[Reel]) -> set[str]:
+def _one_to_one(plan: ProvisionalPlan, shortest_first: Sequence[Piece], reels: Sequence[Reel]) -> set[str]:
     free, matched = list(reels), set()
     for piece in shortest_first:
-        window = max(kept.problem.rules.match_window, piece.tolerance)
+        window = max(plan.problem.rules.match_window, piece.tolerance)
         first = bisect_left(free, piece.length, key=lambda reel: reel.length)
         last = bisect_right(free, piece.length + window, key=lambda reel: reel.length)
-        plants = kept.as_good_plants(piece) if first < last else []
+        plants = plan.as_good_plants(piece) if first < last else []
         places = (place for plant in plants for place in range(first, last) if free[place].plant == plant)
         for place in islice(places, _TRIES):
-            if kept.give_whole_reel(free[place].id, [piece]):
+            if plan.give_whole_reel(free[place].id, [piece]):
                 matched.add(free.pop(place).id)
                 break
     return matched
 
 
-def _keep_combinations(
-    kept: KeptRoom, pieces: Sequence[Piece], reels: Sequence[Reel]
+def _combinations_by_reel(
+    plan: ProvisionalPlan, pieces: Sequence[Piece], reels: Sequence[Reel]
 ) -> dict[str, tuple[Piece, ...]]:
     at_plant: dict[str, dict[str, Piece]] = defaultdict(dict)
     for piece in pieces:
-        for plant in kept.as_good_plants(piece):
+        for plant in plan.as_good_plants(piece):
             at_plant[plant][piece.id] = piece
     found = {}
     for reel in reels:
         pool = _pool([piece for piece in at_plant[reel.plant].values() if piece.length < reel.length])
-        for combination in islice(combinations(kept.problem.rules, reel.length, pool), _TRIES):
-            if kept.give_whole_reel(reel.id, combination):
+        for combination in islice(combinations(plan.problem.rules, reel.length, pool), _TRIES):
+            if plan.give_whole_reel(reel.id, combination):
                 found[reel.id] = combination
                 for waiting in at_plant.values():
                     for piece in combination:
@@ -74,7 +74,7 @@ def combinations(rules: Rules, length: int, pieces: Sequence[Piece]) -> Iterator
         return
     narrowest, widest = min(piece.cut for piece in pieces), max(piece.cut for piece in pieces)
     loosest = max(piece.tolerance for piece in pieces)
-    subsets = Subsets(pieces, length + widest)
+    subsets = SubsetSums(pieces, length + widest)
     for count in range(subsets.most_pieces, 1, -1):
         least = length + narrowest - max(rules.match_window, count * loosest)
         # With several classes a total alone does not settle the spare, so each is checked.

@@ -1,4 +1,4 @@
-"""The cable model: an offer of pairings, written as a goal programme of twelve levels."""
+"""Writes the look-ahead's pairings as a zero-one goal programme of twelve levels."""
 
 from __future__ import annotations
 
@@ -8,16 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver.engine.constructive.programme import (
-    MAXIMISE,
-    MINIMISE,
-    Array,
-    Limit,
-    Objective,
-    Programme,
-    Reward,
-    Rows,
-)
+from solver.engine.constructive.programme import Array, Limit, Objective, Programme, Reward, Rows
+from solver.engine.goals import LESS, MORE
 from solver.engine.load import Load
 from solver.engine.problem import MAX_LENGTH, MAX_REELS, Choice, Piece, Problem, Reel
 
@@ -31,7 +23,7 @@ class Offer:
     """What the look-ahead lets into the model, beside the subitems that are `settled` already.
 
     `pairings` gives each subitem's reels as places in `shortest_first`. Each of `generated` puts
-    several pieces on a reel at once. `homes` names the reel on which room is kept for a subitem.
+    several pieces on a reel at once. `homes` is the look-ahead's provisional plan.
     """
 
     settled: Choice
@@ -93,13 +85,13 @@ class Model:
         yield Limit(Rows(len(self.pieces), self.variable, self.piece, 1), np.ones(len(self.pieces)))
         yield Limit(self._reel_rows(self.length + self.cut, waiver=self.cut), self.reel_length)
         if self.offer.homes:
-            yield self._kept_room()
+            yield self._space_held_for_others()
         if len(early := np.unique(self.variable[self.lateness < 0])):
             # Each set of futures empties its reel, so a reel takes one.
             yield Limit(Rows(len(self.reels), early, self.reel[early], 1), np.ones(len(self.reels)))
 
-    def _kept_room(self) -> Limit:
-        """Guests may have what a reel has beyond the room kept on it, and the room of those who leave."""
+    def _space_held_for_others(self) -> Limit:
+        """A piece away from its home reel gets only space that is not held, or that its holder has left."""
         homes, count = self.offer.homes, len(self.reels)
         spare = np.full(count, _UNLIMITED)
         narrowest = min(piece.cut for piece in self.pieces)
@@ -168,13 +160,13 @@ class Model:
         used = self._reel_rows(self.length + self.cut)
         stretched = self._reel_rows(self.length + self.cut + self.tolerance, waiver=self.cut)
         pieces, one = self._reel_rows(1), np.ones(len(length))
-        yield Objective(7, MAXIMISE, stretched, length - rules.full_reel_window - 1)
+        yield Objective(7, MORE, stretched, length - rules.full_reel_window - 1)
         # Printed without the − 1, which makes the largest scrap free.
-        yield Objective(8, MINIMISE, stretched, length - rules.scrap_limit - 1, exponent=-1)
-        yield Objective(9, MINIMISE, used, length - rules.scrap_limit - rules.near_scrap_band)
-        yield Objective(10, MINIMISE, used, length - rules.short_remnant)
-        yield Objective(11, MAXIMISE, pieces, one, under=True)
-        yield Objective(12, MINIMISE, pieces, one, under=True, weights=length)
+        yield Objective(8, LESS, stretched, length - rules.scrap_limit - 1, exponent=-1)
+        yield Objective(9, LESS, used, length - rules.scrap_limit - rules.near_scrap_band)
+        yield Objective(10, LESS, used, length - rules.short_remnant)
+        yield Objective(11, MORE, pieces, one, under=True)
+        yield Objective(12, LESS, pieces, one, under=True, weights=length)
 
     def _reel_rows(self, coefficient: Array | int, waiver: Array | int = 0) -> Rows:
         return Rows(len(self.reels), self.variable, self.on_reel, coefficient, waiver)

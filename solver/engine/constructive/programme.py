@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
-MAXIMISE, MINIMISE = 1, -1
 
 
-class Terms(NamedTuple):
+class Entries(NamedTuple):
     """Some variables' entries. `owner` is each entry's place among the variables that were asked for."""
 
     owner: Array
@@ -43,12 +42,12 @@ class Rows:
         self.waiver = np.minimum.reduceat(waivers[order], firsts)
         self.only_grows = bool((self.coefficient >= 0).all())
 
-    def terms(self, variables: Array) -> Terms:
+    def terms(self, variables: Array) -> Entries:
         starts = self.variable.searchsorted(variables)
         sizes = self.variable.searchsorted(variables, "right") - starts
         owner = np.arange(len(variables)).repeat(sizes)
         entry = np.arange(len(owner)) + (starts + sizes - sizes.cumsum())[owner]
-        return Terms(owner, self.row[entry], self.coefficient[entry], self.waiver[entry])
+        return Entries(owner, self.row[entry], self.coefficient[entry], self.waiver[entry])
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Reward:
 class Objective:
     """The sum over rows of `weight × slack ** exponent`, where a slack of 0 counts 0.
 
-    The slack is how far a row is over its target, or with `under`, how far it falls short.
+    The slack is how far a row is over its target, or with `under`, short of it. `sense` is 1 to maximise.
     """
 
     level: int

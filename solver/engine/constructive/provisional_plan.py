@@ -1,4 +1,4 @@
-"""Room kept for subitems, so that whatever else is assigned, each still has a reel to go to."""
+"""A provisional reel for each selected subitem. The model may not take that space for another."""
 
 from __future__ import annotations
 
@@ -7,42 +7,42 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from solver.engine.best_fit import best_plants, plant_cost
-from solver.engine.packing import pack, rooms_by_plant, take_tightest
+from solver.engine.packing import pack, spaces_by_plant, take_tightest
 from solver.engine.problem import Choice, Piece, Problem, longest_first
 from solver.engine.reel_space import Space
 
-Rooms = dict[str, list[Space]]
+SpacesByPlant = dict[str, list[Space]]
 
 # Once each piece has been laid out again this often on average, only free room is tried.
 _REPACKINGS = 8
 _SEARCH_STEPS = 300
 
 
-class Stock:
-    """The reels beside the `settled` subitems, which are on theirs for good."""
+class RemainingStock:
+    """The space left by the `settled` subitems, which stay on their reels."""
 
     def __init__(self, problem: Problem, settled: Choice) -> None:
         self.problem, self.settled = problem, settled
-        self.rooms = rooms_by_plant(problem, settled)
-        self.room = {room.reel: room for rooms in self.rooms.values() for room in rooms}
+        self.spaces = spaces_by_plant(problem, settled)
+        self.space = {space.reel: space for spaces in self.spaces.values() for space in spaces}
         self._plants: dict[tuple[str, ...], list[str]] = {}
 
     def plants_for(self, group: Sequence[Piece]) -> list[str]:
         """The plants that could hold a linkup or lone piece if it had them to itself, best first."""
         if (key := tuple(piece.id for piece in group)) not in self._plants:
             plants = best_plants(self.problem, group)
-            self._plants[key] = [plant for plant in plants if _packed(self.rooms[plant], group)]
+            self._plants[key] = [plant for plant in plants if _packed(self.spaces[plant], group)]
         return self._plants[key]
 
 
-class KeptRoom:
-    """`homes` has a reel for each subitem that is sure of one. Together they always fit the stock."""
+class ProvisionalPlan:
+    """`homes` maps each selected subitem to its provisional reel. Together they always fit the stock."""
 
-    def __init__(self, stock: Stock, homes: Choice) -> None:
+    def __init__(self, stock: RemainingStock, homes: Choice) -> None:
         self.stock, self.problem = stock, stock.problem
         self.homes: dict[str, str] = {}
         self._loads: dict[str, dict[str, Piece]] = defaultdict(dict)
-        self._room, self._rooms = stock.room.copy(), _copied(stock.rooms)
+        self._space, self._spaces = stock.space.copy(), _copied(stock.spaces)
         self._effort = _REPACKINGS * len(self.problem.pieces)
         self._move({subitem: reel for subitem, reel in homes.items() if subitem not in stock.settled})
 
@@ -58,7 +58,7 @@ class KeptRoom:
         return [at for at in self.stock.plants_for([piece]) if plant_cost(self.problem, at, [piece]) <= cost]
 
     def admit(self, group: Sequence[Piece]) -> None:
-        """Keep room for a linkup or lone piece at the best plant that has it, or can be made to."""
+        """Add a linkup or lone piece at the best plant that has space, repacking a plant if need be."""
         for find in (self._in_free_room, self._by_repacking):
             for plant in self.stock.plants_for(group):
                 if homes := find(plant, group):
@@ -71,27 +71,27 @@ class KeptRoom:
         It is then closed to all others, so this comes after the last `admit`.
         """
         homes = {piece.id: reel for piece in pieces}
-        trial = _copied(self._rooms)
-        _remove(trial[self._plant(reel)], self._room[reel])
+        trial = _copied(self._spaces)
+        _remove(trial[self._plant(reel)], self._space[reel])
         for vacated in {self.homes[subitem] for subitem in homes} - {reel}:
-            _remove(trial[self._plant(vacated)], self._room[vacated])
-            insort(trial[self._plant(vacated)], self._room_on(vacated, without=homes))
+            _remove(trial[self._plant(vacated)], self._space[vacated])
+            insort(trial[self._plant(vacated)], self._space_on(vacated, without=homes))
         for piece in longest_first(p for p in self._loads[reel].values() if p.id not in homes):
             if not (home := _take_first(trial, self.as_good_plants(piece), piece)):
                 return False
             homes[piece.id] = home
         self._move(homes)
-        _remove(self._rooms[self._plant(reel)], self._room[reel])
+        _remove(self._spaces[self._plant(reel)], self._space[reel])
         return True
 
     def _in_free_room(self, plant: str, group: Sequence[Piece]) -> dict[str, str] | None:
-        return _packed(self._rooms[plant], group)
+        return _packed(self._spaces[plant], group)
 
     def _by_repacking(self, plant: str, group: Sequence[Piece]) -> dict[str, str] | None:
         """Lay the plant out afresh with the group. Lone pieces that then miss go to other plants."""
         if self._effort <= 0:
             return None
-        present = [piece for room in self._rooms[plant] for piece in self._loads[room.reel].values()]
+        present = [piece for space in self._spaces[plant] for piece in self._loads[space.reel].values()]
         pieces = longest_first([*present, *group])
         self._effort -= len(pieces)
         movable = {piece.id for piece in present if not piece.linkup and self._has_room_elsewhere(piece)}
@@ -102,14 +102,14 @@ class KeptRoom:
 
     def _has_room_elsewhere(self, piece: Piece) -> bool:
         others = (plant for plant in self.stock.plants_for([piece]) if plant != self.plant_of(piece))
-        return any(self._rooms[plant][-1].free >= piece.length for plant in others)
+        return any(self._spaces[plant][-1].free >= piece.length for plant in others)
 
     def _lay_out(self, plant: str, pieces: Sequence[Piece], movable: set[str]) -> dict[str, str] | None:
-        rooms = _copied(self._rooms | {plant: self.stock.rooms[plant]})
+        spaces = _copied(self._spaces | {plant: self.stock.spaces[plant]})
         homes = {}
         for piece in pieces:
             elsewhere = self.stock.plants_for([piece]) if piece.id in movable else []
-            if not (home := _take_first(rooms, [plant, *elsewhere], piece)):
+            if not (home := _take_first(spaces, [plant, *elsewhere], piece)):
                 return None
             homes[piece.id] = home
         return homes
@@ -123,36 +123,38 @@ class KeptRoom:
                 self.homes[subitem], self._loads[reel][subitem] = reel, self.problem.pieces[subitem]
                 changed |= {old or reel, reel}
         for reel in changed:
-            rooms = self._rooms[self._plant(reel)]
-            _remove(rooms, self._room[reel])
-            self._room[reel] = self._room_on(reel)
-            insort(rooms, self._room[reel])
+            spaces = self._spaces[self._plant(reel)]
+            _remove(spaces, self._space[reel])
+            self._space[reel] = self._space_on(reel)
+            insort(spaces, self._space[reel])
 
-    def _room_on(self, reel: str, without: Collection[str] = ()) -> Space:
-        room = self.stock.room[reel]
+    def _space_on(self, reel: str, without: Collection[str] = ()) -> Space:
+        space = self.stock.space[reel]
         for piece in self._loads[reel].values():
             if piece.id not in without:
-                room = room.less(piece)
-        return room
+                space = space.less(piece)
+        return space
 
     def _plant(self, reel: str) -> str:
         return self.problem.reel_by_id[reel].plant
 
 
-def _packed(rooms: Sequence[Space], group: Sequence[Piece]) -> dict[str, str] | None:
-    return pack(rooms, group, _SEARCH_STEPS).choice if rooms and rooms[-1].free >= group[0].length else None
+def _packed(spaces: Sequence[Space], group: Sequence[Piece]) -> dict[str, str] | None:
+    return (
+        pack(spaces, group, _SEARCH_STEPS).choice if spaces and spaces[-1].free >= group[0].length else None
+    )
 
 
-def _take_first(rooms: Rooms, plants: Iterable[str], piece: Piece) -> str | None:
+def _take_first(spaces: SpacesByPlant, plants: Iterable[str], piece: Piece) -> str | None:
     for plant in plants:
-        if reel := take_tightest(rooms[plant], piece):
+        if reel := take_tightest(spaces[plant], piece):
             return reel
     return None
 
 
-def _copied(rooms: Rooms) -> Rooms:
-    return {plant: at_plant.copy() for plant, at_plant in rooms.items()}
+def _copied(spaces: SpacesByPlant) -> SpacesByPlant:
+    return {plant: at_plant.copy() for plant, at_plant in spaces.items()}
 
 
-def _remove(rooms: list[Space], room: Space) -> None:
-    del rooms[bisect_left(rooms, room)]
+def _remove(spaces: list[Space], space: Space) -> None:
+    del spaces[bisect_left(spaces, space)]

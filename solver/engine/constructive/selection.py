@@ -1,11 +1,11 @@
-"""Which due subitems to keep room for: the best set that a few orders of precedence find."""
+"""Selects the due subitems to fill, by trying a few priority orders and keeping the best."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from solver.engine.best_fit import best_fit, most_urgent_first
-from solver.engine.constructive.provisional_plan import KeptRoom, Stock
+from solver.engine.constructive.provisional_plan import ProvisionalPlan, RemainingStock
 from solver.engine.goals import GOALS
 from solver.engine.pins import place_pins
 from solver.engine.problem import Choice, Piece, Problem
@@ -16,47 +16,49 @@ Group = tuple[Piece, ...]
 _PROMOTIONS = 3
 
 
-def secure_at_start(problem: Problem) -> KeptRoom:
+def select_at_start(problem: Problem) -> ProvisionalPlan:
     """Never worse on `forced`, then `service`, than best fit, which is one of the candidates."""
     pins = place_pins(problem)
-    stock = Stock(problem, {name: reel for name, reel in pins.items() if problem.pieces[name].pinned_reel})
-    kept = secure_rest(stock, best_fit(problem))
-    if not _waiting(stock, kept.homes):
-        return kept
-    return max(kept, _by_other_orders(stock, pins), key=_worth)
+    stock = RemainingStock(
+        problem, {name: reel for name, reel in pins.items() if problem.pieces[name].pinned_reel}
+    )
+    plan = select_rest(stock, best_fit(problem))
+    if not _waiting(stock, plan.homes):
+        return plan
+    return max(plan, _by_other_orders(stock, pins), key=_piece_goals)
 
 
-def secure_rest(stock: Stock, homes: Choice) -> KeptRoom:
+def select_rest(stock: RemainingStock, homes: Choice) -> ProvisionalPlan:
     return _admitted(stock, homes, _waiting(stock, homes))
 
 
-def _by_other_orders(stock: Stock, pins: Choice) -> KeptRoom:
+def _by_other_orders(stock: RemainingStock, pins: Choice) -> ProvisionalPlan:
     urgent = _waiting(stock, pins)
     orders = (urgent, sorted(urgent, key=_most_service_a_foot_first))
     order, best = max(
-        ((order, _admitted(stock, pins, order)) for order in orders), key=lambda o: _worth(o[1])
+        ((order, _admitted(stock, pins, order)) for order in orders), key=lambda o: _piece_goals(o[1])
     )
     left_out = sorted(_waiting(stock, best.homes), key=_most_service_first)
     for group in left_out[:_PROMOTIONS]:
         promoted = [other for other in order if other is not group]
         promoted.insert(0 if _forced(group) else sum(map(bool, map(_forced, promoted))), group)
-        if _worth(tried := _admitted(stock, pins, promoted)) > _worth(best):
+        if _piece_goals(tried := _admitted(stock, pins, promoted)) > _piece_goals(best):
             order, best = promoted, tried
     return best
 
 
-def _waiting(stock: Stock, homes: Choice) -> list[Group]:
+def _waiting(stock: RemainingStock, homes: Choice) -> list[Group]:
     """The due groups without a reel, less those that no plant could hold."""
     due = (group for group in stock.problem.groups if group[0].due)
     unplaced = (group for group in due if group[0].id not in homes and group[0].id not in stock.settled)
     return sorted(filter(stock.plants_for, unplaced), key=most_urgent_first)
 
 
-def _admitted(stock: Stock, homes: Choice, groups: Sequence[Group]) -> KeptRoom:
-    kept = KeptRoom(stock, homes)
+def _admitted(stock: RemainingStock, homes: Choice, groups: Sequence[Group]) -> ProvisionalPlan:
+    plan = ProvisionalPlan(stock, homes)
     for group in groups:
-        kept.admit(group)
-    return kept
+        plan.admit(group)
+    return plan
 
 
 def _forced(group: Group) -> int:
@@ -72,10 +74,10 @@ def _most_service_a_foot_first(group: Group) -> list[float]:
     return [worth / length for worth in _most_service_first(group)]
 
 
-def _worth(kept: KeptRoom) -> list[int]:
+def _piece_goals(plan: ProvisionalPlan) -> list[int]:
     """The goals that depend only on who is filled and from which plant, in their default order."""
-    problem = kept.problem
-    placed = [(problem.reel_by_id[reel].plant, problem.pieces[name]) for name, reel in kept.homes.items()]
+    problem = plan.problem
+    placed = [(problem.reel_by_id[reel].plant, problem.pieces[name]) for name, reel in plan.homes.items()]
     return [
         goal.sense * sum(goal.per_piece(problem, plant, piece) for plant, piece in placed)
         for goal in GOALS.values()

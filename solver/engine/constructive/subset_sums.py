@@ -1,4 +1,4 @@
-"""Sets of pieces by their number and their total of lengths and cuts."""
+"""Finds sets of pieces with a given count and total length, by a subset-sum table."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from solver.engine.problem import Piece
 
 
-class Subsets:
+class SubsetSums:
     """A subset-sum table in the bits of Python's integers: bit t is set where a total of t can be made."""
 
     def __init__(self, pieces: Sequence[Piece], most: int) -> None:

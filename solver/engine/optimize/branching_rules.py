@@ -1,6 +1,6 @@
-"""The ways to split a node. Each family gives an amount for every fork; a fractional one can be split.
+"""Branching rules. Each gives the LP's amount for each of its candidates; a fractional one can be split.
 
-`halves` gives the node with the amount rounded up, then down. Between them they hold all of its plans.
+`children` gives the node with the amount rounded up, then down. Between them they hold all of its plans.
 """
 
 from __future__ import annotations
@@ -12,46 +12,46 @@ from typing import Protocol
 
 import numpy as np
 
-from solver.engine.optimize.columns import EMPTIED, MATCH, PIECES, Stock
-from solver.engine.optimize.master import Solution, doubt
-from solver.engine.optimize.nodes import Node, PairRule, PieceRule, Tally, TraitRule
+from solver.engine.optimize.columns import EMPTIED, MATCH, PIECES, StockByKind
+from solver.engine.optimize.master import Solution, fractionality
+from solver.engine.optimize.nodes import LoadCount, Node, PairDecision, PieceDecision, TraitDecision
 from solver.engine.optimize.totals import Array
 
-Halves = tuple[Node, Node]
+Children = tuple[Node, Node]
 
 
-class Forks(Protocol):
-    """`promise` is a first guess at how much each fork matters, from 0 to 1."""
+class BranchingRule(Protocol):
+    """`promise` is a first guess at how much each candidate matters, from 0 to 1."""
 
     promise: Array
 
     def amounts(self, solution: Solution) -> Array: ...
-    def halves(self, node: Node, fork: int, amount: float) -> Halves: ...
+    def children(self, node: Node, candidate: int, amount: float) -> Children: ...
 
 
-class Sources:
+class OnSource:
     """Whether a group comes from a plant."""
 
-    def __init__(self, stock: Stock) -> None:
-        size = np.bincount(stock.part.group, stock.part.totals.ordered)
-        self._plants = stock.part.options.shape[1]
+    def __init__(self, stock: StockByKind) -> None:
+        size = np.bincount(stock.sub.group, stock.sub.totals.ordered)
+        self._plants = stock.sub.options.shape[1]
         self.promise = np.repeat(size / size.max(initial=1), self._plants)
 
     def amounts(self, solution: Solution) -> Array:
         return solution.supply.ravel()
 
-    def halves(self, node: Node, fork: int, amount: float) -> Halves:
-        group, plant = divmod(fork, self._plants)
+    def children(self, node: Node, candidate: int, amount: float) -> Children:
+        group, plant = divmod(candidate, self._plants)
         return node.with_source(group, plant), node.with_source(group, plant, holds=False)
 
 
-class Counts:
+class OnCount:
     """How many reels in a run of lengths have a trait.
 
     Reels of nearly one length stand in for each other, so a count over many binds where one would not.
     """
 
-    def __init__(self, stock: Stock, exact_loads: bool) -> None:
+    def __init__(self, stock: StockByKind, exact_loads: bool) -> None:
         self._kinds = len(stock.plant)
         self._traits = [(EMPTIED, 1), (MATCH, 1), (PIECES, 1), (PIECES, 2)] if exact_loads else [(PIECES, 1)]
         self._first, self._last = np.array([(0, self._kinds), *_halvings(stock.plant)]).T
@@ -64,69 +64,71 @@ class Counts:
             counted = solution.share * (columns.traits[:, trait] >= least)
             below[row, 1:] = np.bincount(columns.kind, counted, self._kinds).cumsum()
         amounts = below[:, self._last] - below[:, self._first]
-        # A fork that only repeats another would be tried for nothing.
+        # A candidate that only repeats another would be tried for nothing.
         amounts[1:][np.abs(amounts[1:] - amounts[:1]) < 1e-6] = 0
         return amounts.ravel()
 
-    def halves(self, node: Node, fork: int, amount: float) -> Halves:
-        row, span = divmod(fork, len(self._first))
-        tally = Tally(int(self._first[span]), int(self._last[span]), *self._traits[row])
-        kind, below = tally.first, int(amount)
-        if tally.last == kind + 1 and (tally.trait, tally.least) == (PIECES, 1):
+    def children(self, node: Node, candidate: int, amount: float) -> Children:
+        row, span = divmod(candidate, len(self._first))
+        count = LoadCount(int(self._first[span]), int(self._last[span]), *self._traits[row])
+        kind, below = count.first, int(amount)
+        if count.last == kind + 1 and (count.trait, count.least) == (PIECES, 1):
             return node.with_reels(kind, below + 1, node.most[kind]), node.with_reels(
                 kind, node.fewest[kind], below
             )
-        if tally.last == kind + 1 and node.most[kind] == 1:
-            has_it = node.with_reels(kind, 1, 1).with_rule(TraitRule(tally, True))
-            return has_it, node.with_rule(TraitRule(tally, False))
-        return node.with_quota(tally, below + 1), node.with_quota(replace(tally, sign=-1), -below)
+        if count.last == kind + 1 and node.most[kind] == 1:
+            has_it = node.with_reels(kind, 1, 1).with_decision(TraitDecision(count, True))
+            return has_it, node.with_decision(TraitDecision(count, False))
+        return node.with_quota(count, below + 1), node.with_quota(replace(count, sign=-1), -below)
 
 
-class Homes:
+class OnPlacement:
     """Whether a piece is on a kind of reel, in a match, or in company. Only a listing can obey this."""
 
-    def __init__(self, stock: Stock) -> None:
-        kinds, size = len(stock.plant), stock.part.totals.ordered
+    def __init__(self, stock: StockByKind) -> None:
+        kinds, size = len(stock.plant), stock.sub.totals.ordered
         self._stock = stock
-        self._tallies = [Tally(kind, kind + 1, PIECES, 1) for kind in range(kinds)]
-        self._tallies += [Tally(0, kinds, MATCH, 1), Tally(0, kinds, PIECES, 2)]
+        self._counts = [LoadCount(kind, kind + 1, PIECES, 1) for kind in range(kinds)]
+        self._counts += [LoadCount(0, kinds, MATCH, 1), LoadCount(0, kinds, PIECES, 2)]
         self.promise = np.outer(size / size.max(initial=1), [*[0.3] * kinds, 1, 0.5]).ravel()
 
     def amounts(self, solution: Solution) -> Array:
-        columns, width = solution.columns, len(self._tallies)
+        columns, width = solution.columns, len(self._counts)
         column, piece = columns.entries
         share = solution.share[column]
         amounts = np.bincount(piece * width + columns.kind[column], share, len(self.promise))
         for place in (width - 2, width - 1):
-            counted = share * self._tallies[place].of(columns)[column]
+            counted = share * self._counts[place].of(columns)[column]
             amounts[place::width] = np.bincount(piece, counted, len(amounts) // width)
         return amounts
 
-    def halves(self, node: Node, fork: int, amount: float) -> Halves:
-        piece, place = divmod(fork, len(self._tallies))
-        tally, group = self._tallies[place], self._stock.part.group[piece]
+    def children(self, node: Node, candidate: int, amount: float) -> Children:
+        piece, place = divmod(candidate, len(self._counts))
+        count, group = self._counts[place], self._stock.sub.group[piece]
         placed = node.with_source(group, node.options.shape[1] - 1, holds=False)
-        return placed.with_rule(PieceRule(piece, tally, True)), node.with_rule(PieceRule(piece, tally, False))
+        counted, uncounted = (PieceDecision(piece, count, holds) for holds in (True, False))
+        return placed.with_decision(counted), node.with_decision(uncounted)
 
 
-class Pairs:
+class OnPair:
     """Whether two pieces share a reel. Only a listing can obey this."""
 
-    def __init__(self, stock: Stock) -> None:
-        size = stock.part.totals.ordered
+    def __init__(self, stock: StockByKind) -> None:
+        size = stock.sub.totals.ordered
         self._pieces = len(size)
         self.promise = np.add.outer(size, size).ravel() * 0.15 / size.max(initial=1)
 
     def amounts(self, solution: Solution) -> Array:
-        split = np.flatnonzero(doubt(solution.share))
+        split = np.flatnonzero(fractionality(solution.share))
         column, piece = np.nonzero(solution.columns.has[split])
         first, second = np.nonzero((column[:, None] == column) & (piece[:, None] < piece))
         pair = piece[first] * self._pieces + piece[second]
         return np.bincount(pair, solution.share[split][column[first]], self._pieces**2)
 
-    def halves(self, node: Node, fork: int, amount: float) -> Halves:
-        first, second = divmod(fork, self._pieces)
-        return node.with_rule(PairRule(first, second, True)), node.with_rule(PairRule(first, second, False))
+    def children(self, node: Node, candidate: int, amount: float) -> Children:
+        first, second = divmod(candidate, self._pieces)
+        together, apart = (PairDecision(first, second, holds) for holds in (True, False))
+        return node.with_decision(together), node.with_decision(apart)
 
 
 def _halvings(plant: Array) -> Iterator[tuple[int, int]]:

@@ -1,4 +1,4 @@
-"""Shares the budget between improving the plan and proving it."""
+"""The optimiser's main loop: shares the budget between improving the plan and proving bounds."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from solver.engine.optimize.improvers import Improvers
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.proof import Proof
-from solver.engine.optimize.work_counter import Meter, Stopped
+from solver.engine.optimize.work_counter import Stopped, WorkCounter
 from solver.engine.problem import Choice, Problem
-from solver.engine.search import Budget, Outcome, Progress, Stop
+from solver.engine.search import Budget, Progress, SearchResult, Stop
 
 # A gain on a high goal undoes the work on those below, so they wait until this share of the budget has gone.
 POLISH_FROM = 0.6
@@ -28,15 +28,15 @@ LONGEST_TURN = 200
 logger = logging.getLogger(__name__)
 
 
-def optimize(problem: Problem, start: Choice, budget: Budget) -> Outcome:
+def optimize(problem: Problem, start: Choice, budget: Budget) -> SearchResult:
     """The best plan found from a legal `start`, never worse than it, with the bounds that were proved."""
-    meter = Meter(budget)
+    counter = WorkCounter(budget)
     try:
         instance = Instance(problem)
-        best = Incumbent(instance, instance.plan_of(start), meter)
+        best = Incumbent(instance, instance.plan_of(start), counter)
     except KeyboardInterrupt:
-        return Outcome(start, Stop.CANCELLED)
-    meter.on_poll = partial(_report, best)
+        return SearchResult(start, Stop.CANCELLED)
+    counter.on_poll = partial(_report, best)
     stop, detail = Stop.PROVED, ""
     try:
         _search(best)
@@ -49,27 +49,27 @@ def optimize(problem: Problem, start: Choice, budget: Budget) -> Outcome:
         logger.exception("The search failed, so the best plan so far stands.")
         stop, detail = Stop.SOLVER_ERROR, f"{type(error).__name__}: {error}"
     bounds = {goal.name: goal.sense * bound for goal, bound in zip(instance.goals, best.bounds, strict=False)}
-    return Outcome(instance.choice_of(best.plan), stop, bounds, detail)
+    return SearchResult(instance.choice_of(best.plan), stop, bounds, detail)
 
 
 def _search(best: Incumbent) -> None:
-    meter, random = best.meter, np.random.default_rng(best.meter.budget.seed % 2**64)
-    meter.spend(0)
+    counter, random = best.counter, np.random.default_rng(best.counter.budget.seed % 2**64)
+    counter.spend(0)
     proof, improvers = Proof(best, random), Improvers(best, random)
     proof.settle()
     owed_to_proof, polish = 0.0, False
     while best.proved < len(best.score):
-        if polish != (max(meter.used, meter.work / ROUND % 1) > POLISH_FROM):
+        if polish != (max(counter.used, counter.work / ROUND % 1) > POLISH_FROM):
             owed_to_proof, polish, improvers.fruitless_work = 0.0, not polish, 0.0
-        began = meter.work
+        began = counter.work
         if owed_to_proof > 0:
             proof.advance(min(owed_to_proof, LONGEST_TURN))
-            owed_to_proof -= max(meter.work - began, min(owed_to_proof, LONGEST_TURN))
+            owed_to_proof -= max(counter.work - began, min(owed_to_proof, LONGEST_TURN))
         else:
             improvers.take_turn(polish)
             proof.settle()
             idleness = 1 + improvers.fruitless_work / PATIENCE
-            owed_to_proof += (meter.work - began) * _proof_per_improvement(best, proof, polish) * idleness
+            owed_to_proof += (counter.work - began) * _proof_per_improvement(best, proof, polish) * idleness
 
 
 def _proof_per_improvement(best: Incumbent, proof: Proof, polish: bool) -> float:
@@ -88,6 +88,6 @@ def _report(best: Incumbent) -> None:
     goal, bounds = best.instance.goals[index], best.bounds
     bound = goal.sense * bounds[index] if index < len(bounds) else None
     value = goal.sense * best.score[index]
-    best.meter.budget.on_progress(
-        Progress(goal.name, best.proved, len(best.score), value, bound, best.meter.seconds)
+    best.counter.budget.on_progress(
+        Progress(goal.name, best.proved, len(best.score), value, bound, best.counter.seconds)
     )

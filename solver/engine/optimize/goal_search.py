@@ -1,4 +1,4 @@
-"""The search for one goal's best value: shares the work between its trees."""
+"""Optimises one goal, sharing the work between dives, the full tree and trees over shortlists."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class GoalSearch:
 
     def __init__(self, relaxation: Relaxation, random: Generator) -> None:
         self.relaxation, self.random = relaxation, random
-        self._meter = relaxation.stock.meter
+        self._counter = relaxation.stock.counter
         self._tree = Tree(relaxation, random)
         self._shortlisted: Tree | None = None
         self._most_listed = FIRST_SHORTLIST
@@ -51,7 +51,7 @@ class GoalSearch:
     def _open_shortlist(self) -> Tree | None:
         return self._shortlisted if self._shortlisted and self._shortlisted.is_open else None
 
-    def search(self) -> Steps[None]:
+    def steps(self) -> Steps[None]:
         yield from self._tree.begin()
         dives, owed_to_proof = 0, 0.0
         while self._tree.is_open and self.bound >= self.relaxation.target:
@@ -67,13 +67,13 @@ class GoalSearch:
 
     def _timed(self, turn: Callable[[], Steps[None]]) -> Steps[float]:
         """The work of this turn alone, though others have theirs in its pauses."""
-        self._meter.spend(0.05)
-        work, resumed = 0.05, self._meter.work
+        self._counter.spend(0.05)
+        work, resumed = 0.05, self._counter.work
         for _ in turn():
-            work += self._meter.work - resumed
+            work += self._counter.work - resumed
             yield
-            resumed = self._meter.work
-        work += self._meter.work - resumed
+            resumed = self._counter.work
+        work += self._counter.work - resumed
         yield
         return work
 

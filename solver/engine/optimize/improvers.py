@@ -1,4 +1,4 @@
-"""Ways to improve the plan by solving a part of it again. They prove nothing."""
+"""Large neighbourhood search: improves the plan by solving subproblems again. It proves nothing."""
 
 from __future__ import annotations
 
@@ -14,60 +14,60 @@ from numpy.random import Generator
 from solver.engine.optimize import subset_search
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.lexicographic import Climb
+from solver.engine.optimize.lexicographic import LexicographicSearch
 from solver.engine.optimize.neighbourhoods import Neighbourhood
-from solver.engine.optimize.subproblem import Part
+from solver.engine.optimize.subproblem import Subproblem
 
 MOST_CELLS = 12_000_000
 LARGEST_PLANT = 130
 
 
 @dataclass
-class _Way:
-    """`debt` is the work that it has used, discounted where that paid."""
+class _Operator:
+    """One size of neighbourhood. `debt` is the work that it has used, discounted where that paid."""
 
     run: Callable[[bool], None]
     debt: float
 
 
 class Improvers:
-    """The way with the least debt goes next, so the work goes to those that pay on this problem."""
+    """The operator with the least debt goes next, so the work goes to those that pay on this problem."""
 
     def __init__(self, best: Incumbent, random: Generator) -> None:
-        self.best, self.random, self.meter = best, random, best.meter
+        self.best, self.random, self.counter = best, random, best.counter
         self._tries: dict[tuple[int, bytes, bool], float] = defaultdict(float)
         self.fruitless_work = 0.0
-        # A dear way starts in debt, so that a short budget goes to the cheap ones.
-        self._ways = [
-            _Way(self._small_parts, 0),
-            _Way(partial(self._middling_part, 18), 100),
-            _Way(self._plant, 100),
-            _Way(partial(self._middling_part, 36), 200),
+        # A costly operator starts in debt, so that a short budget goes to the cheap ones.
+        self._operators = [
+            _Operator(self._small_subproblems, 0),
+            _Operator(partial(self._medium_subproblem, 18), 100),
+            _Operator(self._plant, 100),
+            _Operator(partial(self._medium_subproblem, 36), 200),
         ]
         if len(best.plan) > 2 * LARGEST_PLANT:
-            self._ways.append(_Way(partial(self._middling_part, 100), 300))
+            self._operators.append(_Operator(partial(self._medium_subproblem, 100), 300))
 
     def take_turn(self, polish: bool) -> None:
         """Without `polish`, the goals below the highest that is unproved are worth little work."""
-        best, way = self.best, min(self._ways, key=lambda way: way.debt)
-        score, began, proved = best.score, self.meter.work, best.proved
-        way.run(polish)
+        best, operator = self.best, min(self._operators, key=lambda operator: operator.debt)
+        score, began, proved = best.score, self.counter.work, best.proved
+        operator.run(polish)
         changed = [goal for goal, value in enumerate(score) if best.score[goal] != value]
         rate = 1.0
-        self.fruitless_work += self.meter.work - began
+        self.fruitless_work += self.counter.work - began
         if changed and (polish or changed[0] == proved):
             self.fruitless_work = 0.0
             rate = min(0.1 + 0.1 * (changed[0] - proved), 0.6)
-        way.debt += max(self.meter.work - began, 20) * rate
+        operator.debt += max(self.counter.work - began, 20) * rate
 
-    def _small_parts(self, polish: bool) -> None:
-        until = self.meter.work + 30
-        while self.meter.work < until:
-            part = self._part(int(self.random.integers(8, 11)), polish)
-            self.best.offer(part.pieces, subset_search.best_reels(part, self.meter))
+    def _small_subproblems(self, polish: bool) -> None:
+        until = self.counter.work + 30
+        while self.counter.work < until:
+            sub = self._subproblem(int(self.random.integers(8, 11)), polish)
+            self.best.offer(sub.pieces, subset_search.best_reels(sub, self.counter))
 
-    def _middling_part(self, size: int, polish: bool) -> None:
-        self._climb(self._part(size, polish), 5 * size, polish)
+    def _medium_subproblem(self, size: int, polish: bool) -> None:
+        self._solve(self._subproblem(size, polish), 5 * size, polish)
 
     def _plant(self, polish: bool) -> None:
         """A whole plant, with the groups that wait for one. Each try at the same groups has more patience."""
@@ -76,10 +76,10 @@ class Improvers:
         )
         tries = inf if plant is None else self._tries[self._state(plant, polish)]
         if plant is None or tries == inf:
-            self._middling_part(54, polish)
+            self._medium_subproblem(54, polish)
             return
-        part = Part.at_plants(self.best, np.array([plant]))
-        solved = self._climb(part, 6 * len(part.pieces) * (1 + tries), polish)
+        sub = Subproblem.at_plants(self.best, np.array([plant]))
+        solved = self._solve(sub, 6 * len(sub.pieces) * (1 + tries), polish)
         self._tries[self._state(plant, polish)] = inf if solved else tries + 1
 
     def _plants(self, polish: bool) -> list[int]:
@@ -97,20 +97,20 @@ class Improvers:
         here = (instance.sources(self.best.plan) == plant) & instance.due[instance.first_member]
         return plant, here.tobytes(), polish
 
-    def _part(self, size: int, polish: bool) -> Part:
+    def _subproblem(self, size: int, polish: bool) -> Subproblem:
         around = Neighbourhood(self.best, self.random, size)
         between = 0.5 if polish else 0.8
         if self.best.proved >= self.best.instance.leading_piece_goals:
             between = 0.15
         return around.between_plants() if self.random.random() < between else around.within_plant()
 
-    def _climb(self, part: Part, patience: float, polish: bool) -> bool:
+    def _solve(self, sub: Subproblem, patience: float, polish: bool) -> bool:
         """Give each goal up to this much work. True if none was left with more to gain."""
-        climb, proved, solved = Climb(part, self.random, MOST_CELLS), self.best.proved, True
-        last = len(self.best.score) if polish else max(proved + 1, part.instance.leading_piece_goals)
-        while climb.goal < last:
-            if climb.goal >= proved:
-                self.meter.run(climb.search(), patience * (1 if polish or climb.goal == proved else 0.3))
-                solved &= climb.gap <= 0
-            climb.hold()
+        search, proved, solved = LexicographicSearch(sub, self.random, MOST_CELLS), self.best.proved, True
+        last = len(self.best.score) if polish else max(proved + 1, sub.instance.leading_piece_goals)
+        while search.goal < last:
+            if search.goal >= proved:
+                self.counter.run(search.steps(), patience * (1 if polish or search.goal == proved else 0.3))
+                solved &= search.gap <= 0
+            search.hold()
         return solved

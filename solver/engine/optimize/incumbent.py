@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.engine.optimize.instance import Instance, Score
 from solver.engine.optimize.totals import Array
-from solver.engine.optimize.work_counter import Meter
+from solver.engine.optimize.work_counter import WorkCounter
 
 
 class Incumbent:
@@ -16,11 +16,11 @@ class Incumbent:
     Plants with different `region` labels then share no group, and are proved apart.
     """
 
-    def __init__(self, instance: Instance, plan: Array, meter: Meter) -> None:
+    def __init__(self, instance: Instance, plan: Array, counter: WorkCounter) -> None:
         scores = instance.scores(plan)
         if scores is None:
             raise ValueError("The plan to start from breaks an absolute rule.")
-        self.instance, self.meter = instance, meter
+        self.instance, self.counter = instance, counter
         self.options = instance.options.copy()
         self.region = np.zeros(len(instance.plants), dtype=np.int64)
         # Each tuple changes in one assignment, so that Ctrl-C cannot leave its members at odds.
@@ -54,7 +54,7 @@ class Incumbent:
         scores = self.instance.scores(plan)
         if scores is not None and self._loses_nowhere(scores):
             self._best = plan, _total(scores), scores
-        self.meter.spend(0.4 + len(self.instance.reels) / 2000)
+        self.counter.spend(0.4 + len(self.instance.reels) / 2000)
 
     def _loses_nowhere(self, scores: Array) -> bool:
         """One region may be proved further than another, so its loss is not made up by the other's gain."""

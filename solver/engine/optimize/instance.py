@@ -1,4 +1,4 @@
-"""A problem as arrays. Every goal is signed so that more is better; a score is a tuple of them."""
+"""The problem as NumPy arrays. Every goal is signed so that more is better; a score is a tuple of them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.engine.goals import GOALS
-from solver.engine.optimize.totals import Array, Totals, as_columns, judge, loads_of
+from solver.engine.optimize.totals import Array, Totals, as_columns, loads_of, reel_values
 from solver.engine.problem import Choice, Piece, Problem
 
 Score = tuple[int, ...]
@@ -77,7 +77,7 @@ class Instance:
             return None
         scores = np.zeros(self.gain.shape[1:], dtype=np.int64)
         np.add.at(scores, source, self.gain[chosen])
-        np.add.at(scores, self.reel_plant, as_columns(judge(self.goals, loads), len(self.reels)))
+        np.add.at(scores, self.reel_plant, as_columns(reel_values(self.goals, loads), len(self.reels)))
         return scores[:NOWHERE]
 
     def _find_groups(self) -> None:
@@ -114,4 +114,4 @@ class Instance:
 
     def _may_supply(self, plant: str, longest_reel: int, piece: Piece) -> bool:
         usable = piece.due or piece.length < self.rules.short_remnant
-        return usable and piece.length <= longest_reel and self.problem.rate(plant, piece) is not None
+        return usable and piece.length <= longest_reel and self.problem.supplies(plant, piece)

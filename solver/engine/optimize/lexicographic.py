@@ -1,17 +1,17 @@
-"""Takes a part down the goals, one at a time from the top."""
+"""Optimises a subproblem goal by goal, holding each higher goal at its value."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.random import Generator
 
-from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.goal_search import GoalSearch
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation
 from solver.engine.optimize.segments import TooLarge
-from solver.engine.optimize.subproblem import Part
+from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.tables import Tables, TableSet
 from solver.engine.optimize.work_counter import Steps
 
@@ -20,12 +20,12 @@ MOST_PIECES = 600
 MOST_COVER_ROWS = 3_000
 
 
-class Climb:
-    """The goals above `goal` are held, and the part's options narrow to what then remains possible."""
+class LexicographicSearch:
+    """The goals above `goal` are held at their values, and options that would lose on them are dropped."""
 
-    def __init__(self, part: Part, random: Generator, most_cells: int) -> None:
-        self.part, self.random = part, random
-        self.stock = Stock(part)
+    def __init__(self, sub: Subproblem, random: Generator, most_cells: int) -> None:
+        self.sub, self.random = sub, random
+        self.stock = StockByKind(sub)
         self.goal = 0
         self._tables = Tables(self.stock, most_cells)
         self._listing: Columns | None = None
@@ -34,22 +34,22 @@ class Climb:
 
     @property
     def finished(self) -> bool:
-        return self.goal == len(self.part.instance.goals)
+        return self.goal == len(self.sub.instance.goals)
 
     @property
     def gap(self) -> float:
         """The most that the present goal could still gain."""
         value = self.stock.value()[self.goal]
         bound = self._search.bound if self._search else np.inf
-        return min(bound, self.part.ceiling(self.goal, self.part.options)) - value
+        return min(bound, self.sub.ceiling(self.goal, self.sub.options)) - value
 
-    def search(self) -> Steps[None]:
+    def steps(self) -> Steps[None]:
         """Work on the present goal until it is proved, or nothing more can be done."""
         if self.gap <= 0:
             return
         self._narrow()
-        part = self.part
-        if len(part.pieces) > MOST_PIECES or part.options[part.group, :NOWHERE].sum() > MOST_COVER_ROWS:
+        sub = self.sub
+        if len(sub.pieces) > MOST_PIECES or sub.options[sub.group, :NOWHERE].sum() > MOST_COVER_ROWS:
             return
         if self._listing is None:
             self._listing = self.stock.every_column(MOST_LISTED)
@@ -59,33 +59,33 @@ class Climb:
             return
         relaxation = Relaxation.of(self.stock, self.goal, tables, self._known, self._listing)
         self._search = GoalSearch(relaxation, self.random)
-        for _ in self._search.search():
+        for _ in self._search.steps():
             if self.gap <= 0:
                 return
             yield
 
     def hold(self) -> None:
         """Keep the present goal's value, and go on to the next."""
-        part, search, value = self.part, self._search, self.stock.value()[self.goal]
+        sub, search, value = self.sub, self._search, self.stock.value()[self.goal]
         if search:
             self._known = search.relaxation.master.columns
-            if self.goal + 1 < len(part.instance.goals):
+            if self.goal + 1 < len(sub.instance.goals):
                 self._listing = search.relaxation.listing_for(value)
-            part.options &= search.relaxation.options_for(value)
+            sub.options &= search.relaxation.options_for(value)
         self._narrow()
         self.goal, self._search = self.goal + 1, None
 
     def _narrow(self) -> None:
         """Drop what no plan can use that is as good on the present goal."""
-        part, stock, listing = self.part, self.stock, self._listing
-        if not part.instance.goals[self.goal].per_reel:
-            best = part.best_gains(self.goal, part.options)
+        sub, stock, listing = self.sub, self.stock, self._listing
+        if not sub.instance.goals[self.goal].per_reel:
+            best = sub.best_gains(self.goal, sub.options)
             slack = int(best.sum()) - stock.value()[self.goal]
-            part.options &= best[:, None] - part.gain[:, :, self.goal] <= slack
+            sub.options &= best[:, None] - sub.gain[:, :, self.goal] <= slack
         if listing is not None:
-            part.options &= stock.options_with(listing)
+            sub.options &= stock.options_with(listing)
             column, piece = listing.entries
-            barred = ~part.options[part.group[piece], stock.plant[listing.kind[column]]]
+            barred = ~sub.options[sub.group[piece], stock.plant[listing.kind[column]]]
             self._listing = listing.at(np.flatnonzero(np.bincount(column, barred, len(listing)) == 0))
-        if not part.options[np.arange(len(part.groups)), part.sources()].all():
+        if not sub.options[np.arange(len(sub.groups)), sub.sources()].all():
             raise ArithmeticError("A bound has ruled out the plan in hand.")

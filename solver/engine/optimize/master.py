@@ -1,4 +1,4 @@
-"""The linear programme over the columns found so far. It only guides: no bound rests on its accuracy."""
+"""The restricted master LP, solved by HiGHS. It only guides: no bound rests on its accuracy."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.nodes import Node, Tally
+from solver.engine.optimize.nodes import LoadCount, Node
 from solver.engine.optimize.segments import Segments
 from solver.engine.optimize.totals import Array
 
@@ -26,11 +26,11 @@ _OPTIONS = {
 _EITHER, _DUAL, _PRIMAL = 0, 1, 4
 _Status = highspy.HighsModelStatus
 _LARGEST_COST = 100
-_SPARE_TALLIES = 10
+_SPARE_COUNTS = 10
 _SPARE_COLUMNS = 500
 
 
-def doubt(amount: Array) -> Array:
+def fractionality(amount: Array) -> Array:
     """How far each amount is from a whole number; 0 if that is within the solver's tolerance."""
     distance = np.abs(amount - np.round(amount))
     return distance * (distance > 1e-5)
@@ -55,20 +55,20 @@ class Duals:
 
     price: Array
     weight: Array
-    rewards: dict[Tally, float]
+    rewards: dict[LoadCount, float]
 
     def worth(self, loads: Columns | Segments) -> Array:
         """What each load earns apart from its pieces."""
         worth = np.einsum("lg,g->l", loads.gain, self.weight)
-        for tally, reward in self.rewards.items():
+        for count, reward in self.rewards.items():
             if reward:
-                worth += reward * tally.of(loads)
+                worth += reward * count.of(loads)
         return worth
 
     def towards(self, other: Duals, share: float) -> Duals:
         rewards = {
-            tally: (1 - share) * reward + share * other.rewards[tally]
-            for tally, reward in self.rewards.items()
+            count: (1 - share) * reward + share * other.rewards[count]
+            for count, reward in self.rewards.items()
         }
         weight = np.where(
             self.weight == other.weight, self.weight, (1 - share) * self.weight + share * other.weight
@@ -91,7 +91,7 @@ class Solution:
 
     @property
     def is_plan(self) -> bool:
-        return self.feasible and not (doubt(self.share).any() or doubt(self.supply).any())
+        return self.feasible and not (fractionality(self.share).any() or fractionality(self.supply).any())
 
 
 class Master:
@@ -102,19 +102,19 @@ class Master:
     """
 
     def __init__(
-        self, stock: Stock, goal: int, held: dict[int, int], root: Node, columns: Columns, surplus: bool
+        self, stock: StockByKind, goal: int, held: dict[int, int], root: Node, columns: Columns, surplus: bool
     ) -> None:
-        part = stock.part
+        sub = stock.sub
         self.stock, self.goal, self.surplus = stock, goal, surplus
         self.held, self._held_values = list(held), np.array(list(held.values()), dtype=float)
         self._supplies = np.nonzero(root.options[:, :NOWHERE])
-        self._covers = np.nonzero(root.options[part.group, :NOWHERE].T)
-        self._cover_row = np.full((part.options.shape[1], len(part.pieces)), -1)
+        self._covers = np.nonzero(root.options[sub.group, :NOWHERE].T)
+        self._cover_row = np.full((sub.options.shape[1], len(sub.pieces)), -1)
         self._cover_row[self._covers] = np.arange(len(self._covers[0]))
         self._choosers = np.flatnonzero(root.options[:, :NOWHERE].sum(axis=1) > 1)
         sizes = len(self._covers[0]), len(stock.reel), len(self._choosers), len(held)
         self._first_kind, self._first_group, self._first_held, self.rows = np.cumsum(sizes).tolist()
-        largest = np.abs(np.vstack([part.gain[self._supplies], columns.gain])).max(axis=0, initial=1)
+        largest = np.abs(np.vstack([sub.gain[self._supplies], columns.gain])).max(axis=0, initial=1)
         self.unit = max(1.0, largest[goal] / _LARGEST_COST)
         self._held_unit = np.maximum(1.0, largest[self.held] / _LARGEST_COST)
         self._penalty = 10.0 * largest[goal] / self.unit
@@ -123,8 +123,8 @@ class Master:
         self._row_bounds = np.zeros((2, self.rows))
         self._bounds = np.zeros((2, 0))
         self._add_supplies(root.options)
-        self._tallies: list[Tally] = []
-        self._quotas: Mapping[Tally, int] = {}
+        self._counts: list[LoadCount] = []
+        self._quotas: Mapping[LoadCount, int] = {}
         self._shortfalls = self._bounds.shape[1] + np.arange(self.rows + 1)
         self._append(
             np.full(self.rows + 1, self._penalty),
@@ -136,22 +136,20 @@ class Master:
         self.columns = columns.at([])
         self._last_used, self._solves = np.zeros(0), 0
         self.add(columns.at(np.flatnonzero(root.keeps(stock, columns))))
-        stock.meter.spend(0.7)
+        stock.counter.spend(0.7)
 
     def add(self, columns: Columns) -> None:
         column, piece = columns.entries
         covers = self._cover_row[self.stock.plant[columns.kind[column]], piece]
         own = np.arange(len(columns))
         rows = np.append(covers, self._first_kind + columns.kind)
-        tallies = np.reshape(
-            [tally.of(columns) for tally in self._tallies], (len(self._tallies), len(columns))
-        )
-        tally, counted = np.nonzero(tallies)
+        counts = np.reshape([count.of(columns) for count in self._counts], (len(self._counts), len(columns)))
+        count, counted = np.nonzero(counts)
         self._append_gains(
             columns.gain,
             np.concatenate([column, own, counted]),
-            np.append(rows, self.rows + tally),
-            np.append(np.ones(len(rows)), tallies[tally, counted]),
+            np.append(rows, self.rows + count),
+            np.append(np.ones(len(rows)), counts[count, counted]),
         )
         self.columns = self.columns.plus(columns)
         self._last_used = np.append(self._last_used, np.full(len(columns), self._solves))
@@ -180,7 +178,7 @@ class Master:
         self._highs.changeColsBounds(len(changed), changed, *bounds[:, changed])
         self._bounds = bounds
         self._taken_value = float(taken.gain[:, self.goal].sum())
-        stock.meter.spend(0.2 + len(self.columns) / 5000 + len(node.rules) / 100)
+        stock.counter.spend(0.2 + len(self.columns) / 5000 + len(node.decisions) / 100)
 
     def raise_penalty(self) -> bool:
         """Make a shortfall dearer. False if it is as dear as the arithmetic can bear."""
@@ -200,7 +198,7 @@ class Master:
         used = np.flatnonzero(share > 1e-7)
         self._solves += 1
         self._last_used[used] = self._solves
-        supply = np.zeros(self.stock.part.options.shape)
+        supply = np.zeros(self.stock.sub.options.shape)
         supply[self._supplies] = amount[: len(self._supplies[0])]
         supply[:, NOWHERE] = 1 - supply.sum(axis=1)
         price = np.zeros(self._cover_row.shape)
@@ -208,14 +206,14 @@ class Master:
         weight = np.zeros(self.columns.gain.shape[1])
         weight[self.held] = np.maximum(dual[self._first_held : self.rows], 0) / self._held_unit
         weight[self.goal] = 1
-        rewards = dict(zip(self._tallies, np.maximum(dual[self.rows :], 0).tolist(), strict=True))
+        rewards = dict(zip(self._counts, np.maximum(dual[self.rows :], 0).tolist(), strict=True))
         found = Solution(
             value=self._taken_value - self._highs.getObjectiveValue() * self.unit,
             feasible=amount[self._shortfalls].max(initial=0) < 1e-6,
             columns=self.columns.at(used),
             share=share[used],
             supply=supply,
-            duals=Duals(price, weight, {tally: rewards[tally] for tally in self._quotas}),
+            duals=Duals(price, weight, {count: rewards[count] for count in self._quotas}),
             rent=-dual[self._first_kind : self._first_group],
             pivots=pivots,
         )
@@ -229,23 +227,23 @@ class Master:
         self._run()
         return self._taken_value - self._highs.getObjectiveValue() * self.unit
 
-    def _set_quotas(self, quotas: Mapping[Tally, int]) -> None:
+    def _set_quotas(self, quotas: Mapping[LoadCount, int]) -> None:
         highs = self._highs
-        if len(self._tallies) > len(quotas) + _SPARE_TALLIES:
+        if len(self._counts) > len(quotas) + _SPARE_COUNTS:
             # Only a row whose slack is in the basis can go without spoiling the basis.
             slack = set((-1 - highs.getBasicVariables()[1] - self.rows).tolist())
-            idle = [row for row, tally in enumerate(self._tallies) if row in slack and tally not in quotas]
+            idle = [row for row, count in enumerate(self._counts) if row in slack and count not in quotas]
             highs.deleteRows(len(idle), self.rows + np.array(idle, dtype=np.int32))
-            self._tallies = [tally for row, tally in enumerate(self._tallies) if row not in idle]
-        for tally in quotas:
-            if tally not in self._tallies:
-                counted = np.flatnonzero(tally.of(self.columns))
+            self._counts = [count for row, count in enumerate(self._counts) if row not in idle]
+        for count in quotas:
+            if count not in self._counts:
+                counted = np.flatnonzero(count.of(self.columns))
                 variables = np.append(self._shortfalls[-1], self._first_column + counted)
                 highs.addRow(
-                    0, np.inf, len(variables), variables, np.append(1.0, np.full(len(counted), tally.sign))
+                    0, np.inf, len(variables), variables, np.append(1.0, np.full(len(counted), count.sign))
                 )
-                self._tallies.append(tally)
-        lower = np.array([quotas.get(tally, -np.inf) for tally in self._tallies], dtype=float)
+                self._counts.append(count)
+        lower = np.array([quotas.get(count, -np.inf) for count in self._counts], dtype=float)
         highs.changeRowsBounds(
             len(lower), self.rows + np.arange(len(lower)), lower, np.full(len(lower), np.inf)
         )
@@ -261,7 +259,7 @@ class Master:
                 highs.run()
                 iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
                 pivots += iterations
-                self.stock.meter.spend(0.3 + size / 700 + iterations * (0.01 + size / 20_000))
+                self.stock.counter.spend(0.3 + size / 700 + iterations * (0.01 + size / 20_000))
                 status = highs.getModelStatus()
                 if status != _Status.kIterationLimit:
                     break
@@ -284,14 +282,14 @@ class Master:
         self.columns, self._last_used = self.columns.at(kept), self._last_used[kept]
 
     def _add_supplies(self, options: Array) -> None:
-        part = self.stock.part
-        variable = np.full(part.options.shape, -1)
+        sub = self.stock.sub
+        variable = np.full(sub.options.shape, -1)
         variable[self._supplies] = np.arange(len(self._supplies[0]))
         plant, piece = self._covers
         chooser, source = np.nonzero(options[self._choosers, :NOWHERE])
         self._append_gains(
-            part.gain[self._supplies],
-            np.append(variable[part.group[piece], plant], variable[self._choosers[chooser], source]),
+            sub.gain[self._supplies],
+            np.append(variable[sub.group[piece], plant], variable[self._choosers[chooser], source]),
             np.append(np.arange(len(piece)), self._first_group + chooser),
             np.append(-np.ones(len(piece)), np.ones(len(chooser))),
         )

@@ -1,4 +1,4 @@
-"""Chooses parts of the plan that are worth solving again."""
+"""Draws the pieces and reels of a subproblem that is worth solving again."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import NOWHERE
-from solver.engine.optimize.subproblem import Part
+from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.totals import Array, loads_of
 
 
@@ -32,9 +32,9 @@ class Neighbourhood:
         worth = instance.gain[:, :, best.proved if random.random() < 0.5 else goal].max(axis=1)
         density = worth / np.bincount(instance.group, instance.length)
         self._density = (density / max(density.mean(), 1e-12) + 0.1) ** 2
-        best.meter.spend(0.7 + len(instance.pieces) / 1500)
+        best.counter.spend(0.7 + len(instance.pieces) / 1500)
 
-    def within_plant(self) -> Part:
+    def within_plant(self) -> Subproblem:
         """Whole reels of one plant, and a few groups that could come to it."""
         placed = self.best.plan[self.best.plan >= 0]
         if not len(placed):
@@ -42,9 +42,9 @@ class Neighbourhood:
         plants = [int(self.instance.reel_plant[self.random.choice(placed)])]
         self._take_groups(self._waiting(plants), self._density, self.size // 6)
         self._take_reels(plants)
-        return self._part(plants)
+        return self._subproblem(plants)
 
-    def between_plants(self) -> Part:
+    def between_plants(self) -> Subproblem:
         """A group that would be better off at another plant, and whole groups that could make way."""
         group, plant = self._wish()
         plants = sorted({plant, int(self.source[group])} - {NOWHERE})
@@ -61,7 +61,7 @@ class Neighbourhood:
             if self.random.random() < 0.5:
                 self._take(self._on(reel), self.size)
         self._take_reels([plant] if self.random.random() < 0.5 else plants)
-        return self._part(plants)
+        return self._subproblem(plants)
 
     def _wish(self) -> tuple[int, int]:
         """A group and a plant for it: most often, one that would gain on the highest goal that is open."""
@@ -114,7 +114,7 @@ class Neighbourhood:
             self.free |= wanted
             self.reels |= reels
 
-    def _part(self, plants: list[int]) -> Part:
+    def _subproblem(self, plants: list[int]) -> Subproblem:
         instance, plan = self.instance, self.best.plan
         pieces = np.array(sorted(self.free), dtype=np.int64)
         useful = np.isin(instance.reel_plant, plants) & (
@@ -123,4 +123,4 @@ class Neighbourhood:
         useful[plan[~instance.due & (plan >= 0)]] = False
         useful[sorted(self.reels)] = False
         others = self._draw(np.flatnonzero(useful), np.sqrt(np.maximum(self._room, 1)))[: 3 * self.size // 2]
-        return Part(self.best, pieces, np.array(sorted({*self.reels, *others}), dtype=np.int64))
+        return Subproblem(self.best, pieces, np.array(sorted({*self.reels, *others}), dtype=np.int64))

@@ -1,4 +1,4 @@
-"""A node of the search: the decisions that lead to it."""
+"""A node of the branch-and-price tree, and the branching decisions that lead to it."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.segments import Segments
 from solver.engine.optimize.totals import Array
 
 
 @dataclass(frozen=True)
-class Tally:
+class LoadCount:
     """Counts the loads with at least `least` of a trait, on the kinds from `first` up to `last`.
 
     With a `sign` of -1 it counts down, so that a quota on it is a ceiling.
@@ -33,30 +33,30 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class TraitRule:
-    """The loads on a tally's kinds are all counted by it, or none is."""
+class TraitDecision:
+    """The loads on a count's kinds are all counted by it, or none is."""
 
-    tally: Tally
+    count: LoadCount
     holds: bool
 
     def keeps(self, loads: Columns | Segments) -> Array:
-        return ~self.tally.spans(loads) | ((self.tally.of(loads) != 0) == self.holds)
+        return ~self.count.spans(loads) | ((self.count.of(loads) != 0) == self.holds)
 
 
 @dataclass(frozen=True)
-class PieceRule:
-    """The load that has a piece is counted by a tally, or is not."""
+class PieceDecision:
+    """The load that has a piece is counted by a count, or is not."""
 
     piece: int
-    tally: Tally
+    count: LoadCount
     holds: bool
 
     def keeps(self, columns: Columns) -> Array:
-        return ~columns.has[:, self.piece] | ((self.tally.of(columns) != 0) == self.holds)
+        return ~columns.has[:, self.piece] | ((self.count.of(columns) != 0) == self.holds)
 
 
 @dataclass(frozen=True)
-class PairRule:
+class PairDecision:
     """Two pieces share a reel, or do not."""
 
     first: int
@@ -80,17 +80,17 @@ class BarredColumn:
         return kept
 
 
-Rule = TraitRule | PieceRule | PairRule | BarredColumn
+Decision = TraitDecision | PieceDecision | PairDecision | BarredColumn
 
 
 @dataclass(frozen=True)
 class Node:
     """`taken` columns are in the plan, and `fewest` to `most` more reels of each kind will be used.
-    The further columns must bring each tally to its quota.
+    The further columns must bring each count to its quota.
 
     `listing`, once known, has every column that a good enough plan under this node could use.
     `bound` is proved, and `estimate` is only the value of the last linear programme.
-    `origin` is the side and the fork that made the node, and how far it moved that fork's amount.
+    `origin` is the side and the candidate that made the node, and how far it moved that candidate's amount.
     """
 
     options: Array
@@ -98,8 +98,8 @@ class Node:
     most: Array
     taken: Columns
     listing: Columns | None = None
-    rules: tuple[Rule, ...] = ()
-    quotas: Mapping[Tally, int] = field(default_factory=dict)
+    decisions: tuple[Decision, ...] = ()
+    quotas: Mapping[LoadCount, int] = field(default_factory=dict)
     bound: float = np.inf
     estimate: float = np.inf
     origin: tuple[int, int, float] | None = None
@@ -113,31 +113,31 @@ class Node:
     def is_contradictory(self) -> bool:
         return bool((self.fewest > self.most).any()) or not self.options.any(axis=1).all()
 
-    def open_pieces(self, stock: Stock) -> Array:
+    def open_pieces(self, stock: StockByKind) -> Array:
         """`[plant, piece]`: whether a further column there may have the piece."""
-        return self.options[stock.part.group].T & ~self.taken.has.any(axis=0)
+        return self.options[stock.sub.group].T & ~self.taken.has.any(axis=0)
 
-    def keeps(self, stock: Stock, columns: Columns) -> Array:
+    def keeps(self, stock: StockByKind, columns: Columns) -> Array:
         column, piece = columns.entries
         kept = self.most[columns.kind] > 0
         kept[column[~self.open_pieces(stock)[stock.plant[columns.kind[column]], piece]]] = False
-        for rule in self.rules:
-            kept &= rule.keeps(columns)
+        for decision in self.decisions:
+            kept &= decision.keeps(columns)
         return kept
 
     def keeps_segments(self, segments: Segments) -> Array:
-        """Tables know nothing of the other rules, which can only make their bounds too high."""
+        """Tables know nothing of the other decisions, which can only make their bounds too high."""
         kept = self.most[segments.kind] > 0
-        for rule in self.rules:
-            if isinstance(rule, TraitRule):
-                kept &= rule.keeps(segments)
+        for decision in self.decisions:
+            if isinstance(decision, TraitDecision):
+                kept &= decision.keeps(segments)
         return kept
 
-    def with_rule(self, rule: Rule) -> Node:
-        return replace(self, rules=(*self.rules, rule))
+    def with_decision(self, decision: Decision) -> Node:
+        return replace(self, decisions=(*self.decisions, decision))
 
-    def with_quota(self, tally: Tally, quota: int) -> Node:
-        return replace(self, quotas={**self.quotas, tally: quota})
+    def with_quota(self, count: LoadCount, quota: int) -> Node:
+        return replace(self, quotas={**self.quotas, count: quota})
 
     def with_source(self, groups: Array | int, plant: int, holds: bool = True) -> Node:
         options = self.options.copy()
@@ -149,9 +149,9 @@ class Node:
         node.fewest[kind], node.most[kind] = max(fewest, 0), most
         return node
 
-    def with_column(self, stock: Stock, column: Columns) -> Node:
+    def with_column(self, stock: StockByKind, column: Columns) -> Node:
         kind = int(column.kind[0])
-        node = self.with_source(stock.part.group[column.has[0]], stock.plant[kind])
+        node = self.with_source(stock.sub.group[column.has[0]], stock.plant[kind])
         node = node.with_reels(kind, self.fewest[kind] - 1, self.most[kind] - 1)
-        quotas = {tally: quota - int(tally.of(column)[0]) for tally, quota in self.quotas.items()}
+        quotas = {count: quota - int(count.of(column)[0]) for count, quota in self.quotas.items()}
         return replace(node, taken=self.taken.plus(column), quotas=quotas)

@@ -1,4 +1,4 @@
-"""Bounds and new columns from any duals, good or bad.
+"""The pricing problem: new columns, and a Lagrangian bound that holds for any duals.
 
 Prices are paid by a group and earned by the columns that carry it, so in a real plan they cancel.
 Hence no plan beats the sum of each group's best option and each reel's best load, each chosen
@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.nodes import Node
@@ -25,7 +25,7 @@ MOST_LISTED = 10_000
 
 @dataclass(frozen=True)
 class Certificate:
-    """No plan under the node passes `bound`, and each choice lowers that by its loss.
+    """A Lagrangian bound on a node's plans, with the reduced costs by which each choice lowers it.
 
     An option loses `option_loss`; a column loses what its profit is short of `par[kind]`.
     """
@@ -43,17 +43,17 @@ class Certificate:
 
 
 class Pricing:
-    """Prices from the node's listing where it has one, and otherwise from the tables."""
+    """Prices from the node's list of columns where it has one, and otherwise from the knapsack tables."""
 
-    def __init__(self, stock: Stock, held: dict[int, int], tables: Sequence[Table]) -> None:
-        self.stock, self.part, self.tables = stock, stock.part, tables
-        self._held = np.zeros(self.part.gain.shape[2])
+    def __init__(self, stock: StockByKind, held: dict[int, int], tables: Sequence[Table]) -> None:
+        self.stock, self.sub, self.tables = stock, stock.sub, tables
+        self._held = np.zeros(self.sub.gain.shape[2])
         self._held[list(held)] = list(held.values())
-        self._gain = self.part.gain.astype(float)
-        size = self.part.totals.ordered
-        self._portion = size / np.bincount(self.part.group, size)[self.part.group]
-        self._members = self.part.group[:, None] * self.part.options.shape[1] + np.arange(
-            self.part.options.shape[1]
+        self._gain = self.sub.gain.astype(float)
+        size = self.sub.totals.ordered
+        self._portion = size / np.bincount(self.sub.group, size)[self.sub.group]
+        self._members = self.sub.group[:, None] * self.sub.options.shape[1] + np.arange(
+            self.sub.options.shape[1]
         )
         self._largest = np.abs(self._gain).max(axis=1, initial=0).sum(axis=0) + np.abs(self._held)
         self._largest += sum(table.largest for table in tables)
@@ -66,7 +66,7 @@ class Pricing:
         best_option = worth.max(axis=1)
         loss = best_option[:, None] - worth
         # Prices fall until every plant is as good as the best option: the loss passes to its columns.
-        relief = np.where(node.options, loss, 0)[self.part.group].T * self._portion
+        relief = np.where(node.options, loss, 0)[self.sub.group].T * self._portion
         relief[NOWHERE] = 0
         loss[:, :NOWHERE] = np.where(node.options[:, :NOWHERE], 0, np.inf)
         duals = replace(duals, price=duals.price - relief)
@@ -77,7 +77,7 @@ class Pricing:
             + (best_load[slots > 0] * slots[slots > 0]).sum()
             + self.profit(node.taken, replace(duals, rewards={})).sum()
             - (self._held * duals.weight).sum()
-            - sum(reward * node.quotas[tally] for tally, reward in duals.rewards.items())
+            - sum(reward * node.quotas[count] for count, reward in duals.rewards.items())
         )
         par = np.where(node.fewest > 0, best_load, np.maximum(best_load, 0))
         return Certificate(bound + self._rounding(node, duals, relief), duals, loss, par)
@@ -88,7 +88,7 @@ class Pricing:
         return np.bincount(column, earned, len(columns)) + duals.worth(columns)
 
     def best_columns(self, node: Node, rent: Array) -> Columns:
-        """Some of the columns that most exceed their rent at the duals last certified."""
+        """The columns with the best reduced costs at the last duals. `rent` is each kind's dual."""
         if node.listing is not None:
             surplus = self._profits[0] - rent[node.listing.kind]
             return node.listing.at(_leaders(surplus, node.listing.kind, NEW_COLUMNS, crowded=True))
@@ -120,7 +120,7 @@ class Pricing:
         return columns.at(np.flatnonzero(node.keeps(self.stock, columns)))
 
     def _paid(self, price: Array) -> Array:
-        shape = self.part.options.shape
+        shape = self.sub.options.shape
         return np.bincount(self._members.ravel(), price.T.ravel(), shape[0] * shape[1]).reshape(shape)
 
     def _price(self, node: Node, duals: Duals) -> Array:
@@ -128,7 +128,7 @@ class Pricing:
         self._priced = duals
         best = np.full(len(self.stock.reel), -np.inf)
         if node.listing is not None:
-            self.stock.meter.spend(0.2 + len(node.listing) / 12_000)
+            self.stock.counter.spend(0.2 + len(node.listing) / 12_000)
             self._profits = [self.profit(node.listing, duals)]
             np.maximum.at(best, node.listing.kind, self._profits[0])
             return best
@@ -145,9 +145,9 @@ class Pricing:
         if node.listing is not None:
             largest = largest + node.listing.largest
         size = np.abs(duals.price).sum() + 2 * relief.sum() + (largest * duals.weight).sum()
-        size += sum(reward * (abs(node.quotas[tally]) + 1) for tally, reward in duals.rewards.items())
+        size += sum(reward * (abs(node.quotas[count]) + 1) for count, reward in duals.rewards.items())
         sums = int(self.stock.count.sum()) + 4
-        terms = len(self.part.pieces) + len(self.stock.count) + len(duals.weight) + len(duals.rewards) + 8
+        terms = len(self.sub.pieces) + len(self.stock.count) + len(duals.weight) + len(duals.rewards) + 8
         return sums * terms * size * 2.0**-50
 
 

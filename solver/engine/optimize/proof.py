@@ -1,4 +1,4 @@
-"""The search of the whole problem, from which every bound comes."""
+"""The exact search of the whole problem, from which every bound comes."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from numpy.random import Generator
 
 from solver.engine.optimize import subset_search
 from solver.engine.optimize.incumbent import Incumbent
-from solver.engine.optimize.lexicographic import Climb
-from solver.engine.optimize.subproblem import Part
+from solver.engine.optimize.lexicographic import LexicographicSearch
+from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.totals import Array
 from solver.engine.optimize.work_counter import Steps
 
@@ -18,67 +18,69 @@ MOST_CELLS = 40_000_000
 
 
 class Proof:
-    """Plants that no group can choose between are independent, and each such region has its own climb."""
+    """Plants that no group can choose between are independent, and so each such region is searched alone."""
 
     def __init__(self, best: Incumbent, random: Generator) -> None:
         self.best, self.random = best, random
-        self._climbs: dict[Climb, Steps[None]] = {}
+        self._searches: dict[LexicographicSearch, Steps[None]] = {}
         self._start(np.unique(best.instance.reel_plant), 0)
 
     @property
     def largest_region(self) -> int:
         """In pieces."""
-        return max((len(climb.part.pieces) for climb in self._climbs), default=0)
+        return max((len(search.sub.pieces) for search in self._searches), default=0)
 
     def advance(self, work: float) -> None:
         """Give about this much work to the regions on the highest goal that is not proved."""
-        meter = self.best.meter
-        until = meter.work + work
+        counter = self.best.counter
+        until = counter.work + work
         self.settle()
         busy = True
-        while busy and meter.work < until:
+        while busy and counter.work < until:
             busy = False
-            top = min((climb.goal for climb in self._climbs), default=0)
-            for climb in list(self._climbs):
-                before = meter.work
-                meter.run(self._climbs[climb], work / len(self._climbs) / (1 if climb.goal == top else 3))
-                busy |= meter.work > before
+            top = min((search.goal for search in self._searches), default=0)
+            for search in list(self._searches):
+                before = counter.work
+                share = work / len(self._searches) / (1 if search.goal == top else 3)
+                counter.run(self._searches[search], share)
+                busy |= counter.work > before
             self.settle()
 
     def settle(self) -> None:
         """Move past the goals that have reached their bounds, and publish what is known."""
         best = self.best
-        waiting = list(self._climbs)
+        waiting = list(self._searches)
         while waiting:
-            climb = waiting.pop()
-            while not climb.finished and climb.gap <= 0:
-                climb.hold()
-                self._climbs[climb] = climb.search()
-            narrowed = (best.options[climb.part.groups] != climb.part.options).any()
-            best.options[climb.part.groups] = climb.part.options
-            plants = np.unique(climb.part.plant)
-            if climb.finished:
-                del self._climbs[climb]
+            search = waiting.pop()
+            while not search.finished and search.gap <= 0:
+                search.hold()
+                self._searches[search] = search.steps()
+            narrowed = (best.options[search.sub.groups] != search.sub.options).any()
+            best.options[search.sub.groups] = search.sub.options
+            plants = np.unique(search.sub.plant)
+            if search.finished:
+                del self._searches[search]
             elif narrowed and len(self._regions(plants)) > 1:
-                waiting += self._start(plants, climb.goal)
-                del self._climbs[climb]
-        proved = min((climb.goal for climb in self._climbs), default=len(best.score))
-        gap = sum(climb.gap for climb in self._climbs if climb.goal == proved)
-        best.proof = proved, best.score[proved] + int(gap) if self._climbs and isfinite(gap) else None
+                waiting += self._start(plants, search.goal)
+                del self._searches[search]
+        proved = min((search.goal for search in self._searches), default=len(best.score))
+        gap = sum(search.gap for search in self._searches if search.goal == proved)
+        best.proof = proved, best.score[proved] + int(gap) if self._searches and isfinite(gap) else None
 
-    def _start(self, plants: Array, goal: int) -> list[Climb]:
-        climbs = []
+    def _start(self, plants: Array, goal: int) -> list[LexicographicSearch]:
+        searches = []
         for region in self._regions(plants):
             self.best.region[region] = self.best.region.max() + 1
-            part = Part.at_plants(self.best, region)
-            if subset_search.can_search(part):
-                self.best.offer(part.pieces, subset_search.best_reels(part, self.best.meter))
+            sub = Subproblem.at_plants(self.best, region)
+            if subset_search.can_search(sub):
+                self.best.offer(sub.pieces, subset_search.best_reels(sub, self.best.counter))
                 continue
-            climb = Climb(part, self.random, MOST_CELLS * len(part.pieces) // len(self.best.plan))
-            climb.goal = goal
-            self._climbs[climb] = climb.search()
-            climbs.append(climb)
-        return climbs
+            cells = MOST_CELLS * len(sub.pieces) // len(self.best.plan)
+            search = LexicographicSearch(sub, self.random, cells)
+            search.goal = goal
+            self._searches[search] = search.steps()
+            searches.append(search)
+        return searches
 
     def _regions(self, plants: Array) -> list[Array]:
         options = self.best.options[:, plants]

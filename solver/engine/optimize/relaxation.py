@@ -1,4 +1,4 @@
-"""Column generation for one goal of a part, with the goals above it held at their values."""
+"""Column generation for one goal of a subproblem, with the goals above it held at their values."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from math import floor, isfinite, isqrt
 
 import numpy as np
 
-from solver.engine.optimize.columns import Columns, Stock
+from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Master, Solution
 from solver.engine.optimize.nodes import Node
@@ -35,11 +35,17 @@ class Relaxation:
     """
 
     def __init__(
-        self, stock: Stock, goal: int, root: Node, known: Columns, tables: TableSet, floor: int | None = None
+        self,
+        stock: StockByKind,
+        goal: int,
+        root: Node,
+        known: Columns,
+        tables: TableSet,
+        floor: int | None = None,
     ) -> None:
         self.stock, self.goal, self.root, self._floor = stock, goal, root, floor
         self._tables, self.exact_loads = tables, tables.exact_loads
-        self.on_reels = stock.part.instance.goals[goal].per_reel is not None
+        self.on_reels = stock.sub.instance.goals[goal].per_reel is not None
         value = stock.value()
         held = {above: value[above] for above in range(goal) if not self._is_constant(above)}
         self.master = Master(stock, goal, held, root, known, tables.surplus and root.listing is None)
@@ -48,14 +54,14 @@ class Relaxation:
 
     @classmethod
     def of(
-        cls, stock: Stock, goal: int, tables: TableSet, known: Columns, listing: Columns | None
+        cls, stock: StockByKind, goal: int, tables: TableSet, known: Columns, listing: Columns | None
     ) -> Relaxation:
-        part = stock.part
-        start, options = stock.present().plus(known), part.options.copy()
-        if not tables.exact_loads and not part.due.all():
+        sub = stock.sub
+        start, options = stock.present().plus(known), sub.options.copy()
+        if not tables.exact_loads and not sub.due.all():
             # These goals are the same with futures or without, so it is enough to search without.
-            options[part.group[~part.due]] = np.arange(options.shape[1]) == options.shape[1] - 1
-            due = start.has & part.due
+            options[sub.group[~sub.due]] = np.arange(options.shape[1]) == options.shape[1] - 1
+            due = start.has & sub.due
             start = stock.columns(start.kind[due.any(axis=1)], due[due.any(axis=1)])
         return cls(
             stock, goal, Node(options, 0 * stock.count, stock.count, start.at([]), listing), start, tables
@@ -85,7 +91,7 @@ class Relaxation:
                 too_wide = tried
         if listing is None:
             return None
-        options = self.root.options & self.stock.part.options & self.stock.options_with(listing)
+        options = self.root.options & self.stock.sub.options & self.stock.options_with(listing)
         options &= self.certificate.options_for(bound - gap)
         # A group that is left with no option has no plan, which the search finds out as well with any.
         options[~options.any(axis=1)] = self.root.options[~options.any(axis=1)]
@@ -96,9 +102,9 @@ class Relaxation:
     def options_for(self, value: int) -> Array:
         """The options that a plan which reaches this value could take."""
         if self.certificate is None:
-            return self.stock.part.options
+            return self.stock.sub.options
         options = self.certificate.options_for(value)
-        options[self.stock.part.group[~self.stock.part.due]] |= not self.exact_loads
+        options[self.stock.sub.group[~self.stock.sub.due]] |= not self.exact_loads
         return options
 
     def listing_for(self, value: int) -> Columns | None:
@@ -108,17 +114,17 @@ class Relaxation:
         return self.pricing.listing(self.root, self.certificate, value, MOST_LISTED)
 
     def probe(self) -> Steps[None]:
-        """Take from the part's options the plants where a group would spoil this goal, if few have a choice.
+        """Rule out the plants at which a group would lose on this goal, if few groups have a choice.
 
         A few futures, or equal rates, are often all that keeps the plants from being searched apart.
         """
-        part = self.stock.part
-        plants = part.options[:, :NOWHERE]
+        sub = self.stock.sub
+        plants = sub.options[:, :NOWHERE]
         choices = np.argwhere(plants & (plants.sum(axis=1, keepdims=True) > 1)).tolist()
         for group, plant in choices if self.exact_loads and len(choices) <= MOST_PROBES else ():
             _, certificate = yield from self.solve(self.root.with_source(group, plant), self.target, -np.inf)
             if certificate and certificate.bound < self.stock.value()[self.goal]:
-                part.options[group, plant] = False
+                sub.options[group, plant] = False
 
     def solve(self, node: Node, aim: int, enough: float) -> Steps[tuple[Solution, Certificate | None]]:
         """Add columns until the node is shown to miss `aim`, none pays, or the value is `enough`."""
@@ -168,7 +174,7 @@ class Relaxation:
 
     def _is_constant(self, goal: int) -> bool:
         """Whether every option that is left gives this goal the same value."""
-        part = self.stock.part
-        gain = part.gain[:, :, goal]
-        first = gain[np.arange(len(gain)), part.options.argmax(axis=1)]
-        return not part.instance.goals[goal].per_reel and bool((gain == first[:, None])[part.options].all())
+        sub = self.stock.sub
+        gain = sub.gain[:, :, goal]
+        first = gain[np.arange(len(gain)), sub.options.argmax(axis=1)]
+        return not sub.instance.goals[goal].per_reel and bool((gain == first[:, None])[sub.options].all())

@@ -1,14 +1,14 @@
-"""Some of a plan's pieces, free to move among some of its reels while the rest stay."""
+"""A subproblem: some of a plan's pieces, free to move among some of its reels while the rest stay."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from solver.engine.optimize.incumbent import Incumbent
-from solver.engine.optimize.totals import Array, Loads, Totals, as_columns, judge, loads_of
+from solver.engine.optimize.totals import Array, Loads, Totals, as_columns, loads_of, reel_values
 
 
-class Part:
+class Subproblem:
     """`reels` must hold every free piece that is assigned, and every future on them must be free.
 
     `base` is what stays on each reel. `groups` are those with a free piece, `group` gives each
@@ -17,7 +17,7 @@ class Part:
 
     def __init__(self, best: Incumbent, pieces: Array, reels: Array) -> None:
         instance = self.instance = best.instance
-        self.best, self.meter = best, best.meter
+        self.best, self.counter = best, best.counter
         self.pieces, self.reels = pieces, reels
         self.totals, self.due = instance.totals.at(pieces), instance.due[pieces]
         self.length = instance.reel_length[reels]
@@ -25,7 +25,9 @@ class Part:
         stays = np.ones(len(instance.pieces), dtype=bool)
         stays[pieces] = False
         self.base = instance.reel_totals(best.plan, stays).at(reels)
-        self.base_value = as_columns(judge(instance.goals, self.load(slice(None), Totals())), len(reels))
+        self.base_value = as_columns(
+            reel_values(instance.goals, self.load(slice(None), Totals())), len(reels)
+        )
         self.groups, self.group = np.unique(instance.group[pieces], return_inverse=True)
         self.gain = instance.gain[self.groups]
 
@@ -38,7 +40,7 @@ class Part:
         self.options[anchored, self.sources()[anchored]] = True
 
     @classmethod
-    def at_plants(cls, best: Incumbent, plants: Array) -> Part:
+    def at_plants(cls, best: Incumbent, plants: Array) -> Subproblem:
         """All the reels of these plants, with every piece that is there, or waits and could be."""
         instance = best.instance
         source = instance.sources(best.plan)
@@ -64,7 +66,7 @@ class Part:
 
     def gains(self, reel: Array, loads: Loads) -> Array:
         """What each load adds to each goal's `per_reel` part."""
-        return as_columns(judge(self.instance.goals, loads), len(reel)) - self.base_value[reel]
+        return as_columns(reel_values(self.instance.goals, loads), len(reel)) - self.base_value[reel]
 
     def room(self) -> Array:
         """The most that further pieces can measure on each reel, counting all their cuts but the smallest."""

@@ -1,4 +1,4 @@
-"""Knapsack tables: one prices every load of every reel at a plant, exactly."""
+"""Knapsack tables for the pricing problem: one prices every load of every reel at a plant, exactly."""
 
 from __future__ import annotations
 
@@ -7,58 +7,60 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.engine.optimize.columns import PIECES, Stock
+from solver.engine.optimize.columns import PIECES, StockByKind
 from solver.engine.optimize.master import Duals
-from solver.engine.optimize.segments import Segments, Survey, TooLarge
+from solver.engine.optimize.segments import SegmentFinder, Segments, TooLarge
 from solver.engine.optimize.totals import Array
 
 FEW_KINDS = 10
 
 
 class Table:
-    """Layer `i` holds, for each shape and total, the best price of such a set among the first `i` pieces.
+    """Layer `i` holds, for each mix and total, the best price of such a set among the first `i` pieces.
 
-    A cell is `shape * width + total`. Piece `j` adds `stride[j]` to the shape and `size[j]` to the
-    total, and `rows[j]` shapes can be reached with it and the pieces before it.
+    A cell is `mix * width + total`. Piece `j` adds `stride[j]` to the mix and `size[j]` to the
+    total, and `rows[j]` mixes can be reached with it and the pieces before it.
     """
 
-    def __init__(self, stock: Stock, plant: int, segments: Segments, pieces: Array, size: Array) -> None:
-        self.meter, self.plant = stock.meter, plant
+    def __init__(
+        self, stock: StockByKind, plant: int, segments: Segments, pieces: Array, size: Array
+    ) -> None:
+        self.counter, self.plant = stock.counter, plant
         self.pieces, self.size = pieces, size
         self.width = int(segments.high.max(initial=0)) + 1
         self.stride, self.rows = np.zeros_like(pieces), np.ones_like(pieces)
-        self.future_sets = np.zeros((1, len(stock.part.pieces)), dtype=bool)
+        self.future_sets = np.zeros((1, len(stock.sub.pieces)), dtype=bool)
         self.slope = np.zeros(segments.gain.shape[1], dtype=np.int64)
         # Last cell first, so that `reduceat` has nothing to scan between one segment and the next.
-        self.segments = segments.at(np.argsort(-(segments.shape * self.width + segments.low), kind="stable"))
-        self._first = self.segments.shape * self.width + self.segments.low
-        self._last = self.segments.shape * self.width + self.segments.high
+        self.segments = segments.at(np.argsort(-(segments.mix * self.width + segments.low), kind="stable"))
+        self._first = self.segments.mix * self.width + self.segments.low
+        self._last = self.segments.mix * self.width + self.segments.high
         self._cells = np.empty(0)
 
     @classmethod
-    def by_shape(cls, stock: Stock, plant: int, survey: Survey, segments: Segments) -> Table:
-        pieces = np.concatenate([np.zeros(0, dtype=np.int64), *survey.classes])
-        table = cls(stock, plant, segments, pieces, stock.part.totals.ordered[pieces])
-        table.future_sets, table.slope = survey.future_sets, survey.slope
-        table.stride[:], table.rows[:] = survey.strides, survey.rows
+    def by_mix(cls, stock: StockByKind, plant: int, finder: SegmentFinder, segments: Segments) -> Table:
+        pieces = np.concatenate([np.zeros(0, dtype=np.int64), *finder.classes])
+        table = cls(stock, plant, segments, pieces, stock.sub.totals.ordered[pieces])
+        table.future_sets, table.slope = finder.future_sets, finder.slope
+        table.stride[:], table.rows[:] = finder.strides, finder.rows
         return table
 
     @classmethod
-    def by_room(cls, stock: Stock, plant: int, gain: Array) -> list[Table]:
+    def by_room(cls, stock: StockByKind, plant: int, gain: Array) -> list[Table]:
         """For goals that ask only whether a reel is used, which gains `gain[kind]`. Futures play no part.
 
         There is a table for each cut that could be a load's smallest.
         """
-        part, tables = stock.part, []
+        sub, tables = stock.sub, []
         kinds = np.flatnonzero(stock.plant == plant)
-        due = np.flatnonzero(part.options[part.group, plant] & part.due)
-        due = due[np.argsort(-part.totals.ordered[due], kind="stable")]
+        due = np.flatnonzero(sub.options[sub.group, plant] & sub.due)
+        due = due[np.argsort(-sub.totals.ordered[due], kind="stable")]
         none = np.zeros_like(kinds)
         used = np.outer(none + 1, np.arange(PIECES + 1) == PIECES)
-        for cut in np.unique(part.totals.cuts[due]):
-            pieces = due[part.totals.cuts[due] >= cut]
-            size = (part.totals.ordered + part.totals.cuts)[pieces]
-            room = stock.room[kinds] + np.minimum(cut, part.base.smallest_cut[stock.reel[kinds]])
+        for cut in np.unique(sub.totals.cuts[due]):
+            pieces = due[sub.totals.cuts[due] >= cut]
+            size = (sub.totals.ordered + sub.totals.cuts)[pieces]
+            room = stock.room[kinds] + np.minimum(cut, sub.base.smallest_cut[stock.reel[kinds]])
             high = np.minimum(room, size.sum())
             segments = Segments(kinds, none, none, none + 1, high, none > 0, gain[kinds], used)
             tables.append(cls(stock, plant, segments, pieces, size))
@@ -90,7 +92,7 @@ class Table:
             chosen = np.flatnonzero(kept & (self._view == view))
             edges = np.column_stack([self._first[chosen], self._last[chosen] + 1]).ravel()
             self._profit[chosen] = np.maximum.reduceat(final, edges)[::2] + self._rest[chosen]
-        self.meter.spend(0.1 + top / 200 + self._filled.sum() / 900_000 + len(kept) / 10_000)
+        self.counter.spend(0.1 + top / 200 + self._filled.sum() / 900_000 + len(kept) / 10_000)
         return self._profit
 
     def best_loads(self, segments: Array, each: int) -> tuple[Array, Array]:
@@ -114,7 +116,7 @@ class Table:
             piece = self._used[top]
             has[load, self.pieces[piece]] = True
             cell = cell - self.stride[piece] * self.width - self.size[piece]
-        self.meter.spend(0.15 + len(owner) / 100)
+        self.counter.spend(0.15 + len(owner) / 100)
         return self.segments.kind[owner], has
 
     def loads_above(self, least: Array, most: int) -> tuple[Array, Array] | None:
@@ -130,7 +132,7 @@ class Table:
             owners.append(np.full(len(places), segment))
             cells.append(self._first[segment] + places)
             slacks.append(slack[places])
-        self.meter.spend(len(owners) / 100)
+        self.counter.spend(len(owners) / 100)
         traced = self._trace(np.concatenate(cells), np.concatenate(slacks), most)
         if traced is None:
             return None
@@ -170,7 +172,7 @@ class Table:
     def _trace(self, cell: Array, slack: Array, most: int) -> tuple[Array, Array] | None:
         """Every set of pieces that reaches one of these cells within its slack of the cell's best."""
         needed = self._read(len(self._used), cell) - slack
-        forks = []
+        history = []
         for layer in reversed(range(len(self._used))):
             piece = self._used[layer]
             before = cell - self.stride[piece] * self.width - self.size[piece]
@@ -179,15 +181,15 @@ class Table:
             within = np.flatnonzero(
                 (self._read(layer, before) >= rest) & (cell % self.width >= self.size[piece])
             )
-            self.meter.spend(0.03 + len(cell) / 40_000)
+            self.counter.spend(0.03 + len(cell) / 40_000)
             if len(without) + len(within) > most:
                 return None
             cell = np.concatenate([cell[without], before[within]])
             needed = np.concatenate([needed[without], rest[within]])
-            forks.append((self.pieces[piece], len(without), np.concatenate([without, within])))
+            history.append((self.pieces[piece], len(without), np.concatenate([without, within])))
         origin = np.arange(len(cell))
         has = np.zeros((len(cell), self.future_sets.shape[1]), dtype=bool)
-        for piece, first_within, parent in reversed(forks):
+        for piece, first_within, parent in reversed(history):
             has[origin >= first_within, piece] = True
             origin = parent[origin]
         return origin, has
@@ -203,50 +205,50 @@ class TableSet:
 
 
 class Tables:
-    """The simplest tables that price a part exactly on the goals down to a given one."""
+    """The simplest tables that price a subproblem exactly on the goals down to a given one."""
 
-    def __init__(self, stock: Stock, most_cells: int) -> None:
+    def __init__(self, stock: StockByKind, most_cells: int) -> None:
         self.stock, self.most_cells = stock, most_cells
         self._plants = np.unique(stock.plant).tolist()
-        self._by_shape: list[Table] | None = None
+        self._by_mix: list[Table] | None = None
         self._tried = False
 
     def for_goal(self, goal: int) -> TableSet:
-        stock, instance = self.stock, self.stock.part.instance
+        stock, instance = self.stock, self.stock.sub.instance
         gain: Array | None = np.zeros((len(stock.reel), len(instance.goals)), dtype=np.int64)
         if goal >= instance.leading_piece_goals:
             gain = self._gain_of_use(goal)
         if gain is None:
-            tables = self._shaped()
+            tables = self._mix_tables()
         else:
             tables = [table for plant in self._plants for table in Table.by_room(stock, plant, gain)]
         if sum(table.cells for table in tables) > self.most_cells:
             raise TooLarge
         return TableSet(tables, gain is None, gain is not None and bool((gain <= 0).all()))
 
-    def _shaped(self) -> list[Table]:
-        if self._by_shape is None and not self._tried:
+    def _mix_tables(self) -> list[Table]:
+        if self._by_mix is None and not self._tried:
             self._tried = True
             most_totals = self.most_cells // max(len(self._plants), 1)
-            surveys = {plant: Survey(self.stock, plant, most_totals) for plant in self._plants}
-            cells = sum(sum(survey.rows) * survey.room for survey in surveys.values())
-            # Few kinds are quick to work out, and may turn out to need no shapes.
+            finders = {plant: SegmentFinder(self.stock, plant, most_totals) for plant in self._plants}
+            cells = sum(sum(finder.rows) * finder.room for finder in finders.values())
+            # Few kinds are quick to work out, and may turn out to need no mixes.
             if cells <= self.most_cells or len(self.stock.reel) <= FEW_KINDS:
-                self._by_shape = [
-                    Table.by_shape(self.stock, plant, survey, survey.segments())
-                    for plant, survey in surveys.items()
+                self._by_mix = [
+                    Table.by_mix(self.stock, plant, finder, finder.segments())
+                    for plant, finder in finders.items()
                 ]
-        if self._by_shape is None:
+        if self._by_mix is None:
             raise TooLarge
-        return self._by_shape
+        return self._by_mix
 
     def _gain_of_use(self, goal: int) -> Array | None:
         """What each kind of reel gains by being used, if that is all that these goals ask."""
-        gain = np.zeros((len(self.stock.reel), len(self.stock.part.instance.goals)), dtype=np.int64)
-        for table in self._shaped():
+        gain = np.zeros((len(self.stock.reel), len(self.stock.sub.instance.goals)), dtype=np.int64)
+        for table in self._mix_tables():
             kind, gains = table.segments.kind, table.segments.gain[:, : goal + 1]
             gain[kind, : goal + 1] = gains
-            futures_alone = table.segments.shape == 0
+            futures_alone = table.segments.mix == 0
             if (
                 table.slope[: goal + 1].any()
                 or futures_alone.any()

@@ -1,4 +1,4 @@
-"""The totals of many loads at once, and what the rules and the goals make of them."""
+"""Sums the pieces of many loads at once, and evaluates the rules and goals on those sums."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.goals import Goal
-from solver.engine.load import Load, Whole
+from solver.engine.load import Ints, Load
 from solver.engine.problem import Rules
 
 Array = NDArray[Any]
@@ -18,11 +18,11 @@ NO_CUT = 2**40
 
 
 class Totals(NamedTuple):
-    pieces: Whole = 0
-    ordered: Whole = 0
-    cuts: Whole = 0
-    tolerance: Whole = 0
-    smallest_cut: Whole = NO_CUT
+    pieces: Ints = 0
+    ordered: Ints = 0
+    cuts: Ints = 0
+    tolerance: Ints = 0
+    smallest_cut: Ints = NO_CUT
 
     def at(self, index: Any) -> Totals:
         return Totals(*(column[index] for column in self))
@@ -51,10 +51,10 @@ class Loads(Load):
     emptied = cached_property(vars(Load)["emptied"].fget)
     remnant = cached_property(vars(Load)["remnant"].fget)
     is_match = cached_property(vars(Load)["is_match"].fget)
-    legal: Whole
+    legal: Ints
 
 
-def loads_of(rules: Rules, length: Whole, due: Totals, futures: Totals | None = None) -> Loads:
+def loads_of(rules: Rules, length: Ints, due: Totals, futures: Totals | None = None) -> Loads:
     """The loads, with which of them are `legal` on their own reel."""
     loads = _loads(rules, length, due, 0)
     if futures is None or not np.any(futures.pieces):
@@ -66,14 +66,14 @@ def loads_of(rules: Rules, length: Whole, due: Totals, futures: Totals | None = 
     return loads
 
 
-def _loads(rules: Rules, length: Whole, totals: Totals, futures: Whole) -> Loads:
+def _loads(rules: Rules, length: Ints, totals: Totals, futures: Ints) -> Loads:
     smallest = totals.smallest_cut * (totals.pieces > 0)
     return Loads(
         rules, length, totals.pieces, totals.ordered, totals.cuts, smallest, totals.tolerance, futures
     )
 
 
-def judge(goals: Sequence[Goal], loads: Load) -> list[Whole]:
+def reel_values(goals: Sequence[Goal], loads: Load) -> list[Ints]:
     """Each goal's `per_reel` part, signed so that more is better."""
     return [goal.sense * goal.per_reel(loads) if goal.per_reel else 0 for goal in goals]
 
@@ -84,7 +84,7 @@ def spread(counts: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
-def as_columns(values: Sequence[Whole], rows: int) -> Array:
+def as_columns(values: Sequence[Ints], rows: int) -> Array:
     table = np.empty((rows, len(values)), dtype=np.int64, order="F")
     for index, value in enumerate(values):
         table[:, index] = value

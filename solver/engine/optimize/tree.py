@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.engine.optimize.branching import Branching
-from solver.engine.optimize.branching_rules import Halves
-from solver.engine.optimize.master import Solution, doubt
+from solver.engine.optimize.branching_rules import Children
+from solver.engine.optimize.master import Solution, fractionality
 from solver.engine.optimize.nodes import Node
 from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation, whole
@@ -28,11 +28,11 @@ SMALL_LOSS = 0.1
 # A plunge ends when it falls behind the best open node by this share of that node's lead.
 PLUNGE = 0.5
 
-Split = Callable[[Node, Solution], Halves | None]
+Split = Callable[[Node, Solution], Children | None]
 
 
 class Tree:
-    """A node is closed only by a certificate. One that can be neither closed nor split keeps its bound."""
+    """A node is closed only by a proved bound. One that can be neither closed nor split keeps its bound."""
 
     def __init__(self, relaxation: Relaxation, random: Generator) -> None:
         self.relaxation, self.stock = relaxation, relaxation.stock
@@ -66,9 +66,9 @@ class Tree:
         aim = target + round(ambition * (self.bound - target))
         node, others = self._root, []
         for backjump in (*BACKJUMPS, 0):
-            while halves := (yield from self._visit(node, aim, self.branching.to_dive, eager=False)):
-                node = halves[0]
-                others.append(halves[1])
+            while children := (yield from self._visit(node, aim, self.branching.to_dive, eager=False)):
+                node = children[0]
+                others.append(children[1])
             others = [other for other in others if other.bound >= max(aim, self.relaxation.target)]
             if not others or not backjump:
                 return
@@ -78,29 +78,29 @@ class Tree:
     def plunge(self) -> Steps[None]:
         """Take the best open node, and go down from it while that stays promising."""
         node, eager = heapq.heappop(self._open)[-1], True
-        while halves := (yield from self._visit(node, self.relaxation.target, self._split_or_keep, eager)):
-            node, eager = halves[0], False
-            self._push(halves[1])
+        while children := (yield from self._visit(node, self.relaxation.target, self._split_or_keep, eager)):
+            node, eager = children[0], False
+            self._push(children[1])
             leader = -self._open[0][0]
             if node.estimate < leader - max(PLUNGE * (leader - self.relaxation.target), 1):
                 self._push(node)
                 break
         if next(self._plunges) % (1 + len(self._open) // 50) == 0 or not self._open:
-            self._take_stock()
+            self._prune_open_nodes()
 
-    def _split_or_keep(self, node: Node, solution: Solution) -> Halves | None:
-        halves = self.branching.to_prove(node, solution)
-        if not halves:
+    def _split_or_keep(self, node: Node, solution: Solution) -> Children | None:
+        children = self.branching.to_prove(node, solution)
+        if not children:
             self._unresolved = max(self._unresolved, node.bound)
-        return halves
+        return children
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (-whole(min(node.bound, node.estimate + 1e-6)), next(self._order), node))
 
-    def _take_stock(self) -> None:
+    def _prune_open_nodes(self) -> None:
         """Between plunges, every better plan lies under an open node or an unresolved one."""
         target = self.relaxation.target
-        self.stock.meter.spend(len(self._open) / 1000)
+        self.stock.counter.spend(len(self._open) / 1000)
         self._open = [entry for entry in self._open if entry[-1].bound >= target]
         listings = {
             id(node.listing): node.listing.nbytes for *_, node in self._open if node.listing is not None
@@ -117,12 +117,12 @@ class Tree:
         heapq.heapify(self._open)
         self._bound = max([self._unresolved, *(node.bound for *_, node in self._open)])
 
-    def _visit(self, node: Node, aim: int, split: Split, eager: bool) -> Steps[Halves | None]:
-        """The node's halves; None if it has no plan that reaches `aim`, or cannot be split."""
+    def _visit(self, node: Node, aim: int, split: Split, eager: bool) -> Steps[Children | None]:
+        """The node's children; None if it has no plan that reaches `aim`, or cannot be split."""
         aim = max(aim, self.relaxation.target)
         if node.bound < aim or node.is_contradictory:
             return None
-        if self.stock.part.ceiling(self.relaxation.goal, node.options) < aim:
+        if self.stock.sub.ceiling(self.relaxation.goal, node.options) < aim:
             return None
         enough = np.inf
         if node.listing is not None:
@@ -146,7 +146,7 @@ class Tree:
         options, listing = node.options, node.listing
         if certificate:
             options = options & certificate.options_for(aim)
-            settled = certificate.bound - solution.value < 0.5 and not doubt(solution.supply).any()
+            settled = certificate.bound - solution.value < 0.5 and not fractionality(solution.supply).any()
             if listing is not None or settled:
                 listing = relaxation.pricing.listing(node, certificate, aim, MOST_LISTED)
         solved = replace(

@@ -1,4 +1,4 @@
-"""The budget. With a work limit, decisions depend on counted work alone: the clock can only end it."""
+"""Counts work against the budget. With a work limit, the clock can end a search but not steer it."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Stopped(Exception):
         self.stop = stop
 
 
-class Meter:
+class WorkCounter:
     """Counts work in steps, each weighed to take about a millisecond."""
 
     def __init__(self, budget: Budget) -> None:

@@ -1,9 +1,9 @@
-"""What would fix it: the smallest remedies for each due subitem or linkup that a plan leaves unfilled."""
+"""Remedies: the smallest change of stock or plan that would fill each unfilled subitem or linkup."""
 
+from solver.engine.best_fit import unfilled_groups
 from solver.engine.remedies.advise import find_remedies
 from solver.engine.remedies.reels_to_make import MakeList, ReelToMake, make_list
 from solver.engine.remedies.remedy import Remedy, RemedyKind, Shortfall, apply_remedy
-from solver.engine.remedies.trial_plan import unfilled_groups
 
 __all__ = [
     "MakeList",

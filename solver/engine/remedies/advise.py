@@ -1,17 +1,19 @@
-"""Finds the remedies for each shortfall."""
+"""Finds, checks and words the remedies for each unfilled subitem or linkup."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
+from solver.engine.best_fit import unfilled_groups
 from solver.engine.edits import Draft
 from solver.engine.problem import Choice, Problem, Reel
 from solver.engine.remedies import candidates
 from solver.engine.remedies.displace import Displacer
 from solver.engine.remedies.remedy import Remedy, RemedyKind, Shortfall
 from solver.engine.remedies.sentences import obstacle_sentence, remedy_sentence
-from solver.engine.remedies.trial_plan import Group, Stock, unfilled_groups
+from solver.engine.remedies.trial_plan import Group, TrialPlan
 from solver.engine.remedies.verify import Verifier
 
 
@@ -35,8 +37,8 @@ class _Adviser:
     def __init__(self, draft: Draft, held: Sequence[Reel], immovable: Collection[str]) -> None:
         self.draft = draft
         self.problem = problem = draft.problem
-        self.stock = Stock.of(draft)
-        self.displacers = [Displacer(self.stock, hopeful) for hopeful in (False, True)]
+        self.trial = TrialPlan.of(draft)
+        self.displacers = [Displacer(self.trial, optimistic) for optimistic in (False, True)]
         self.verifier = Verifier(draft)
         self.held = [reel for reel in held if reel.id not in problem.reel_by_id]
         self.movable = [r for r in problem.reels if r.id not in draft.loads and r.id not in immovable]
@@ -64,19 +66,10 @@ class _Adviser:
         )
 
     def _candidates(self, group: Group) -> Iterator[Remedy | None]:
-        from_stock = candidates.from_stock(self.stock, group, self.displacers)
+        from_stock = candidates.from_stock(self.trial, group, self.displacers)
         if not (from_stock and from_stock.kind is RemedyKind.ASSIGN):
-            yield candidates.with_other_reels(
-                RemedyKind.RELEASE,
-                self.stock,
-                group,
-                lambda plant: [r for r in self.held if r.plant == plant],
-            )
-            yield candidates.with_other_reels(
-                RemedyKind.TRANSFER,
-                self.stock,
-                group,
-                lambda plant: [r for r in self.movable if r.plant != plant],
-            )
-            yield candidates.with_new_reels(self.stock, group, self.new_names)
+            with_reels = partial(candidates.with_other_reels, self.trial, group)
+            yield with_reels(RemedyKind.RELEASE, lambda plant: [r for r in self.held if r.plant == plant])
+            yield with_reels(RemedyKind.TRANSFER, lambda plant: [r for r in self.movable if r.plant != plant])
+            yield candidates.with_new_reels(self.trial, group, self.new_names)
         yield from_stock

@@ -1,4 +1,4 @@
-"""Each way to fill a group, at its smallest. Plants are tried best first, and the first wins a tie."""
+"""Builds the smallest remedy of each kind. Plants are tried best first, and the first wins a tie."""
 
 from __future__ import annotations
 
@@ -11,37 +11,41 @@ from solver.engine.reel_space import find_places
 from solver.engine.remedies.displace import Displacer
 from solver.engine.remedies.extra_reels import fewest_reels, most_from_stock
 from solver.engine.remedies.remedy import Remedy, RemedyKind
-from solver.engine.remedies.trial_plan import Group, Stock, worth
+from solver.engine.remedies.trial_plan import Group, TrialPlan, worth
 
 
-def from_stock(stock: Stock, group: Group, displacers: Sequence[Displacer]) -> Remedy | None:
+def from_stock(trial: TrialPlan, group: Group, displacers: Sequence[Displacer]) -> Remedy | None:
     """In free room if there is any; else by moving others, or at the least cost to them."""
-    plants = best_plants(stock.problem, group)
+    plants = best_plants(trial.problem, group)
     for plant in plants:
-        rooms = stock.rooms_at(plant, group)
-        places = find_places(group, rooms) or most_from_stock(group, rooms)
+        spaces = trial.spaces_at(plant, group)
+        places = find_places(group, spaces) or most_from_stock(group, spaces)
         if len(places) == len(group):
             return Remedy(RemedyKind.ASSIGN, plant, places)
-    ways = [way for plant in plants for d in displacers if (way := d.make_room(stock, group, plant))]
-    return min(ways, key=lambda way: worth([stock.problem.pieces[s] for s in way.displaced]), default=None)
+    found = [remedy for plant in plants for d in displacers if (remedy := d.make_room(trial, group, plant))]
+    return min(
+        found, key=lambda remedy: worth([trial.problem.pieces[s] for s in remedy.displaced]), default=None
+    )
 
 
 def with_other_reels(
-    kind: RemedyKind, stock: Stock, group: Group, on_offer: Callable[[str], Sequence[Reel]]
+    trial: TrialPlan, group: Group, kind: RemedyKind, on_offer: Callable[[str], Sequence[Reel]]
 ) -> Remedy | None:
     """With the fewest, then the shortest, of the reels that are on offer to a plant."""
-    ways = []
-    for plant in best_plants(stock.problem, group):
-        if found := fewest_reels(group, stock.rooms_at(plant, group), on_offer(plant)):
-            reels, places = found
-            ways.append(Remedy(kind, plant, places, tuple(reels)))
-    return min(ways, key=lambda way: (len(way.reels), sum(reel.length for reel in way.reels)), default=None)
+    found = []
+    for plant in best_plants(trial.problem, group):
+        if fewest := fewest_reels(group, trial.spaces_at(plant, group), on_offer(plant)):
+            reels, places = fewest
+            found.append(Remedy(kind, plant, places, tuple(reels)))
+    return min(
+        found, key=lambda remedy: (len(remedy.reels), sum(reel.length for reel in remedy.reels)), default=None
+    )
 
 
-def with_new_reels(stock: Stock, group: Group, names: Iterator[str]) -> Remedy:
+def with_new_reels(trial: TrialPlan, group: Group, names: Iterator[str]) -> Remedy:
     """The least cable to make: a reel for each piece that stock cannot hold, so that no cut is lost."""
-    plants = best_plants(stock.problem, group)
-    in_stock = {plant: most_from_stock(group, stock.rooms_at(plant, group)) for plant in plants}
+    plants = best_plants(trial.problem, group)
+    in_stock = {plant: most_from_stock(group, trial.spaces_at(plant, group)) for plant in plants}
     plant = max(plants, key=lambda name: sum(piece.length for piece in group if piece.id in in_stock[name]))
     reels = {
         piece.id: Reel(next(names), plant, piece.length) for piece in group if piece.id not in in_stock[plant]

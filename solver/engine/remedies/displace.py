@@ -1,4 +1,4 @@
-"""Making room for a group by taking the least valuable others off their reels."""
+"""Makes room for a group by taking the least valuable other subitems off their reels."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from solver.engine.best_fit import best_plants
 from solver.engine.problem import Piece, longest_first
 from solver.engine.reel_space import Space
 from solver.engine.remedies.remedy import Remedy, RemedyKind
-from solver.engine.remedies.trial_plan import Group, Stock, worth
+from solver.engine.remedies.trial_plan import Group, TrialPlan, worth
 
 # A reel with more pieces than this gives them up one at a time, or cheapest first.
 MOST_TO_COMBINE = 6
@@ -18,22 +18,22 @@ MOST_TO_COMBINE = 6
 
 class _Eviction(NamedTuple):
     cost: tuple[int, ...]
-    room: Space
+    space: Space
     pieces: tuple[Piece, ...]
 
 
 class Displacer:
     """Forced and pinned subitems, with their linkups, stay where they are.
 
-    A `hopeful` one counts a piece as free to take off if another reel has room for it. That finds
+    A `optimistic` one counts a piece as free to take off if another reel has room for it. That finds
     rearrangements, but can be wrong: two such pieces may want the same room.
     """
 
-    def __init__(self, start: Stock, hopeful: bool) -> None:
+    def __init__(self, start: TrialPlan, optimistic: bool) -> None:
         self.problem = start.problem
         self.costs = {
             piece.id: (0, 0, 0)
-            if hopeful and _has_another_place(start, piece)
+            if optimistic and _has_another_place(start, piece)
             else worth(self.problem.group_of(piece))
             for pieces in start.loads.values()
             for piece in pieces
@@ -41,37 +41,37 @@ class Displacer:
         }
         self._evictions: dict[tuple[str, ...], list[_Eviction]] = {}
 
-    def make_room(self, before: Stock, group: Group, plant: str) -> Remedy | None:
+    def make_room(self, before: TrialPlan, group: Group, plant: str) -> Remedy | None:
         """It is a plain assignment if all who are taken off find another reel."""
-        stock = before.copy()
+        trial = before.copy()
         evicted: dict[str, tuple[Piece, ...]] = {}
         for piece in longest_first(group):
-            places = stock.find(plant, [piece])
+            places = trial.find(plant, [piece])
             if places is None:
-                eviction = self._cheapest(stock, piece, plant)
+                eviction = self._cheapest(trial, piece, plant)
                 if eviction is None:
                     return None
                 for others in map(self.problem.group_of, eviction.pieces):
                     evicted[others[0].id] = others
-                    stock.move({other.id: None for other in others})
-                places = {piece.id: eviction.room.reel}
-            stock.move(places)
+                    trial.move({other.id: None for other in others})
+                places = {piece.id: eviction.space.reel}
+            trial.move(places)
         for others in sorted(evicted.values(), key=worth, reverse=True):
-            _place_again(stock, others, before, plant)
+            _place_again(trial, others, before, plant)
         touched = [piece.id for pieces in (group, *evicted.values()) for piece in pieces]
-        moves = {s: stock.places.get(s) for s in touched if stock.places.get(s) != before.places.get(s)}
+        moves = {s: trial.places.get(s) for s in touched if trial.places.get(s) != before.places.get(s)}
         displaced = tuple(subitem for subitem, reel in moves.items() if reel is None)
         return Remedy(RemedyKind.FORCE if displaced else RemedyKind.ASSIGN, plant, moves, displaced=displaced)
 
-    def _cheapest(self, stock: Stock, piece: Piece, plant: str) -> _Eviction | None:
+    def _cheapest(self, trial: TrialPlan, piece: Piece, plant: str) -> _Eviction | None:
         best = None
-        for reel in stock.rooms[plant]:
+        for reel in trial.spaces[plant]:
             if self.problem.reel_by_id[reel].length < piece.length:
                 continue
-            for eviction in self._evictions_from(reel, stock.loads.get(reel, ())):
+            for eviction in self._evictions_from(reel, trial.loads.get(reel, ())):
                 if best and eviction[:2] >= best[:2]:
                     break
-                if eviction.room.holds(piece):
+                if eviction.space.holds(piece):
                     best = eviction
         return best
 
@@ -104,25 +104,25 @@ def _subsets(pieces: Sequence[Piece]) -> Iterable[tuple[Piece, ...]]:
     return [*combinations(pieces, 1), *(tuple(pieces[:size]) for size in sizes[1:])]
 
 
-def _has_another_place(stock: Stock, piece: Piece) -> bool:
-    reel = stock.problem.reel_by_id[stock.places[piece.id]]
-    plants = [reel.plant] if piece.linkup else stock.problem.plants_for([piece])
+def _has_another_place(trial: TrialPlan, piece: Piece) -> bool:
+    reel = trial.problem.reel_by_id[trial.places[piece.id]]
+    plants = [reel.plant] if piece.linkup else trial.problem.plants_for([piece])
     return any(
-        room.free >= piece.length and room.reel != reel.id and room.holds(piece)
+        space.free >= piece.length and space.reel != reel.id and space.holds(piece)
         for plant in plants
-        for room in stock.rooms[plant].values()
+        for space in trial.spaces[plant].values()
     )
 
 
-def _place_again(stock: Stock, group: Group, before: Stock, plant: str) -> None:
+def _place_again(trial: TrialPlan, group: Group, before: TrialPlan, plant: str) -> None:
     """Back on its old reels as far as they allow, or else wherever the whole group fits."""
     for piece in longest_first(group):
-        if stock.rooms[plant][before.places[piece.id]].holds(piece):
-            stock.move({piece.id: before.places[piece.id]})
-    places = stock.find(plant, [piece for piece in group if piece.id not in stock.places])
+        if trial.spaces[plant][before.places[piece.id]].holds(piece):
+            trial.move({piece.id: before.places[piece.id]})
+    places = trial.find(plant, [piece for piece in group if piece.id not in trial.places])
     if places is None:
-        stock.move({piece.id: None for piece in group})
+        trial.move({piece.id: None for piece in group})
         places = next(
-            filter(None, (stock.find(other, group) for other in best_plants(stock.problem, group))), {}
+            filter(None, (trial.find(other, group) for other in best_plants(trial.problem, group))), {}
         )
-    stock.move(places)
+    trial.move(places)

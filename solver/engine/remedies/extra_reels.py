@@ -1,4 +1,4 @@
-"""The least that a plant must be given before it can hold a group."""
+"""Finds how much of a group a plant's stock holds, and the fewest extra reels that hold the rest."""
 
 from __future__ import annotations
 
@@ -7,22 +7,22 @@ from collections.abc import Sequence
 from itertools import islice
 
 from solver.engine.problem import Reel, longest_first
-from solver.engine.reel_space import Space, find_places, rooms_for
+from solver.engine.reel_space import Space, find_places, spaces_for
 from solver.engine.remedies.trial_plan import Group
 
 # The search for the least to make stops here, which is far enough to be exact for a small linkup.
 STEPS = 200
-ROOMS_TRIED = 4
+SPACES_TRIED = 4
 # Choosing reels runs a search for each one tried, so each is kept short.
 RETRIES = 8
 
 
-def most_from_stock(group: Group, rooms: Sequence[Space]) -> dict[str, str]:
-    """Places among sorted rooms for as much of the group's length as can be found."""
+def most_from_stock(group: Group, spaces: Sequence[Space]) -> dict[str, str]:
+    """Places among sorted spaces for as much of the group's length as can be found."""
     pieces = longest_first(group)
     best: dict[str, str] = {}
     least_missing = sum(piece.length for piece in pieces)
-    stack: list[tuple[int, int, Sequence[Space], dict[str, str]]] = [(0, 0, rooms, {})]
+    stack: list[tuple[int, int, Sequence[Space], dict[str, str]]] = [(0, 0, spaces, {})]
     for _ in range(len(pieces) + STEPS):
         if not stack:
             break
@@ -34,7 +34,7 @@ def most_from_stock(group: Group, rooms: Sequence[Space]) -> dict[str, str]:
             continue
         piece = pieces[index]
         stack.append((index + 1, missing + piece.length, left, places))
-        for spot in reversed(list(islice(rooms_for(piece, left), ROOMS_TRIED))):
+        for spot in reversed(list(islice(spaces_for(piece, left), SPACES_TRIED))):
             after = list(left)
             insort(after, after.pop(spot).less(piece))
             stack.append((index + 1, missing, after, {**places, piece.id: left[spot].reel}))
@@ -42,9 +42,9 @@ def most_from_stock(group: Group, rooms: Sequence[Space]) -> dict[str, str]:
 
 
 def fewest_reels(
-    group: Group, rooms: Sequence[Space], spare: Sequence[Reel]
+    group: Group, spaces: Sequence[Space], spare: Sequence[Reel]
 ) -> tuple[list[Reel], dict[str, str]] | None:
-    """The fewest spare reels, then the shortest, that let the rooms hold the group; and its places.
+    """The fewest spare reels, then the shortest, that let the spaces hold the group; and its places.
 
     The longest reels settle how many it takes; then each in turn is traded for the shortest that will do.
     """
@@ -57,7 +57,7 @@ def fewest_reels(
     def suffice(reels: Sequence[Reel]) -> bool:
         key = frozenset(reels)
         if key not in found:
-            found[key] = find_places(group, [*rooms, *map(Space.on, reels)], retries=RETRIES)
+            found[key] = find_places(group, [*spaces, *map(Space.on, reels)], retries=RETRIES)
         return found[key] is not None
 
     counts = range(1, min(len(pool), len(group)) + 1)

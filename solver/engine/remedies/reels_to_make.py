@@ -1,10 +1,11 @@
-"""The make list: the reels that, together, fill all that a plan leaves unfilled."""
+"""The make list: the reels to make so that every due subitem can be filled."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from solver.engine.best_fit import unfilled_groups
 from solver.engine.checker import check
 from solver.engine.edits import Draft
 from solver.engine.plan import IllegalPlan
@@ -12,7 +13,7 @@ from solver.engine.problem import Choice, Problem, Reel
 from solver.engine.remedies import candidates
 from solver.engine.remedies.displace import Displacer
 from solver.engine.remedies.remedy import RemedyKind
-from solver.engine.remedies.trial_plan import Stock, unfilled_groups
+from solver.engine.remedies.trial_plan import TrialPlan
 
 # Every stored plan and every edit waits for its list, so only the most urgent try moving others.
 MOST_REARRANGEMENTS = 200
@@ -44,8 +45,8 @@ def make_list(problem: Problem, choice: Choice) -> MakeList:
     if not (groups := unfilled_groups(problem, choice)):
         return MakeList()
     draft = Draft(problem, choice)
-    stock = Stock.of(draft)
-    displacers, names = [Displacer(stock, hopeful=True)], candidates.new_reel_names(problem.reel_by_id)
+    trial = TrialPlan.of(draft)
+    displacers, names = [Displacer(trial, optimistic=True)], candidates.new_reel_names(problem.reel_by_id)
     in_stock, blocked, lacking = [], [], []
     # Spare cable goes first to those that it fills outright.
     for number, group in enumerate(groups):
@@ -53,18 +54,18 @@ def make_list(problem: Problem, choice: Choice) -> MakeList:
             displacers = []
         if not problem.plants_for(group):
             blocked += [piece.id for piece in group]
-        elif (remedy := candidates.from_stock(stock, group, displacers)) and remedy.kind is RemedyKind.ASSIGN:
-            stock.move(remedy.moves)
+        elif (remedy := candidates.from_stock(trial, group, displacers)) and remedy.kind is RemedyKind.ASSIGN:
+            trial.move(remedy.moves)
             in_stock += [piece.id for piece in group]
         else:
             lacking.append(group)
     made: dict[str, Reel] = {}
     for group in lacking:
-        remedy = candidates.with_new_reels(stock, group, names)
+        remedy = candidates.with_new_reels(trial, group, names)
         new = {reel.id: reel for reel in remedy.reels}
         made |= {subitem: new[reel] for subitem, reel in remedy.moves.items() if reel in new}
-        stock.move({subitem: reel for subitem, reel in remedy.moves.items() if reel not in new})
-    _verify(problem, stock.places, made)
+        trial.move({subitem: reel for subitem, reel in remedy.moves.items() if reel not in new})
+    _verify(problem, trial.places, made)
     return MakeList([_line(problem, subitem, reel) for subitem, reel in made.items()], in_stock, blocked)
 
 

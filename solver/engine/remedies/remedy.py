@@ -1,4 +1,4 @@
-"""What a remedy is, and the problem and plan that it would make."""
+"""The `Remedy` and `Shortfall` records, and the problem and plan that a remedy would make."""
 
 from __future__ import annotations
 

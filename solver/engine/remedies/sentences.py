@@ -1,4 +1,4 @@
-"""Remedies in the staff's words."""
+"""Describes remedies in words for staff."""
 
 from __future__ import annotations
 

@@ -1,44 +1,43 @@
-"""The due pieces on every reel, as a scratch copy to try things on."""
+"""A scratch copy of a plan's due pieces, on which remedies are tried."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from solver.engine.best_fit import most_urgent_first
 from solver.engine.edits import Draft
-from solver.engine.problem import Choice, Piece, Problem
+from solver.engine.problem import Piece, Problem
 from solver.engine.reel_space import Space, find_places
 
 Group = Sequence[Piece]
 
 
 @dataclass
-class Stock:
+class TrialPlan:
     """Futures are left out: they give way to any due piece."""
 
     problem: Problem
     places: dict[str, str]
     loads: dict[str, tuple[Piece, ...]]
-    rooms: dict[str, dict[str, Space]]
+    spaces: dict[str, dict[str, Space]]
 
     @classmethod
-    def of(cls, draft: Draft) -> Stock:
+    def of(cls, draft: Draft) -> TrialPlan:
         loads = {reel: tuple(draft.due_on(reel)) for reel in draft.loads}
         places = {piece.id: reel for reel, pieces in loads.items() for piece in pieces}
-        return cls(draft.problem, places, loads, draft.rooms).copy()
+        return cls(draft.problem, places, loads, draft.spaces).copy()
 
-    def copy(self) -> Stock:
-        rooms = {plant: rooms.copy() for plant, rooms in self.rooms.items()}
-        return Stock(self.problem, self.places.copy(), self.loads.copy(), rooms)
+    def copy(self) -> TrialPlan:
+        spaces = {plant: spaces.copy() for plant, spaces in self.spaces.items()}
+        return TrialPlan(self.problem, self.places.copy(), self.loads.copy(), spaces)
 
-    def rooms_at(self, plant: str, group: Group) -> list[Space]:
+    def spaces_at(self, plant: str, group: Group) -> list[Space]:
         """Those of any use to the group, tightest first."""
         shortest = min(piece.length for piece in group)
-        return sorted(room for room in self.rooms[plant].values() if room.free >= shortest)
+        return sorted(space for space in self.spaces[plant].values() if space.free >= shortest)
 
     def find(self, plant: str, group: Group) -> dict[str, str] | None:
-        return find_places(group, self.rooms_at(plant, group)) if group else {}
+        return find_places(group, self.spaces_at(plant, group)) if group else {}
 
     def move(self, moves: Mapping[str, str | None]) -> None:
         for subitem, reel in moves.items():
@@ -52,7 +51,7 @@ class Stock:
     def _load(self, reel_id: str, pieces: tuple[Piece, ...]) -> None:
         reel = self.problem.reel_by_id[reel_id]
         self.loads[reel_id] = pieces
-        self.rooms[reel.plant][reel_id] = Space.on(reel, pieces)
+        self.spaces[reel.plant][reel_id] = Space.on(reel, pieces)
 
 
 def worth(group: Group) -> tuple[int, int, int]:
@@ -62,9 +61,3 @@ def worth(group: Group) -> tuple[int, int, int]:
         sum(piece.lateness + 1 for piece in group),
         sum(piece.length for piece in group),
     )
-
-
-def unfilled_groups(problem: Problem, choice: Choice) -> list[Group]:
-    """The due linkups and lone subitems that have no reel, most urgent first."""
-    waiting = [group for group in problem.groups if group[0].due and group[0].id not in choice]
-    return sorted(waiting, key=most_urgent_first)

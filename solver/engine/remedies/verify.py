@@ -1,4 +1,4 @@
-"""No remedy is shown until the checker has passed the plan that it would make."""
+"""Runs the checker on the plan that a remedy would make, before the remedy is shown."""
 
 from __future__ import annotations
 

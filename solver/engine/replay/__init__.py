@@ -1,4 +1,4 @@
-"""Many weeks in memory, each week's remnants becoming the next week's stock."""
+"""Replay: solves many weeks in memory, each week's remnants becoming the next week's stock."""
 
 from solver.engine.replay.scenario import Scenario, Week
 from solver.engine.replay.simulate import CONTENDERS, Figures, replay, total

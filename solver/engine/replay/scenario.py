@@ -1,4 +1,4 @@
-"""What arrives, week by week. It is the same whichever method makes the plans."""
+"""A replay's input: each week's deliveries and orders, the same for every method."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One method's way through a scenario: every plan is approved and cut as it stands."""
+"""Runs one method through a scenario, cutting every plan as it stands, and totals the figures."""
 
 from __future__ import annotations
 

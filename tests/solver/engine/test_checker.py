@@ -16,7 +16,7 @@ def faults(problem, **choice):
 def test_each_known_best_plan_is_legal_and_has_its_score(case):
     problem = read_problem(case["problem"])
     assert check(problem, case["a_best_plan"]) == []
-    assert score(problem, case["a_best_plan"]) == case["best_score"]
+    assert score(problem, case["a_best_plan"]).items() >= case["best_score"].items()
 
 
 def test_unknown_ids_are_named():

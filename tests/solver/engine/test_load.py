@@ -51,7 +51,10 @@ def test_a_reel_always_adds_up_and_no_piece_ships_beyond_its_tolerance():
     draw = random.Random(0)
     for _ in range(500):
         kinds = [(draw.randint(1, 400), draw.choice([0, 4, 25]), draw.choice([0, 6, 10])) for _ in range(4)]
-        pieces = [Piece(str(n), *kind) for n, kind in enumerate(kinds[: draw.randint(1, 4)])]
+        pieces = [
+            Piece(str(n), length, tolerance=over, cut=cut)
+            for n, (length, over, cut) in enumerate(kinds[: draw.randint(1, 4)])
+        ]
         length = -Load.of(Rules(), 0, pieces).spare + draw.randrange(250)
         load = Load.of(Rules(), length, pieces)
         shipped = ship_lengths(load, pieces)

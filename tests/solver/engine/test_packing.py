@@ -17,12 +17,19 @@ def fits(lengths, settled, pieces, places):
 def test_a_complete_search_agrees_with_trying_everything():
     draw, packed = random.Random(0), 0
     for _ in range(400):
-        pieces = [Piece(f"S{n}", draw.randint(3, 9), 0, draw.choice([0, 1, 3])) for n in range(5)]
+        pieces = [
+            Piece(f"S{n}", draw.randint(3, 9), tolerance=0, cut=draw.choice([0, 1, 3])) for n in range(5)
+        ]
         lengths = {f"R{n}": draw.randint(8, 19) for n in range(3)}
-        settled = {reel: [Piece("old", 2, 0, draw.choice([0, 3]))] * draw.randint(0, 1) for reel in lengths}
-        rooms = [Space(length, reel) for reel, length in lengths.items()]
-        rooms = sorted(room.less(*settled[room.reel]) if settled[room.reel] else room for room in rooms)
-        packing = pack(rooms, pieces, steps=10**6)
+        settled = {
+            reel: [Piece("old", 2, tolerance=0, cut=draw.choice([0, 3]))] * draw.randint(0, 1)
+            for reel in lengths
+        }
+        spaces = [Space(length, reel) for reel, length in lengths.items()]
+        spaces = sorted(
+            space.less(*settled[space.reel]) if settled[space.reel] else space for space in spaces
+        )
+        packing = pack(spaces, pieces, steps=10**6)
         assert packing.proved
         if packing.choice:
             packed += 1

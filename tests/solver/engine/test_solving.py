@@ -2,7 +2,7 @@ import pytest
 
 from solver.engine import Stop, make_plan, optimize, solve
 from solver.engine.problem import Subitem
-from solver.engine.search import Outcome
+from solver.engine.search import SearchResult
 from solver.engine.synthetic import synthetic_problem
 from tests.solver.engine.sketches import sketch
 
@@ -40,9 +40,9 @@ def test_a_goal_is_proved_only_if_all_above_it_are():
     ("search", "cause"),
     [
         (lambda *_: 1 / 0, "ZeroDivisionError"),
-        (lambda *_: Outcome({"B": "E1"}, Stop.PROVED), "Rule 2"),
-        (lambda *_: Outcome({}, Stop.PROVED), "a worse plan"),
-        (lambda *_: Outcome({"A": "E1"}, Stop.PROVED, {"service": 0}), "beats its bound"),
+        (lambda *_: SearchResult({"B": "E1"}, Stop.PROVED), "Rule 2"),
+        (lambda *_: SearchResult({}, Stop.PROVED), "a worse plan"),
+        (lambda *_: SearchResult({"A": "E1"}, Stop.PROVED, {"service": 0}), "beats its bound"),
     ],
 )
 def test_the_constructive_plan_stands_whatever_goes_wrong_in_the_search(monkeypatch, search, cause):

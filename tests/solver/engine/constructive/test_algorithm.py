@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from solver.engine.constructive.algorithm import solve_programme
-from solver.engine.constructive.programme import MAXIMISE, MINIMISE, Limit, Objective, Programme, Reward, Rows
+from solver.engine.constructive.programme import Limit, Objective, Programme, Reward, Rows
+from solver.engine.goals import LESS, MORE
 
 
 def rows(*dense, waivers=None):
@@ -43,23 +44,23 @@ def test_goals_on_one_level_are_added_up():
 
 def test_an_effect_is_worked_out_again_after_each_choice():
     """Two of three ovens, to fall least short of 10 loaves and 5 cakes. The first covers the loaves."""
-    shortfall = Objective(1, MINIMISE, rows([10, 9, 0], [0, 0, 4]), np.array([10, 5]), under=True)
+    shortfall = Objective(1, LESS, rows([10, 9, 0], [0, 0, 4]), np.array([10, 5]), under=True)
     assert solve_programme(Programme(3, [at_most(2, [1, 1, 1])], [shortfall])) == [0, 2]
 
 
 def test_a_linear_level_may_stand_below_a_slack():
-    over_five = Objective(1, MAXIMISE, rows([9, 9, 8]), np.array([5]))
+    over_five = Objective(1, MORE, rows([9, 9, 8]), np.array([5]))
     assert solve_programme(Programme(3, [at_most(1, [1, 1, 1])], [over_five, reward(2, 1, 2, 3)])) == [1]
 
 
 @pytest.mark.parametrize(("loads", "chosen"), [([11, 15, 13], 1), ([11, 15, 10], 2)])
 def test_a_reciprocal_prefers_a_large_slack_and_counts_none_as_nothing(loads, chosen):
-    reciprocal = Objective(1, MINIMISE, rows(loads), np.array([10]), exponent=-1)
+    reciprocal = Objective(1, LESS, rows(loads), np.array([10]), exponent=-1)
     assert solve_programme(Programme(3, [at_most(1, [1, 1, 1])], [reciprocal])) == [chosen]
 
 
 def test_rows_have_their_own_weights():
-    weighted = Objective(1, MAXIMISE, rows([3, 0], [0, 2]), np.zeros(2), weights=np.array([1, 2]))
+    weighted = Objective(1, MORE, rows([3, 0], [0, 2]), np.zeros(2), weights=np.array([1, 2]))
     assert solve_programme(Programme(2, [at_most(1, [1, 1])], [weighted])) == [1]
 
 

@@ -11,7 +11,7 @@ from solver.engine.constructive import construct
 from solver.engine.constructive.matches import combinations
 from solver.engine.goals import rank, score
 from solver.engine.load import load_of
-from solver.engine.packing import fit_tightest, rooms_by_plant
+from solver.engine.packing import fit_tightest, spaces_by_plant
 from solver.engine.problem import Plant, Subitem
 from solver.engine.synthetic import synthetic_problem
 from tests.solver.engine.sketches import sketch
@@ -58,9 +58,9 @@ def test_a_plan_is_legal_and_serves_at_least_as_well_as_best_fit(seed):
 def test_nothing_due_is_left_out_that_still_fits(seed):
     problem = varied_week(seed)
     choice = construct(problem)
-    rooms = rooms_by_plant(problem, choice)
+    spaces = spaces_by_plant(problem, choice)
     left_out = [group for group in problem.groups if group[0].due and group[0].id not in choice]
-    assert not [g for g in left_out for plant in problem.plants_for(g) if fit_tightest(rooms[plant], g)]
+    assert not [g for g in left_out for plant in problem.plants_for(g) if fit_tightest(spaces[plant], g)]
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -123,7 +123,7 @@ def test_a_gain_in_one_region_does_not_pay_for_a_loss_in_another():
         Subitem("S2", 700, plant="WEST"),
     )
     instance = Instance(problem)
-    best = Incumbent(instance, instance.plan_of({"S1": "E1"}), work_counter.Meter(Budget(seconds=inf)))
+    best = Incumbent(instance, instance.plan_of({"S1": "E1"}), work_counter.WorkCounter(Budget(seconds=inf)))
     best.region[:] = 1, 2
     best.offer(np.arange(2), instance.plan_of({"S1": "E2", "S2": "W1"}))
     assert instance.choice_of(best.plan) == {"S1": "E1"}

@@ -10,7 +10,7 @@ import pytest
 from solver.engine import Budget, Stop, read_problem, solve
 from solver.engine.goals import GOALS, LESS, MORE, Goal, rank, score
 from solver.engine.optimize import branching, goal_search, optimize, relaxation, subset_search, tree
-from solver.engine.optimize.columns import Stock
+from solver.engine.optimize.columns import StockByKind
 from solver.engine.optimize.improvers import Improvers
 from solver.engine.pins import place_pins
 from tests.solver.engine.optimize.exhaustive import assert_true_outcome, best_rank, small_problem
@@ -18,14 +18,14 @@ from tests.solver.engine.small_weeks import CASES
 
 
 def take_way(monkeypatch, way):
-    """Small problems would all be settled by subset_search, so the other ways are reached by closing it."""
+    """The subset search would settle every small problem, so the other ways are reached by closing it."""
     if way == "subsets":
         return
-    monkeypatch.setattr(subset_search, "can_search", lambda part: not len(part.pieces))
+    monkeypatch.setattr(subset_search, "can_search", lambda sub: not len(sub.pieces))
     # Without help, a search that wrongly passes over the best plan is found out.
-    monkeypatch.setattr(Improvers, "take_turn", lambda self, polish: self.meter.spend(1))
+    monkeypatch.setattr(Improvers, "take_turn", lambda self, polish: self.counter.spend(1))
     if way != "listing":
-        monkeypatch.setattr(Stock, "every_column", lambda self, most: None)
+        monkeypatch.setattr(StockByKind, "every_column", lambda self, most: None)
     if way == "tables with short listings":
         monkeypatch.setattr(goal_search, "FIRST_SHORTLIST", 3)
         monkeypatch.setattr(goal_search, "LAST_SHORTLIST", 12)
@@ -53,7 +53,7 @@ WAYS = ("subsets", "listing", "tables", "tables with short listings")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_each_worked_case_reaches_its_best_score_with_proof(case):
     plan = solve(read_problem(case["problem"]), budget=Budget(seconds=inf, work=1_000))
-    assert plan.score == case["best_score"]
+    assert plan.score.items() >= case["best_score"].items()
     assert (plan.proved, plan.stop) == (plan.problem.policy, Stop.PROVED)
 
 

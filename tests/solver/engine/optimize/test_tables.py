@@ -10,13 +10,13 @@ import pytest
 from solver.engine import Budget
 from solver.engine.goals import DEFAULT_POLICY, GOALS
 from solver.engine.load import Load
-from solver.engine.optimize.columns import Stock
+from solver.engine.optimize.columns import StockByKind
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.master import Duals
-from solver.engine.optimize.subproblem import Part
+from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.tables import Tables
-from solver.engine.optimize.work_counter import Meter
+from solver.engine.optimize.work_counter import WorkCounter
 from solver.engine.pins import place_pins
 from solver.engine.problem import Rules
 from tests.solver.engine.optimize.exhaustive import small_problem
@@ -24,8 +24,8 @@ from tests.solver.engine.optimize.exhaustive import small_problem
 
 def whole_stock(problem):
     instance = Instance(problem)
-    best = Incumbent(instance, instance.plan_of(place_pins(problem)), Meter(Budget(seconds=inf)))
-    return Stock(Part.at_plants(best, np.arange(len(instance.plants))))
+    best = Incumbent(instance, instance.plan_of(place_pins(problem)), WorkCounter(Budget(seconds=inf)))
+    return StockByKind(Subproblem.at_plants(best, np.arange(len(instance.plants))))
 
 
 def as_set(kinds, loads):
@@ -37,13 +37,13 @@ def test_the_tables_find_the_best_load_and_all_that_come_near_it(last_goal):
     goal = DEFAULT_POLICY.index(last_goal)
     for seed in range(40):
         stock = whole_stock(replace(small_problem(seed, 11, 6), policy=DEFAULT_POLICY))
-        part, draw = stock.part, np.random.default_rng(seed)
-        price = draw.normal(0, 10, len(part.pieces))
-        weight = draw.random(len(GOALS)) * (np.arange(len(GOALS)) <= goal)
+        sub, draw = stock.sub, np.random.default_rng(seed)
+        price = draw.normal(0, 10, len(sub.pieces))
+        weight = draw.random(len(DEFAULT_POLICY)) * (np.arange(len(DEFAULT_POLICY)) <= goal)
         found_tables = Tables(stock, 10**7).for_goal(goal)
         every = stock.every_column(10**6)
         if not found_tables.exact_loads:
-            every = every.at(np.flatnonzero(~every.has[:, ~part.due].any(axis=1)))
+            every = every.at(np.flatnonzero(~every.has[:, ~sub.due].any(axis=1)))
         profit = every.has @ price + every.gain @ weight
         expected, found = np.full((2, len(stock.reel)), -np.inf)
         np.maximum.at(expected, every.kind, profit)
