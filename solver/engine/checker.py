@@ -11,7 +11,7 @@ from solver.engine.problem import Choice, Piece, Problem, Reel
 
 
 @dataclass(frozen=True)
-class Fault:
+class Breach:
     rule: int
     message: str
 
@@ -22,7 +22,7 @@ class Fault:
 class RulesBroken(ValueError):
     """Its message gives each broken rule's number and the figures."""
 
-    def __init__(self, faults: Iterable[Fault]) -> None:
+    def __init__(self, faults: Iterable[Breach]) -> None:
         self.faults = list(faults)
         super().__init__(self.faults)
 
@@ -30,7 +30,7 @@ class RulesBroken(ValueError):
         return " ".join(map(str, self.faults))
 
 
-def check(problem: Problem, choice: Choice) -> list[Fault]:
+def check(problem: Problem, choice: Choice) -> list[Breach]:
     """Everything that a choice of reels breaks; empty when it is legal."""
     if unknown := list(_unknown_ids(problem, choice)):
         return unknown
@@ -42,19 +42,19 @@ def check(problem: Problem, choice: Choice) -> list[Fault]:
     return [*faults, *_linkup_faults(problem, choice), *_pin_faults(problem, choice)]
 
 
-def reel_faults(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> Iterator[Fault]:
+def reel_faults(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> Iterator[Breach]:
     """The rules that can be judged on one reel alone."""
     spare = load_of(problem.rules, reel.length, pieces).spare
     if spare < 0:
-        yield Fault(
+        yield Breach(
             2,
             f"reel {reel.id} has {problem.show(reel.length)}, but {_names(pieces)} would take "
             f"{problem.show(reel.length - spare)} with cuts: {problem.show(-spare)} too much.",
         )
-    yield from (Fault(*found) for piece in pieces if (found := refusal(problem, reel, piece)))
+    yield from (Breach(*found) for piece in pieces if (found := refusal(problem, reel, piece)))
     if spare >= 0 and (why := _why_futures_wait(problem, reel, pieces)):
         futures = _names([piece for piece in pieces if not piece.due])
-        yield Fault(5, f"a future ({futures}) is assigned only to eliminate a short remnant, and {why}.")
+        yield Breach(5, f"a future ({futures}) is assigned only to eliminate a short remnant, and {why}.")
 
 
 def _why_futures_wait(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> str | None:
@@ -76,32 +76,32 @@ def _why_futures_wait(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> 
     return None
 
 
-def _unknown_ids(problem: Problem, choice: Choice) -> Iterator[Fault]:
+def _unknown_ids(problem: Problem, choice: Choice) -> Iterator[Breach]:
     for subitem, reel in choice.items():
         if subitem not in problem.pieces:
-            yield Fault(1, f"there is no subitem {subitem} in this problem.")
+            yield Breach(1, f"there is no subitem {subitem} in this problem.")
         if reel not in problem.reel_by_id:
-            yield Fault(1, f"there is no reel {reel} in this problem.")
+            yield Breach(1, f"there is no reel {reel} in this problem.")
 
 
-def _linkup_faults(problem: Problem, choice: Choice) -> Iterator[Fault]:
+def _linkup_faults(problem: Problem, choice: Choice) -> Iterator[Breach]:
     for label, members in problem.linkups.items():
         plants = sorted({problem.reel_by_id[choice[p.id]].plant for p in members if p.id in choice})
         missing = [piece for piece in members if piece.id not in choice]
         if len(plants) > 1:
-            yield Fault(3, f"linkup {label} must come from one plant, not from {' and '.join(plants)}.")
+            yield Breach(3, f"linkup {label} must come from one plant, not from {' and '.join(plants)}.")
         if plants and missing:
-            yield Fault(
+            yield Breach(
                 3,
                 f"linkup {label} is assigned entirely or not at all, and {len(missing)} of its "
                 f"{len(members)} members would have no reel: {_names(missing)}.",
             )
 
 
-def _pin_faults(problem: Problem, choice: Choice) -> Iterator[Fault]:
+def _pin_faults(problem: Problem, choice: Choice) -> Iterator[Breach]:
     for piece in problem.pieces.values():
         if piece.pinned_reel and choice.get(piece.id) != piece.pinned_reel:
-            yield Fault(6, f"{piece.id} is pinned to reel {piece.pinned_reel}.")
+            yield Breach(6, f"{piece.id} is pinned to reel {piece.pinned_reel}.")
 
 
 def _names(pieces: Sequence[Piece]) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from solver.engine.checker import Fault, RulesBroken, check, reel_faults
+from solver.engine.checker import Breach, RulesBroken, check, reel_faults
 from solver.engine.eligibility import refusal
 from solver.engine.goals import GOALS, rank, reel_score
 from solver.engine.load import load_of
@@ -76,12 +76,12 @@ class Draft:
 
     def piece(self, subitem: str) -> Piece:
         if subitem not in self.problem.pieces:
-            raise EditRefused([Fault(1, f"there is no subitem {subitem} in this problem.")])
+            raise EditRefused([Breach(1, f"there is no subitem {subitem} in this problem.")])
         return self.problem.pieces[subitem]
 
     def reel(self, reel: str) -> Reel:
         if reel not in self.problem.reel_by_id:
-            raise EditRefused([Fault(1, f"there is no reel {reel} in this problem.")])
+            raise EditRefused([Breach(1, f"there is no reel {reel} in this problem.")])
         return self.problem.reel_by_id[reel]
 
     def plant_of(self, piece: Piece) -> str | None:
@@ -163,7 +163,7 @@ class Draft:
         deltas = {goal: sum(new) - sum(old) for goal, old, new in zip(GOALS, before, after, strict=False)}
         return {goal: deltas[goal] for goal in self.problem.policy if deltas.get(goal)}
 
-    def faults(self, moves: Moves) -> list[Fault]:
+    def faults(self, moves: Moves) -> list[Breach]:
         """What the moves would break on the reels that they touch; linkups and pins are not looked at."""
         return [
             fault
@@ -198,7 +198,7 @@ class Draft:
 
     def _refuse_pinned(self, pieces: Iterable[Piece]) -> None:
         _refuse(
-            Fault(6, f"{piece.id} is pinned to reel {piece.pinned_reel}.")
+            Breach(6, f"{piece.id} is pinned to reel {piece.pinned_reel}.")
             for piece in pieces
             if piece.pinned_reel and piece.pinned_reel == self.choice.get(piece.id)
         )
@@ -207,7 +207,7 @@ class Draft:
         """Reels at the same plant for the rest of the piece's linkup."""
         for mate in mates:
             if found := refusal(self.problem, reel, mate):
-                raise EditRefused([Fault(*found)])
+                raise EditRefused([Breach(*found)])
         spaces = dict(self.spaces[reel.plant])
         spaces[reel.id] = spaces[reel.id].less(piece)
         if piece.due:
@@ -228,7 +228,7 @@ class Draft:
         length = self.problem.reel_by_id[reel].length
         return bool(due) and load_of(self.problem.rules, length, due).leaves_short_remnant
 
-    def _no_room(self, mates: Sequence[Piece], plant: str, spaces: Iterable[Space]) -> Fault:
+    def _no_room(self, mates: Sequence[Piece], plant: str, spaces: Iterable[Space]) -> Breach:
         show, longest = self.problem.show, longest_first(mates)[0]
         most = max(0, *(space.longest(longest) for space in spaces))
         if longest.length > most:
@@ -241,9 +241,9 @@ class Draft:
             why = (
                 f"no {sought} was found there for {others}, {show(sum(mate.length for mate in mates))} in all"
             )
-        return Fault(3, f"all of linkup {longest.linkup} would have to come from {plant}, and {why}.")
+        return Breach(3, f"all of linkup {longest.linkup} would have to come from {plant}, and {why}.")
 
 
-def _refuse(faults: Iterable[Fault]) -> None:
+def _refuse(faults: Iterable[Breach]) -> None:
     if found := list(faults):
         raise EditRefused(found)

@@ -12,7 +12,7 @@ from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation
 from solver.engine.optimize.segments import TooLarge
 from solver.engine.optimize.subproblem import Subproblem
-from solver.engine.optimize.tables import Tables, TableSet
+from solver.engine.optimize.tables import TableFactory, TableSet
 from solver.engine.optimize.work_counter import Steps
 
 # Past these, one linear programme would use up any budget.
@@ -27,7 +27,7 @@ class LexicographicSearch:
         self.sub, self.random = sub, random
         self.stock = StockByKind(sub)
         self.goal = 0
-        self._tables = Tables(self.stock, most_cells)
+        self._tables = TableFactory(self.stock, most_cells)
         self._listing: Columns | None = None
         self._known = self.stock.present()
         self._search: GoalSearch | None = None

@@ -16,7 +16,7 @@ from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.nodes import Node
-from solver.engine.optimize.tables import Table
+from solver.engine.optimize.tables import Knapsack
 from solver.engine.optimize.totals import Array
 
 NEW_COLUMNS = 60
@@ -45,7 +45,7 @@ class Certificate:
 class Pricing:
     """Prices from the node's list of columns where it has one, and otherwise from the knapsack tables."""
 
-    def __init__(self, stock: StockByKind, held: dict[int, int], tables: Sequence[Table]) -> None:
+    def __init__(self, stock: StockByKind, held: dict[int, int], tables: Sequence[Knapsack]) -> None:
         self.stock, self.sub, self.tables = stock, stock.sub, tables
         self._held = np.zeros(self.sub.gain.shape[2])
         self._held[list(held)] = list(held.values())

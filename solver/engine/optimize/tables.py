@@ -15,7 +15,7 @@ from solver.engine.optimize.totals import Array
 FEW_KINDS = 10
 
 
-class Table:
+class Knapsack:
     """Layer `i` holds, for each mix and total, the best price of such a set among the first `i` pieces.
 
     A cell is `mix * width + total`. Piece `j` adds `stride[j]` to the mix and `size[j]` to the
@@ -38,7 +38,7 @@ class Table:
         self._cells = np.empty(0)
 
     @classmethod
-    def by_mix(cls, stock: StockByKind, plant: int, finder: SegmentFinder, segments: Segments) -> Table:
+    def by_mix(cls, stock: StockByKind, plant: int, finder: SegmentFinder, segments: Segments) -> Knapsack:
         pieces = np.concatenate([np.zeros(0, dtype=np.int64), *finder.classes])
         table = cls(stock, plant, segments, pieces, stock.sub.totals.ordered[pieces])
         table.future_sets, table.slope = finder.future_sets, finder.slope
@@ -46,7 +46,7 @@ class Table:
         return table
 
     @classmethod
-    def by_room(cls, stock: StockByKind, plant: int, gain: Array) -> list[Table]:
+    def by_room(cls, stock: StockByKind, plant: int, gain: Array) -> list[Knapsack]:
         """For goals that ask only whether a reel is used, which gains `gain[kind]`. Futures play no part.
 
         There is a table for each cut that could be a load's smallest.
@@ -199,18 +199,18 @@ class Table:
 class TableSet:
     """With `surplus`, no goal loses when a piece is taken off a reel. A listing needs no tables."""
 
-    tables: Sequence[Table] = ()
+    tables: Sequence[Knapsack] = ()
     exact_loads: bool = True
     surplus: bool = False
 
 
-class Tables:
+class TableFactory:
     """The simplest tables that price a subproblem exactly on the goals down to a given one."""
 
     def __init__(self, stock: StockByKind, most_cells: int) -> None:
         self.stock, self.most_cells = stock, most_cells
         self._plants = np.unique(stock.plant).tolist()
-        self._by_mix: list[Table] | None = None
+        self._by_mix: list[Knapsack] | None = None
         self._tried = False
 
     def for_goal(self, goal: int) -> TableSet:
@@ -221,12 +221,12 @@ class Tables:
         if gain is None:
             tables = self._mix_tables()
         else:
-            tables = [table for plant in self._plants for table in Table.by_room(stock, plant, gain)]
+            tables = [table for plant in self._plants for table in Knapsack.by_room(stock, plant, gain)]
         if sum(table.cells for table in tables) > self.most_cells:
             raise TooLarge
         return TableSet(tables, gain is None, gain is not None and bool((gain <= 0).all()))
 
-    def _mix_tables(self) -> list[Table]:
+    def _mix_tables(self) -> list[Knapsack]:
         if self._by_mix is None and not self._tried:
             self._tried = True
             most_totals = self.most_cells // max(len(self._plants), 1)
@@ -235,7 +235,7 @@ class Tables:
             # Few kinds are quick to work out, and may turn out to need no mixes.
             if cells <= self.most_cells or len(self.stock.reel) <= FEW_KINDS:
                 self._by_mix = [
-                    Table.by_mix(self.stock, plant, finder, finder.segments())
+                    Knapsack.by_mix(self.stock, plant, finder, finder.segments())
                     for plant, finder in finders.items()
                 ]
         if self._by_mix is None:

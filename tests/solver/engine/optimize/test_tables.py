@@ -15,7 +15,7 @@ from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.subproblem import Subproblem
-from solver.engine.optimize.tables import Tables
+from solver.engine.optimize.tables import TableFactory
 from solver.engine.optimize.work_counter import WorkCounter
 from solver.engine.pins import place_pins
 from solver.engine.problem import Rules
@@ -40,7 +40,7 @@ def test_the_tables_find_the_best_load_and_all_that_come_near_it(last_goal):
         sub, draw = stock.sub, np.random.default_rng(seed)
         price = draw.normal(0, 10, len(sub.pieces))
         weight = draw.random(len(DEFAULT_POLICY)) * (np.arange(len(DEFAULT_POLICY)) <= goal)
-        found_tables = Tables(stock, 10**7).for_goal(goal)
+        found_tables = TableFactory(stock, 10**7).for_goal(goal)
         every = stock.every_column(10**6)
         if not found_tables.exact_loads:
             every = every.at(np.flatnonzero(~every.has[:, ~sub.due].any(axis=1)))
