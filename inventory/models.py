@@ -13,8 +13,8 @@ from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
 from inventory import clock
-
-MAX_LENGTH = 1_000_000
+from solver.engine.dates import DEFAULT_FUTURE_WEEKS, DEFAULT_PROCESSING_DAYS
+from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, MAX_LENGTH, show_length
 
 one_line = RegexValidator(
     r"[\x00-\x1f\x7f-\x9f]", "This cannot hold a line break or another control character.", inverse_match=True
@@ -42,6 +42,11 @@ def _setting(help_text: str, most: int = MAX_LENGTH) -> models.PositiveIntegerFi
     )
 
 
+def _default(name: str) -> str:
+    defaults = {unit: vars(rules) | vars(DEFAULT_CLASS[unit]) for unit, rules in DEFAULT_RULES.items()}
+    return f"Default {' or '.join(show_length(values[name], unit) for unit, values in defaults.items())}."
+
+
 class Method(models.TextChoices):
     OPTIMIZE = "optimize", "Optimise"
     CONSTRUCTIVE = "constructive", "Constructive only"
@@ -50,17 +55,21 @@ class Method(models.TextChoices):
 class CuttingSettings(models.Model):
     """An empty field falls back: a cable type's on the site's, and the site's on its unit's default."""
 
-    tolerance = _setting("The most that may ship over the ordered length. Default 10 ft or 3 m.")
-    cut_allowance = _setting("Lost in testing each newly cut end; a cut makes two. Default 3 ft or 1 m.")
-    scrap_limit = _setting("The longest tail that is scrapped; at least one cut. Default 100 ft or 30 m.")
-    match_window = _setting("A reel this close to its load is a match. Default 20 ft or 6 m.")
-    full_reel_window = _setting("The constructive method's nearly full reel. Default 50 ft or 15 m.")
-    near_scrap_band = _setting(
-        "A remnant this little above the scrap limit hardly sells. Default 50 ft or 15 m."
+    tolerance = _setting(f"The most that may ship over the ordered length. {_default('tolerance')}")
+    cut_allowance = _setting(
+        f"Lost in testing each newly cut end; a cut makes two. {_default('cut_allowance')}"
     )
-    short_remnant = _setting("A remnant under this is a short reel. Default 500 ft or 150 m.")
-    processing_days = _setting("Days from release to despatch. Default 14.", most=365)
-    future_weeks = _setting("Futures further away than this are left out of a run. Default 4.", most=520)
+    scrap_limit = _setting(f"The longest tail that is scrapped; at least one cut. {_default('scrap_limit')}")
+    match_window = _setting(f"A reel this close to its load is a match. {_default('match_window')}")
+    full_reel_window = _setting(f"The constructive method's nearly full reel. {_default('full_reel_window')}")
+    near_scrap_band = _setting(
+        f"A remnant this little above the scrap limit hardly sells. {_default('near_scrap_band')}"
+    )
+    short_remnant = _setting(f"A remnant under this is a short reel. {_default('short_remnant')}")
+    processing_days = _setting(f"Days from release to despatch. Default {DEFAULT_PROCESSING_DAYS}.", most=365)
+    future_weeks = _setting(
+        f"Futures further away than this are left out of a run. Default {DEFAULT_FUTURE_WEEKS}.", most=520
+    )
 
     class Meta:
         abstract = True

@@ -9,8 +9,9 @@ from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
 from inventory import clock
-from inventory.models import MAX_LENGTH, CableType, Plant, one_line, one_of, unique_in_any_case
+from inventory.models import CableType, Plant, one_line, one_of, unique_in_any_case
 from orders.labels import subitem_label as subitem_label
+from solver.engine.problem import MAX_LENGTH
 
 
 class Destination(models.Model):
