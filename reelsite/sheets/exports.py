@@ -53,13 +53,15 @@ def orders(chosen: QuerySet[Subitem]) -> Listing:
         "class": "subitem_class__name",
         "linkup": "linkup__label",
         "status": "status",
+        "forced": "forced",
     }
-    # Each other detail goes under its own name. A subitem's plant is not a column that imports read.
+    # Further details go last, so that no column moves. Imports do not read a subitem's plant.
     listed = {path.partition("__")[0] for path in columns.values()} | {"plant"}
-    columns |= {name: name for name in Subitem.DETAILS if name not in listed}
-    rows = chosen.order_by("order__number", "pk").values_list(*columns.values()).iterator(_CHUNK)
-    cells = ((*(_flag(value) if isinstance(value, bool) else value for value in row), unit) for row in rows)
-    return Listing("Orders", (*columns, "unit"), cells)
+    more = [name for name in Subitem.DETAILS if name not in listed]
+    rows = chosen.order_by("order__number", "pk").values_list(*columns.values(), *more).iterator(_CHUNK)
+    cells = ([_flag(value) if isinstance(value, bool) else value for value in row] for row in rows)
+    end = len(columns)
+    return Listing("Orders", (*columns, "unit", *more), ((*row[:end], unit, *row[end:]) for row in cells))
 
 
 def history(chosen: QuerySet[Event]) -> Listing:
