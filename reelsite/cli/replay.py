@@ -13,7 +13,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from reelsite.cli import BadInput
 from reelsite.cli.budget import budget_from
-from reelsite.cli.replay_report import Report
+from reelsite.cli.replay_report import ReplayReport
 from solver.engine import Budget, ProblemError
 from solver.engine.goals import POLICIES
 from solver.engine.problem import UNITS
@@ -101,7 +101,9 @@ def command(
         scenarios = {"Synthetic": synthetic_year(seed, plants or 1, weeks or WEEKS)}
     scenarios = {name: scenario.with_policy(POLICIES[policy]) for name, scenario in scenarios.items()}
     site = next(iter(scenarios.values())).site
-    report = Report(f"{source}, {policy.replace('_', ' ')} goal order", site.unit, _run(scenarios, budget))
+    report = ReplayReport(
+        f"{source}, {policy.replace('_', ' ')} goal order", site.unit, _run(scenarios, budget)
+    )
     click.echo(report.csv() if output_format == "csv" else report.table(), nl=False)
     if chart:
         _write_chart(chart, report)
@@ -115,7 +117,7 @@ def _check_chart(chart: Path | None) -> None:
         raise BadInput(f"{chart} cannot be written: there is no folder {chart.parent}.")
 
 
-def _write_chart(chart: Path, report: Report) -> None:
+def _write_chart(chart: Path, report: ReplayReport) -> None:
     try:
         chart.write_text(report.chart(), encoding="utf-8")
     except OSError as error:

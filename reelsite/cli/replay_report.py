@@ -31,7 +31,7 @@ _CHARTED = {
 
 
 @dataclass(frozen=True)
-class Report:
+class ReplayReport:
     """`results` has each method's weeks."""
 
     title: str

@@ -5,7 +5,7 @@ from solver.engine.goals import POLICIES
 from solver.models import Assignment, Job, Plan
 from solver.services.common.errors import Refusal
 from solver.services.planning import approval, editing
-from solver.services.running.what_if import Changes, compare_goals, places, start_what_if
+from solver.services.running.what_if import Changes, compare_goals, placements, start_what_if
 from tests.company import fresh
 
 
@@ -51,7 +51,7 @@ def test_closing_a_plant_does_not_make_its_short_reels_vanish(company, plan):
 def test_a_closed_plant_ships_nothing_and_loses_its_pins(company, plan):
     plan = editing.pin(plan, "SO1/1", revision=None, actor=company.user)
     copy = ask(company, plan, closed_plants=["East"])
-    assert not places(copy)["SO1/1"].reel
+    assert not placements(copy)["SO1/1"].reel
     assert "pin of SO1/1 to reel R1 was dropped" in copy.job.changes[1]
 
 
