@@ -1,7 +1,7 @@
 """Run Reelsite from a checkout, with nothing but Python and its pip.
 
     python3 run.py demo     or any other `reelsite` command
-    python3 run.py test     further arguments go to pytest
+    python3 run.py test     on every core, unless files are named; further arguments go to pytest
 
 The first use installs the project into .venv, beside this file.
 """
@@ -36,6 +36,14 @@ def install(requirement: str) -> None:
     installed.touch()
 
 
+def in_parallel(arguments: list[str]) -> list[str]:
+    """pytest's arguments. A few files are quicker in one process, and the user's own -n comes last to win."""
+    if any(argument.partition("::")[0].endswith(".py") and argument[0] != "-" for argument in arguments):
+        return arguments
+    # Small batches, since the slow tests stand together and would all go to one process.
+    return ["--numprocesses=auto", "--maxprocesses=8", "--maxschedchunk=4", *arguments]
+
+
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Reelsite needs Python 3.11 or later; this is {sys.version.split()[0]}.")
@@ -44,7 +52,9 @@ def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
         install(".[test]")
         os.chdir(ROOT)
-        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", *arguments[1:]])
+        # Saved bytecode spares each test process compiling the source again.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.execv(PYTHON, [str(PYTHON), "-m", "pytest", *in_parallel(arguments[1:])])
     install(".")
     os.execv(PYTHON, [str(PYTHON), "-m", "reelsite", *arguments])
 

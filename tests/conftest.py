@@ -10,10 +10,18 @@ from tests.company import Company, make_user
 from tests.databases import connected_to, migrated_sqlite
 
 APPEND_ONLY = ("inventory_ledgerentry", "solver_event")
+DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup", "using_database"}
 
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("django_db") or DATABASE_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("database")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,9 +1,13 @@
 """The product's settings, kept away from the user's own data folder and broker."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
+
+# At the default of 700, the collector keeps walking the modules and tests that live to the end.
+gc.set_threshold(50_000)
 
 _home = tempfile.mkdtemp(prefix="reelsite-tests-")
 _owner = os.getpid()
@@ -20,6 +24,13 @@ from reelsite.settings import DATABASES  # noqa: E402
 # A file, not memory, so that threads and a live server have connections of their own.
 DATABASES["default"]["TEST"] = {"NAME": f"test_reelsite_{_owner}" if _url else f"{_home}/test.sqlite3"}
 DATABASES["default"]["CONN_MAX_AGE"] = 0
+# No test database has to outlive a power cut.
+if _url:
+    DATABASES["default"]["OPTIONS"].setdefault("options", "-c synchronous_commit=off")
+else:
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+# Otherwise every test client begins by listing every static file.
+WHITENOISE_AUTOREFRESH = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CELERY_TASK_ALWAYS_EAGER = True
 CELERY_TASK_EAGER_PROPAGATES = True

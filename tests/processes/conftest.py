@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from benchmarks.stack import delete_queue
 from solver.models import Run, RunSettings
+from solver.services.reports.consistency import audit
 from tests.company import Company
 from tests.databases import new_database, unique_name
 from tests.processes.installation import Installation
@@ -74,9 +75,8 @@ def site(tmp_path, database_url, queue_variables, using_database):
         RunSettings.objects.create(pk=1, weekly=False)
         yield installation
         installation.kill_all()
-    print(installation.output())
-    installation.env |= variables
-    installation.assert_clean_audit()
+        print(installation.output())
+        assert audit() == []
 
 
 @pytest.fixture

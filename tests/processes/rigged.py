@@ -4,6 +4,7 @@ They only choose the moment at which something happens: a process can be held in
 or of a transaction, its clock can be moved, and one problem can be made to crash it.
 """
 
+import gc
 import os
 import signal
 import time
@@ -83,6 +84,7 @@ def _rig(home):
     from django.utils import timezone
 
     from reelsite import scheduler
+    from reelsite.celery import app
     from solver.services.common import history
     from solver.services.running import jobs
 
@@ -101,11 +103,14 @@ def _rig(home):
     _around(SQLiteCursorWrapper, "execute", count_writes("asked"), count_writes("granted"))
     _around(scheduler.Scheduler, "tick", after=lambda _: Tally(home, f"ticks-{os.getpid()}").add())
     scheduler._TICK_SECONDS = 0.2
+    # Celery gives a dead process 10 seconds to hand in a result.
+    app.conf.worker_lost_wait = 1
     now = timezone.now
     timezone.now = lambda: now() + Clock(home).offset()
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # Starting up makes little garbage, and is quicker without looking for it.
     from reelsite.cli import main
     from reelsite.cli.startup import load_settings
 

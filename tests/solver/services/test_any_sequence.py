@@ -3,7 +3,7 @@
 import os
 from collections import Counter, defaultdict
 
-from django.db import transaction
+from django.db import connection, transaction
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
@@ -45,15 +45,27 @@ def books():
     return Event.objects.count(), LedgerEntry.objects.count(), list(reserved().order_by("pk"))
 
 
+class Writes:
+    """Notes any SQL that could change a row."""
+
+    seen = False
+
+    def __call__(self, execute, sql, *arguments):
+        self.seen |= not sql.startswith(("SELECT", "SAVEPOINT", "RELEASE", "ROLLBACK"))
+        return execute(sql, *arguments)
+
+
 class Desk(RuleBasedStateMachine):
     def __init__(self, company, prepared, done):
         super().__init__()
         self.company, self.prepared, self.done = company, prepared, done
         self.plants = [company.east, company.west]
         self.newcomers = set()
-        self.start = transaction.savepoint()
+        self.start, self.writes = transaction.savepoint(), Writes()
+        connection.execute_wrappers.append(self.writes)
 
     def teardown(self):
+        connection.execute_wrappers.remove(self.writes)
         transaction.savepoint_rollback(self.start)
 
     def attempt(self, service, target, *args, **kwargs):
@@ -203,7 +215,10 @@ class Desk(RuleBasedStateMachine):
         for reel, change in LedgerEntry.objects.values_list("reel", "change"):
             totals[reel] += change
         assert dict(Reel.objects.values_list("pk", "length")) == dict(totals)
-        assert audit() == []
+        # Many steps find nothing to do or are refused, and the audit is most of this test's time.
+        if self.writes.seen:
+            assert audit() == []
+            self.writes.seen = False
 
 
 def test_no_sequence_of_actions_breaks_a_promise(company):
