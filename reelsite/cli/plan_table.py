@@ -29,6 +29,7 @@ def plan_table(plan: Plan) -> str:
         _aligned(cuts, list(_cuts(plan))),
         _aligned(["Unassigned", "Why"], waiting),
         _aligned(["Goal", "Value", "Bound", ""], list(_goals(plan))),
+        _money(plan) if plan.problem.priced else "",
         f"{len(plan.choice):,} of {len(plan.problem.subitems):,} subitems assigned; "
         f"lengths in {plan.problem.unit}. {_STOPS[plan.stop]}",
     ]
@@ -57,6 +58,19 @@ def _goals(plan: Plan) -> Iterator[list[Cell]]:
             plan.bounds.get(goal, ""),
             "proved" * (goal in plan.proved),
         ]
+
+
+def _money(plan: Plan) -> str:
+    money = plan.to_dict()["money"]
+    lines = [
+        f"Spent, in the rates' scale: {money['spent']:,}. "
+        f"Allowed for the reels left in stock: {money['keeping'] + money['short_reel']:,}."
+    ]
+    if baseline := money["best_fit"]:
+        lines.append(f"Best fit would spend {baseline['spent']:,}, and assign {baseline['filled']:,}.")
+    if "cost" in plan.bounds and "cost" not in plan.proved:
+        lines.append(f"The cost is within {plan.score['cost'] - plan.bounds['cost']:,} of the best possible.")
+    return "\n".join(lines)
 
 
 def _aligned(headings: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:

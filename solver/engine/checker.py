@@ -52,6 +52,8 @@ def reel_faults(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> Iterat
             f"{problem.show(reel.length - spare)} with cuts: {problem.show(-spare)} too much.",
         )
     yield from (Breach(*found) for piece in pieces if (found := refusal(problem, reel, piece)))
+    if reel.sealed and len(pieces) > 1:
+        yield Breach(7, f"reel {reel.id} is sealed, so it cannot be shared by {_names(pieces)}.")
     if spare >= 0 and (why := _why_futures_wait(problem, reel, pieces)):
         futures = _names([piece for piece in pieces if not piece.due])
         yield Breach(5, f"a future ({futures}) is assigned only to eliminate a short remnant, and {why}.")

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from solver.engine.checker import Breach, RulesBroken, check, reel_faults
 from solver.engine.eligibility import refusal
-from solver.engine.goals import GOALS, rank, reel_score
+from solver.engine.goals import rank, reel_score
 from solver.engine.load import load_of
+from solver.engine.money import reel_money
 from solver.engine.problem import Choice, Piece, Problem, Reel, longest_first
-from solver.engine.reel_space import Space, find_places
+from solver.engine.reel_space import Space, find_places, most_free
 
 # Subitem id to its new reel, or to None when it leaves the plan.
 Moves = Mapping[str, str | None]
@@ -24,12 +25,16 @@ class EditRefused(RulesBroken):
 
 @dataclass(frozen=True)
 class MoveOption:
-    """`changes` follows the policy's order; `remnant` is what the move would leave on `reel`."""
+    """`changes` follows the policy's order; `remnant` is what the move would leave on `reel`.
+
+    `spent` is the change in what is really spent, where the problem has costs.
+    """
 
     reel: str
     changes: Mapping[str, int]
     moved: Moves
     remnant: int
+    spent: int = 0
 
 
 def move(problem: Problem, choice: Choice, subitem: str, reel: str) -> dict[str, str]:
@@ -154,14 +159,24 @@ class Draft:
             changes=self.changes(loads),
             moved={subitem: to for subitem, to in moves.items() if subitem != piece.id},
             remnant=load_of(self.problem.rules, reel.length, loads[reel.id]).remnant,
+            spent=self.spending(loads) if self.problem.priced else 0,
+        )
+
+    def spending(self, loads: Mapping[str, Sequence[Piece]]) -> int:
+        """How much more these new loads would spend."""
+        problem = self.problem
+        return sum(
+            reel_money(problem, problem.reel_by_id[reel], pieces).spent
+            - reel_money(problem, problem.reel_by_id[reel], self.loads.get(reel, ())).spent
+            for reel, pieces in loads.items()
         )
 
     def changes(self, loads: Mapping[str, Sequence[Piece]]) -> dict[str, int]:
         """How far these new loads would move each goal of the policy, where they move it at all."""
         before = zip(*(self._score(reel, self.loads.get(reel, ())) for reel in loads), strict=True)
         after = zip(*(self._score(reel, pieces) for reel, pieces in loads.items()), strict=True)
-        deltas = {goal: sum(new) - sum(old) for goal, old, new in zip(GOALS, before, after, strict=False)}
-        return {goal: deltas[goal] for goal in self.problem.policy if deltas.get(goal)}
+        goals = zip(self.problem.policy, before, after, strict=False)
+        return {goal: delta for goal, old, new in goals if (delta := sum(new) - sum(old))}
 
     def faults(self, moves: Moves) -> list[Breach]:
         """What the moves would break on the reels that they touch; linkups and pins are not looked at."""
@@ -193,7 +208,8 @@ class Draft:
     def _score(self, reel: str, pieces: Sequence[Piece]) -> list[int]:
         key = (reel, *[piece.id for piece in pieces])
         if key not in self._scores:
-            self._scores[key] = list(reel_score(self.problem, self.problem.reel_by_id[reel], pieces).values())
+            values = reel_score(self.problem, self.problem.reel_by_id[reel], pieces, self.problem.policy)
+            self._scores[key] = list(values.values())
         return self._scores[key]
 
     def _refuse_pinned(self, pieces: Iterable[Piece]) -> None:
@@ -206,7 +222,7 @@ class Draft:
     def _places_for(self, mates: Sequence[Piece], piece: Piece, reel: Reel) -> dict[str, str]:
         """Reels at the same plant for the rest of the piece's linkup."""
         for mate in mates:
-            if found := refusal(self.problem, reel, mate):
+            if not self.problem.supplies(reel.plant, mate) and (found := refusal(self.problem, reel, mate)):
                 raise EditRefused([Breach(*found)])
         spaces = dict(self.spaces[reel.plant])
         spaces[reel.id] = spaces[reel.id].less(piece)
@@ -228,13 +244,13 @@ class Draft:
         length = self.problem.reel_by_id[reel].length
         return bool(due) and load_of(self.problem.rules, length, due).leaves_short_remnant
 
-    def _no_room(self, mates: Sequence[Piece], plant: str, spaces: Iterable[Space]) -> Breach:
-        show, longest = self.problem.show, longest_first(mates)[0]
-        most = max(0, *(space.longest(longest) for space in spaces))
+    def _no_room(self, mates: Sequence[Piece], plant: str, spaces: Collection[Space]) -> Breach:
+        show, ordered = self.problem.show, longest_first(mates)
+        longest = next((mate for mate in ordered if mate.length > most_free(mate, spaces)[0]), ordered[0])
+        most, allowed = most_free(longest, spaces)
         if longest.length > most:
-            why = (
-                f"{longest.id} needs {show(longest.length)}, while no reel there would have over {show(most)}"
-            )
+            needs = f"{longest.id} needs {show(longest.length)}"
+            why = f"{needs}, while no reel there{allowed} would have over {show(most)}"
         else:
             others = "its other member" if len(mates) == 1 else f"its {len(mates)} other members"
             sought = "room" if longest.due else "short remnant to eliminate"

@@ -10,10 +10,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from solver.engine.best_fit import plant_cost
 from solver.engine.edits import Draft, EditRefused
+from solver.engine.eligibility import Terms
 from solver.engine.goal_wording import describe_change, show_value
 from solver.engine.goals import GOALS
 from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel, listed, longest_first
+from solver.engine.reel_space import most_free
 
 MOST_NAMES = 3
 
@@ -56,7 +58,13 @@ class _Explainer:
         rivals = [
             other for other in self.shortest_first if other.length >= piece.length and other is not reel
         ]
-        other = next((rival for rival in rivals if rival.plant in plants), None)
+        within_reach = (rival for rival in rivals if rival.plant in plants)
+        tightest = other = next(within_reach, None)
+        if tightest and (bar := Terms.of(tightest).bar(piece)):
+            other = next((rival for rival in within_reach if Terms.of(rival).admits(piece)), None)
+            if other is None or tightest.length < reel.length <= other.length:
+                opening = "No reel that it may use is a tighter fit" if other else "It may use no other reel"
+                return f"{opening}: {tightest.id} ({self.show(tightest.length)}) {bar}."
         if other is None:
             return self._only_reel(piece, reel, rivals)
         where = f" at {other.plant}" if other.plant != reel.plant else ""
@@ -97,9 +105,10 @@ class _Explainer:
             return f"{opening}, {'but' if against else 'and'} {verdict}."
         if not spaces:
             return f"{opening}, but has no stock."
-        most = self.show(max(0, *(space.longest(leader) for space in spaces)))
+        most, allowed = most_free(leader, spaces)
         needs = f"{leader.id} needs" if leader.linkup else "it needs"
-        return f"{opening}, but {needs} {self.show(leader.length)} and no reel there has over {most} free."
+        lack = f"no reel there{allowed} has over {self.show(most)} free"
+        return f"{opening}, but {needs} {self.show(leader.length)} and {lack}."
 
     def _verdict(self, piece: Piece, other: Reel, plant_too: bool = False) -> tuple[str, bool]:
         """What moving there would do, and whether that speaks against it."""

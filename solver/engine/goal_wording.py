@@ -21,6 +21,8 @@ MEANINGS = {
     "near_scrap": "Reels left so little above the scrap limit that they will hardly sell.",
     "reels_opened": "Reels that have to be fetched.",
     "largest_reels": "The length of the reels fetched: other things being equal, use the large ones.",
+    "cost": "Freight, lost cable, cuts and handling, with an allowance for each reel left in stock.",
+    "oldest_first": "Each length shipped times its reel's age in weeks: the older the cable used, the more.",
 }
 # For the goals that count things: one of them, and several.
 _COUNTED = {
@@ -57,13 +59,17 @@ def describe_change(unit: str, goal: str, delta: int, rate_scale: int = 1) -> st
     size = show_value(unit, goal, abs(delta), rate_scale)
     if goal in _COUNTED:
         return f"{size} {'more' if delta > 0 else 'fewer'} {_COUNTED[goal][abs(delta) != 1]}"
+    if goal == "oldest_first":
+        return f"{'older' if delta > 0 else 'newer'} cable used, by {size}"
     return f"{size} {'more' if delta > 0 else 'less'} {_MEASURED.get(goal, GOALS[goal].label.lower())}"
 
 
 def show_value(unit: str, goal: str, value: int, rate_scale: int = 1) -> str:
-    """A length with its unit, or freight in the site's own money: the problem's rates are scaled up."""
+    """A length with its unit, or money as the site writes it: the problem's rates and costs are scaled up."""
     if goal in _MEASURED:
         return show_length(value, unit)
-    if goal == "freight" and rate_scale > 1:
+    if goal == "oldest_first":
+        return f"{show_length(value, unit)}-weeks"
+    if goal in ("freight", "cost") and rate_scale > 1:
         return f"{value / rate_scale:,.2f}"
     return f"{value:,}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from solver.engine.load import Ints, Load, load_of
+from solver.engine.load import Ints, Load, load_on
 from solver.engine.problem import Choice, Piece, Problem, Reel
 
 MORE, LESS = 1, -1
@@ -17,7 +17,8 @@ class Goal:
 
     `per_reel` is given whole numbers or arrays of them, so it uses `&`, `|` and `*` in place of `if`.
     `ignores_long_remnants` only saves time. It promises that the ordered length makes no difference
-    to `per_reel` once the load leaves more than `Load.long_spare`.
+    to `per_reel` once the load leaves more than `Load.long_spare`. Without `reads_age`, the
+    optimiser takes reels that differ only in age to be alike.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Goal:
     per_piece: Callable[[Problem, str, Piece], int] | None = None
     per_reel: Callable[[Load], Ints] | None = None
     ignores_long_remnants: bool = False
+    reads_age: bool = False
 
     def on_reel(self, problem: Problem, plant: str, pieces: Sequence[Piece], load: Load) -> int:
         value = int(self.per_reel(load)) if self.per_reel else 0
@@ -41,6 +43,10 @@ def _combined_pieces(load: Load) -> Ints:
 def _near_scrap(load: Load) -> Ints:
     remnant = load.remnant
     return (remnant > 0) & (remnant <= load.rules.scrap_limit + load.rules.near_scrap_band)
+
+
+def _charges(load: Load) -> Ints:
+    return sum(load.charges.values())
 
 
 def _reel_goal(name: str, sense: int, label: str, value: Callable[[Load], Ints]) -> Goal:
@@ -62,7 +68,11 @@ _IN_DEFAULT_ORDER = (
     _reel_goal("reels_opened", LESS, "Reels handled", lambda load: load.pieces > 0),
     _reel_goal("largest_reels", MORE, "Length of reels used", lambda load: load.length * (load.pieces > 0)),
 )
-GOALS = {goal.name: goal for goal in _IN_DEFAULT_ORDER}
+_OPTIONAL = (
+    Goal("cost", LESS, "Cost", Problem.freight, _charges, ignores_long_remnants=True),
+    Goal("oldest_first", MORE, "Oldest first", per_reel=lambda load: load.age * load.ordered, reads_age=True),
+)
+GOALS = {goal.name: goal for goal in (*_IN_DEFAULT_ORDER, *_OPTIONAL)}
 
 
 def _moved_below(policy: tuple[str, ...], goal: str, anchor: str) -> tuple[str, ...]:
@@ -75,21 +85,23 @@ DEFAULT_POLICY = tuple(goal.name for goal in _IN_DEFAULT_ORDER)
 POLICIES = {
     "default": DEFAULT_POLICY,
     "least_waste": _moved_below(DEFAULT_POLICY, "combinations", "near_scrap"),
+    "least_cost": ("forced", "service", "shutdown", "footage", "cost"),
 }
 
 
-def reel_score(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> dict[str, int]:
-    """One reel's part of every goal, whether or not the policy names it."""
-    load = load_of(problem.rules, reel.length, pieces)
-    return {name: goal.on_reel(problem, reel.plant, pieces, load) for name, goal in GOALS.items()}
+def reel_score(problem: Problem, reel: Reel, pieces: Sequence[Piece], goals: Sequence[str]) -> dict[str, int]:
+    """One reel's part of these goals."""
+    load = load_on(problem, reel, pieces)
+    return {name: GOALS[name].on_reel(problem, reel.plant, pieces, load) for name in goals}
 
 
 def score(problem: Problem, choice: Choice) -> dict[str, int]:
-    """The value of every goal, whether or not the policy names it."""
+    """The value of the default order's goals, and of any other that the policy names."""
     loads = problem.loads(choice)
-    totals = dict.fromkeys(GOALS, 0)
+    totals = dict.fromkeys((*DEFAULT_POLICY, *problem.policy), 0)
+    goals = list(totals)
     for reel in problem.reels:
-        for name, value in reel_score(problem, reel, loads.get(reel.id, ())).items():
+        for name, value in reel_score(problem, reel, loads.get(reel.id, ()), goals).items():
             totals[name] += value
     return totals
 

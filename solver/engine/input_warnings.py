@@ -11,7 +11,7 @@ from solver.engine.problem import Problem, listed, rates_warning
 
 
 def input_warnings(problem: Problem) -> Iterator[str]:
-    """A sentence for each. Destinations and linkups are not declared, so a misspelt one is no error."""
+    """A sentence for each. Such names are not declared anywhere, so a misspelt one is no error."""
     if warning := rates_warning({plant.id: bool(plant.rates) for plant in problem.plants}):
         yield warning
     rated = [destination for plant in problem.plants for destination in plant.rates]
@@ -19,6 +19,14 @@ def input_warnings(problem: Problem) -> Iterator[str]:
         ordered = [item.destination for item in problem.subitems if item.destination]
         yield from _lookalikes("destinations", [*rated, *ordered])
     yield from _lookalikes("linkups", problem.linkups)
+    needs = [tag for item in problem.subitems for tag in item.needs]
+    yield from _lookalikes("tags", [*needs, *(tag for reel in problem.reels for tag in reel.tags)])
+    if kept_for := [reel.kept_for for reel in problem.reels if reel.kept_for]:
+        yield from _lookalikes(
+            "customers", [*kept_for, *(s.customer for s in problem.subitems if s.customer)]
+        )
+    if "cost" in problem.policy and not problem.priced:
+        yield 'The problem has no "costs", so the goal cost counts only freight.'
 
 
 def _lookalikes(noun: str, names: Iterable[str]) -> Iterator[str]:

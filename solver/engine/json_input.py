@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from decimal import Decimal
 from difflib import get_close_matches
 from os import PathLike
 from typing import Any, BinaryIO
@@ -135,6 +136,20 @@ class Entry:
         if not least <= value <= most:
             raise self.error(f"{what} must be from {least:,} to {most:,}, not {quote(value)}.")
         return value
+
+    def percent(self, key: str) -> Decimal:
+        value = self._get(key, default=0)
+        if not isinstance(value, bool) and isinstance(value, int | float | Decimal):
+            # By way of its text, so that 0.29 is not taken for the binary fraction just below it.
+            exact = Decimal(str(value) if isinstance(value, float) else value)
+            if exact.is_finite() and 0 <= exact <= 100 and exact == round(exact, 2):
+                return exact
+        raise self.error(
+            f'"{key}" must be a number from 0 to 100 with up to two decimals, not {quote(value)}.'
+        )
+
+    def texts(self, key: str) -> frozenset[str]:
+        return frozenset(self._as_text(f'each of "{key}"', item) for item in self.items(key, default=()))
 
     def text(self, key: str) -> str:
         return self._as_text(f'"{key}"', self._get(key))

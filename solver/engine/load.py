@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from solver.engine.problem import Piece, Rules
+from solver.engine.problem import NO_COSTS, Costs, Piece, Problem, Reel, Rules
 
 # An int, or a NumPy array of them. `Load` has no branches, so that one definition
 # serves the checker, a reel at a time, and the optimiser, a table at a time.
@@ -34,9 +34,11 @@ class Load:
     smallest_cut: Ints = 0
     tolerance: Ints = 0
     futures: Ints = 0
+    age: Ints = 0
+    costs: Costs = NO_COSTS
 
     @classmethod
-    def of(cls, rules: Rules, length: int, pieces: Sequence[Cuttable], futures: int = 0) -> Load:
+    def of(cls, rules: Rules, length: int, pieces: Sequence[Cuttable], **others: Any) -> Load:
         return cls(
             rules,
             length,
@@ -45,7 +47,7 @@ class Load:
             cuts=sum(piece.cut for piece in pieces),
             smallest_cut=min((piece.cut for piece in pieces), default=0),
             tolerance=sum(piece.tolerance for piece in pieces),
-            futures=futures,
+            **others,
         )
 
     @property
@@ -85,6 +87,19 @@ class Load:
         return (remnant > 0) & (remnant < self.rules.short_remnant)
 
     @property
+    def charges(self) -> dict[str, Ints]:
+        """What each of the costs comes to on this reel."""
+        costs, scrap = self.costs, self.scrap
+        return {
+            "cable": costs.cable * (self.cut_loss + scrap),
+            "over_shipment": costs.over_shipment * self.over_shipment,
+            "cut": costs.cut * (self.pieces - (self.emptied & (scrap == 0))),
+            "handling": costs.handling * (self.pieces > 0),
+            "keeping": costs.keeping * (self.remnant > 0),
+            "short_reel": costs.short_reel * self.leaves_short_remnant,
+        }
+
+    @property
     def long_spare(self) -> Ints:
         """With more to spare than this, the reel is no match and its remnant is past every limit."""
         rules = self.rules
@@ -94,6 +109,12 @@ class Load:
 
 def load_of(rules: Rules, length: int, pieces: Sequence[Piece]) -> Load:
     return Load.of(rules, length, pieces, futures=sum(not piece.due for piece in pieces))
+
+
+def load_on(problem: Problem, reel: Reel, pieces: Sequence[Piece]) -> Load:
+    """The load with all that a goal may ask: the reel's age and the problem's costs too."""
+    futures = sum(not piece.due for piece in pieces)
+    return Load.of(problem.rules, reel.length, pieces, futures=futures, age=reel.age, costs=problem.costs)
 
 
 def ship_lengths(load: Load, pieces: Sequence[Cuttable]) -> list[int]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from solver.engine.eligibility import Terms
 from solver.engine.problem import Choice, Piece, Problem, longest_first
 from solver.engine.reel_space import Space, spaces_for
 
@@ -56,9 +57,10 @@ def pack(spaces: Sequence[Space], pieces: Iterable[Piece], steps: int) -> Packin
     if (choice := fit_tightest(list(spaces), ordered)) is not None:
         return Packing(choice)
     usable = [space for space in spaces if space.free >= ordered[-1].length]
-    if _plainly_too_much(usable, ordered):
+    terms = {space.terms for space in usable}
+    if _plainly_too_much(usable, ordered) or _barred_from_enough(usable, terms, ordered):
         return Packing(None)
-    return _search(usable, ordered, steps)
+    return _search(usable, ordered, _Search(ordered, terms, steps))
 
 
 def _plainly_too_much(spaces: Sequence[Space], pieces: Sequence[Piece]) -> bool:
@@ -78,13 +80,24 @@ def _plainly_too_much(spaces: Sequence[Space], pieces: Sequence[Piece]) -> bool:
     return False
 
 
+def _barred_from_enough(spaces: Sequence[Space], terms: set[Terms], pieces: Sequence[Piece]) -> bool:
+    """Whether the pieces that only some reels admit are plainly too much for those reels."""
+    admitting = [frozenset(own for own in terms if own.admits(piece)) for piece in pieces]
+    return any(
+        _plainly_too_much(
+            [space for space in spaces if space.terms in some],
+            [piece for piece, own in zip(pieces, admitting, strict=True) if own <= some],
+        )
+        for some in set(admitting) - {frozenset(terms)}
+    )
+
+
 def _capacity(space: Space, widest_cut: int) -> int:
     return space.free + min(space.smallest_cut, widest_cut)
 
 
-def _search(spaces: Sequence[Space], pieces: Sequence[Piece], steps: int) -> Packing:
+def _search(spaces: Sequence[Space], pieces: Sequence[Piece], search: _Search) -> Packing:
     """Fill one reel at a time, beginning each with the longest piece that is left."""
-    search = _Search(pieces, steps)
     slack = sum(_capacity(space, search.widest) for space in spaces) - sum(p.length + p.cut for p in pieces)
     stack = [search.fillings(tuple(spaces), tuple(pieces), slack)]
     filled: list[tuple[str, tuple[Piece, ...]]] = []
@@ -111,7 +124,9 @@ class _Step(NamedTuple):
 
 
 class _Search:
-    def __init__(self, pieces: Sequence[Piece], steps: int) -> None:
+    def __init__(self, pieces: Sequence[Piece], terms: set[Terms], steps: int) -> None:
+        # Pieces of one likeness can change places, so only one order of them is tried.
+        self.likeness = {p.id: (p.length, p.cut, [own.admits(p) for own in terms]) for p in pieces}
         self.widest = max(piece.cut for piece in pieces)
         self.steps = steps
 
@@ -144,9 +159,8 @@ class _Search:
             stack.extend(
                 (space.less(pieces[place]), (*taken, place))
                 for place in reversed(fitting)
-                if place == start or (place > start and not _alike(pieces[place - 1], pieces[place]))
+                if place == start or (place > start and not self._alike(pieces[place - 1], pieces[place]))
             )
 
-
-def _alike(one: Piece, other: Piece) -> bool:
-    return (one.length, one.cut) == (other.length, other.cut)
+    def _alike(self, one: Piece, other: Piece) -> bool:
+        return self.likeness[one.id] == self.likeness[other.id]

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from solver.engine.best_fit import best_fit
 from solver.engine.checker import RulesBroken, check
 from solver.engine.goals import score
 from solver.engine.load import load_of, ship_lengths
-from solver.engine.problem import Choice, Problem, longest_first
+from solver.engine.money import money_of
+from solver.engine.problem import Choice, Problem, ProblemError, longest_first
 from solver.engine.reasons import Unassigned, find_reasons
 from solver.engine.search import Stop
 
@@ -39,7 +41,7 @@ class Plan:
 
     @cached_property
     def score(self) -> dict[str, int]:
-        """The value of every goal, whether or not the policy names it."""
+        """The value of the default order's goals, and of any other that the policy names."""
         return score(self.problem, self.choice)
 
     @cached_property
@@ -92,7 +94,18 @@ class Plan:
                 }
                 for goal in self.problem.policy
             ],
+            **({"money": self._money()} if self.problem.priced else {}),
         }
+
+    def _money(self) -> dict[str, Any]:
+        money = money_of(self.problem, self.choice)
+        try:
+            by_hand = best_fit(self.problem)
+            baseline = {"spent": money_of(self.problem, by_hand).spent, "filled": len(by_hand)}
+        except ProblemError:
+            # An edited plan may hold pins for which best fit's limited search finds no room.
+            baseline = None
+        return {**vars(money), "spent": money.spent, "best_fit": baseline}
 
 
 def make_plan(

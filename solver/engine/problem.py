@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,7 @@ MAX_PLANTS = 50
 MAX_LENGTH = 1_000_000
 # With these, every goal stays within a 64-bit integer.
 MAX_RATE = 1_000_000_000
+MAX_REEL_COST = 1_000_000_000_000
 MAX_WEEKS = 100_000
 
 # Subitem id to reel id. A subitem that is not assigned is absent.
@@ -39,6 +41,10 @@ class Rules:
 class SubitemClass:
     tolerance: int
     cut_allowance: int
+    tolerance_percent: Decimal = Decimal(0)
+
+    def tolerance_for(self, length: int) -> int:
+        return self.tolerance + int(length * self.tolerance_percent // 100)
 
     @property
     def cut(self) -> int:
@@ -46,6 +52,19 @@ class SubitemClass:
         return 2 * self.cut_allowance
 
 
+@dataclass(frozen=True)
+class Costs:
+    """In the rates' scale. The first two are for a unit of length, and the rest for a cut or a reel."""
+
+    cable: int = 0
+    over_shipment: int = 0
+    cut: int = 0
+    handling: int = 0
+    keeping: int = 0
+    short_reel: int = 0
+
+
+NO_COSTS = Costs()
 DEFAULT_RULES = {"ft": Rules(), "m": Rules(30, 6, 15, 15, 150)}
 DEFAULT_CLASS = {"ft": SubitemClass(10, 3), "m": SubitemClass(3, 1)}
 
@@ -62,6 +81,10 @@ class Reel:
     id: str
     plant: str
     length: int
+    sealed: bool = False
+    tags: frozenset[str] = frozenset()
+    kept_for: str | None = None
+    age: int = 0
 
 
 @dataclass(frozen=True)
@@ -78,6 +101,8 @@ class Subitem:
     preparation_weeks: int = 2
     plant: str | None = None
     pinned_reel: str | None = None
+    needs: frozenset[str] = frozenset()
+    customer: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +133,11 @@ class Problem:
     rules: Rules
     classes: Mapping[str, SubitemClass]
     policy: tuple[str, ...]
+    costs: Costs = NO_COSTS
+
+    @property
+    def priced(self) -> bool:
+        return self.costs != NO_COSTS
 
     @cached_property
     def plant_by_id(self) -> dict[str, Plant]:
@@ -183,7 +213,7 @@ class Problem:
     def _piece(self, item: Subitem, lateness: int) -> Piece:
         kind = self.classes[item.class_name]
         stated: dict[str, Any] = vars(item) | {"lateness": lateness}
-        return Piece(**stated, tolerance=kind.tolerance, cut=kind.cut)
+        return Piece(**stated, tolerance=kind.tolerance_for(item.length), cut=kind.cut)
 
 
 def show_length(length: int, unit: str) -> str:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import Field, asdict, fields, replace
+from decimal import Decimal
+from functools import cache
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -16,11 +18,13 @@ from solver.engine.problem import (
     MAX_LENGTH,
     MAX_PLANTS,
     MAX_RATE,
+    MAX_REEL_COST,
     MAX_REELS,
     MAX_SUBITEMS,
     MAX_WEEKS,
     STANDARD,
     UNITS,
+    Costs,
     Plant,
     Problem,
     ProblemError,
@@ -32,7 +36,6 @@ from solver.engine.problem import (
 
 FORMAT = 1
 _LIMITS = {"plants": MAX_PLANTS, "reels": MAX_REELS, "subitems": MAX_SUBITEMS}
-_SUBITEM_KEYS = {"class" if field.name == "class_name" else field.name: field for field in fields(Subitem)}
 
 Row = TypeVar("Row", Plant, Reel, Subitem)
 
@@ -47,7 +50,7 @@ def read_problem(data: Mapping[str, Any]) -> Problem:
     top = Entry("The problem", data)
     if (version := top.whole("format", 0, MAX_LENGTH)) != FORMAT:
         raise top.error(f'"format" is {version}, and this version of Reelsite reads format {FORMAT}.')
-    top.allow("format", "unit", "rules", "classes", "policy", *_LIMITS)
+    top.allow("format", "unit", "rules", "classes", "policy", "costs", *_LIMITS)
     for key, limit in _LIMITS.items():
         if (count := len(top.items(key))) > limit:
             raise ProblemError(f"The problem has {count:,} {key}; the limit is {limit:,}.")
@@ -64,6 +67,7 @@ def read_problem(data: Mapping[str, Any]) -> Problem:
         rules=_rules(top.child("rules"), unit, classes),
         classes=classes,
         policy=_policy(top),
+        costs=_costs(top.child("costs")),
     )
 
 
@@ -73,22 +77,34 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
         "format": FORMAT,
         "unit": problem.unit,
         "rules": asdict(problem.rules),
-        "classes": {name: asdict(kind) for name, kind in problem.classes.items()},
+        "classes": {name: _written(kind) for name, kind in problem.classes.items()},
         "policy": list(problem.policy),
+        **({"costs": asdict(problem.costs)} if problem.priced else {}),
         "plants": [
             {"id": plant.id, "shutdown_weeks": sorted(plant.shutdown_weeks), "rates": dict(plant.rates)}
             for plant in problem.plants
         ],
-        "reels": [{"id": reel.id, "plant": reel.plant, "length": reel.length} for reel in problem.reels],
-        "subitems": [
-            {
-                key: value
-                for key, field in _SUBITEM_KEYS.items()
-                if (value := getattr(subitem, field.name)) != field.default
-            }
-            for subitem in problem.subitems
-        ],
+        "reels": [_written(reel) for reel in problem.reels],
+        "subitems": [_written(subitem) for subitem in problem.subitems],
     }
+
+
+@cache
+def _keys(kind: type) -> dict[str, Field[Any]]:
+    return {"class" if field.name == "class_name" else field.name: field for field in fields(kind)}
+
+
+def _written(row: Reel | Subitem | SubitemClass) -> dict[str, Any]:
+    """Its fields as JSON holds them, less those that have their default."""
+    kind: type = type(row)
+    values = {key: getattr(row, field.name) for key, field in _keys(kind).items()}
+    return {key: _plain(value) for key, value in values.items() if value != _keys(kind)[key].default}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, frozenset):
+        return sorted(value)
+    return float(value) if isinstance(value, Decimal) else value
 
 
 def _rows(top: Entry, key: str, read: Callable[[Entry], Row]) -> dict[str, Row]:
@@ -116,16 +132,24 @@ def _plant(entry: Entry) -> Plant:
 
 
 def _reel(entry: Entry, plants: Mapping[str, Plant]) -> Reel:
-    entry.allow("id", "plant", "length")
+    entry.allow(*_keys(Reel))
     plant = entry.text("plant")
     entry.one_of("plant", plants)
-    return Reel(entry.text("id"), plant, entry.whole("length", 1, MAX_LENGTH))
+    return Reel(
+        id=entry.text("id"),
+        plant=plant,
+        length=entry.whole("length", 1, MAX_LENGTH),
+        sealed=entry.flag("sealed"),
+        tags=entry.texts("tags"),
+        kept_for=entry.optional_text("kept_for"),
+        age=entry.whole("age", 0, MAX_WEEKS, default=0),
+    )
 
 
 def _subitem(
     entry: Entry, classes: Mapping[str, SubitemClass], plants: Mapping[str, Plant], reels: Mapping[str, Reel]
 ) -> Subitem:
-    entry.allow(*_SUBITEM_KEYS)
+    entry.allow(*_keys(Subitem))
     return Subitem(
         id=entry.text("id"),
         length=entry.whole("length", 1, MAX_LENGTH),
@@ -137,22 +161,32 @@ def _subitem(
         preparation_weeks=entry.whole("preparation_weeks", 0, MAX_WEEKS, default=Subitem.preparation_weeks),
         plant=entry.one_of("plant", plants),
         pinned_reel=entry.one_of("pinned_reel", reels),
+        needs=entry.texts("needs"),
+        customer=entry.optional_text("customer"),
     )
+
+
+def _costs(given: Entry) -> Costs:
+    given.allow(*_keys(Costs))
+    most = {"cable": MAX_RATE, "over_shipment": MAX_RATE}
+    return Costs(**{name: given.whole(name, 0, most.get(name, MAX_REEL_COST), 0) for name in given.names()})
 
 
 def _classes(given: Entry, unit: str) -> dict[str, SubitemClass]:
     classes = {STANDARD: DEFAULT_CLASS[unit]}
     for name in given.names():
         entry = given.child(name, f"Class {quote(name)}")
-        entry.allow("tolerance", "cut_allowance")
+        entry.allow(*_keys(SubitemClass))
         classes[name] = SubitemClass(
-            entry.whole("tolerance", 0, MAX_LENGTH), entry.whole("cut_allowance", 0, MAX_LENGTH)
+            entry.whole("tolerance", 0, MAX_LENGTH),
+            entry.whole("cut_allowance", 0, MAX_LENGTH),
+            entry.percent("tolerance_percent"),
         )
     return classes
 
 
 def _rules(given: Entry, unit: str, classes: Mapping[str, SubitemClass]) -> Rules:
-    given.allow(*(field.name for field in fields(Rules)))
+    given.allow(*_keys(Rules))
     rules = replace(DEFAULT_RULES[unit], **{name: given.whole(name, 0, MAX_LENGTH) for name in given.names()})
     name, widest = max(classes.items(), key=lambda item: item[1].cut)
     if rules.scrap_limit < widest.cut:

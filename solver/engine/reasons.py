@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from solver.engine.eligibility import Terms
 from solver.engine.packing import Packing, pack, spaces_by_plant
 from solver.engine.problem import Choice, Piece, Problem, listed
 from solver.engine.reel_space import Space
@@ -19,6 +20,7 @@ SpacesByPlant = dict[str, list[Space]]
 class Reason(StrEnum):
     NOT_DUE_YET = "not_due_yet"
     NO_REEL_LONG_ENOUGH = "no_reel_long_enough"
+    NO_REEL_ALLOWED = "no_reel_allowed"
     NO_PLANT_SHIPS_THERE = "no_plant_ships_there"
     NO_PLANT_HOLDS_LINKUP = "no_plant_holds_linkup"
     STOCK_WENT_TO_MORE_URGENT = "stock_went_to_more_urgent"
@@ -31,12 +33,13 @@ class Reason(StrEnum):
     @property
     def impossible(self) -> bool:
         """No plan could assign the subitem, even with all the stock to itself."""
-        return self in (Reason.NO_REEL_LONG_ENOUGH, Reason.NO_PLANT_SHIPS_THERE, Reason.NO_PLANT_HOLDS_LINKUP)
+        return self not in (Reason.NOT_DUE_YET, Reason.STOCK_WENT_TO_MORE_URGENT, Reason.NOT_PLACED)
 
 
 _LABELS = {
     Reason.NOT_DUE_YET: "Not due yet",
     Reason.NO_REEL_LONG_ENOUGH: "No reel long enough",
+    Reason.NO_REEL_ALLOWED: "No reel that it may use",
     Reason.NO_PLANT_SHIPS_THERE: "No plant ships there",
     Reason.NO_PLANT_HOLDS_LINKUP: "No single plant can hold the linkup",
     Reason.STOCK_WENT_TO_MORE_URGENT: "Stock went to more urgent subitems",
@@ -77,6 +80,7 @@ class _ReasonFinder:
         self.passed_over = passed_over
         self.steps = _SEARCH_STEPS // max(1, linkups * len(problem.plants))
         self.stock = spaces_by_plant(problem, {})
+        self.terms = {space.terms for spaces in self.stock.values() for space in spaces}
         self.left = spaces_by_plant(problem, choice)
         self.assigned = [(_urgency(group), group) for group in problem.groups if group[0].id in choice]
         self._last_ahead: tuple[list[str], SpacesByPlant] = ([], self.stock)
@@ -120,17 +124,58 @@ class _ReasonFinder:
             return Unassigned(piece.id, Reason.NO_PLANT_SHIPS_THERE, why)
         longest = self._longest(self.stock, plants)
         if longest and longest.free >= piece.length:
-            return None
+            return self._barred_from_all(piece, plants)
         where = self._where(plants)
         if longest:
             why = f"{needs}; the longest reel{where}, {longest.reel}, has {longest.free:,}."
         else:
             why = f"{needs}; there is no stock{where}."
-        elsewhere = self._longest(self.stock, list(self.stock))
+        elsewhere = self._longest(self._open_to([piece], self.stock), list(self.stock))
         if elsewhere and elsewhere.free >= piece.length:
             plant = self.problem.reel_by_id[elsewhere.reel].plant
             why += f" {elsewhere.reel} has {elsewhere.free:,}, but {plant} may not supply it."
         return Unassigned(piece.id, Reason.NO_REEL_LONG_ENOUGH, why)
+
+    def _barred_from_all(self, piece: Piece, plants: list[str]) -> Unassigned | None:
+        longest = self._longest(self._open_to([piece], self.stock), plants)
+        if longest and longest.holds(piece):
+            return None
+        why = (
+            f"Needs {self.show(piece.length)}, and may use none of the reels{self._where(plants)} that long."
+        )
+        return Unassigned(piece.id, Reason.NO_REEL_ALLOWED, why + self._kept_out([piece], self.stock, plants))
+
+    def _restricted(self, group: Sequence[Piece]) -> bool:
+        return not all(terms.admits(piece) for terms in self.terms for piece in group)
+
+    def _open_to(self, group: Sequence[Piece], spaces: SpacesByPlant) -> SpacesByPlant:
+        """Without the reels that the rules close to the whole group."""
+        if not self._restricted(group):
+            return spaces
+        admitting = {terms for terms in self.terms if any(map(terms.admits, group))}
+        return {plant: [space for space in at if space.terms in admitting] for plant, at in spaces.items()}
+
+    def _kept_out(self, group: Sequence[Piece], spaces: SpacesByPlant, plants: list[str]) -> str:
+        """A sentence that names the rules that close reels with room, to the member that they hinder most."""
+        if not self._restricted(group):
+            return ""
+        here = sorted(space for plant in plants for space in spaces[plant])
+
+        def choices(piece: Piece) -> int:
+            return sum(space.holds(piece) for space in here)
+
+        for piece in sorted(group, key=choices):
+            barred: dict[str, list[str]] = {}
+            for space in here:
+                if piece.length <= space.longest(piece) and (bar := space.terms.bar(piece)):
+                    barred.setdefault(bar, []).append(space.reel)
+            clauses = [
+                f"{first} {bar}" + f" (like {len(others):,} more)" * bool(others)
+                for bar, (first, *others) in sorted(barred.items(), key=lambda item: -len(item[1]))
+            ]
+            if clauses:
+                return f" Of the reels with room for {piece.id}, {'; '.join(clauses[:3])}."
+        return ""
 
     def _impossible_together(self, group: Sequence[Piece], plants: list[str]) -> tuple[Reason, str] | None:
         if len(group) == 1 or not self._proved_not_to_fit(self.stock, group, plants):
@@ -140,7 +185,10 @@ class _ReasonFinder:
             why = "; ".join(shortfalls[:4]) + (f"; {len(plants) - 4} more fall short too" * (len(plants) > 4))
         else:
             why = "no one plant may supply all of them"
-        return Reason.NO_PLANT_HOLDS_LINKUP, f"{self._needs(group)}: {why}."
+        return (
+            Reason.NO_PLANT_HOLDS_LINKUP,
+            f"{self._needs(group)}: {why}.{self._kept_out(group, self.stock, plants)}",
+        )
 
     def _shortfall(self, plant: str, group: Sequence[Piece]) -> str:
         spaces = self.stock[plant]
@@ -148,6 +196,7 @@ class _ReasonFinder:
             return f"{plant} has no stock"
         if spaces[-1].free < group[0].length:
             return f"the longest reel at {plant} has {spaces[-1].free:,}"
+        spaces = self._open_to(group, {plant: spaces})[plant]
         usable = [space.free for space in spaces if space.free >= group[-1].length]
         has = f"{plant} has {sum(usable):,} on {_count(len(usable), 'usable reel')}"
         return (
@@ -164,7 +213,7 @@ class _ReasonFinder:
         if ahead and self._proved_not_to_fit(spaces, group, plants):
             went = self._went_to(ahead, group, plants)
             leftover = self._leftover(spaces, group, plants)
-            return Reason.STOCK_WENT_TO_MORE_URGENT, f"{needs}; after {went}, which come first, {leftover}."
+            return Reason.STOCK_WENT_TO_MORE_URGENT, f"{needs}; after {went}, which come first, {leftover}"
         if not any(self._pack(self.stock, group, plant).choice for plant in plants):
             return (
                 Reason.NOT_PLACED,
@@ -172,7 +221,7 @@ class _ReasonFinder:
             )
         went = self._went_to(list(self.choice), group, plants)
         leftover = self._leftover(self.left, group, plants)
-        return Reason.NOT_PLACED, f"{needs}; after {went}, {leftover}. {self.passed_over}"
+        return Reason.NOT_PLACED, f"{needs}; after {went}, {leftover} {self.passed_over}"
 
     def _ahead_of(self, group: Sequence[Piece]) -> tuple[list[str], SpacesByPlant]:
         """The assigned subitems that are more urgent, and the stock that they alone would leave."""
@@ -189,13 +238,19 @@ class _ReasonFinder:
         rivals = [
             subitem
             for subitem in subitems
-            if (reel := reels[self.choice[subitem]]).length >= shortest and reel.plant in allowed
+            if (reel := reels[self.choice[subitem]]).length >= shortest
+            and reel.plant in allowed
+            and any(map(Terms.of(reel).admits, group))
         ]
         return listed(sorted(rivals), most=4)
 
     def _leftover(self, spaces: SpacesByPlant, group: Sequence[Piece], plants: list[str]) -> str:
+        most = self._most_left(self._open_to(group, spaces), group, plants)
+        return f"{most}.{self._kept_out(group, spaces, plants)}"
+
+    def _most_left(self, spaces: SpacesByPlant, group: Sequence[Piece], plants: list[str]) -> str:
         longest = self._longest(spaces, plants)
-        where = self._where(plants)
+        where = self._where(plants) + " that it may use" * self._restricted(group)
         if longest is None or longest.free <= 0:
             return f"nothing is left{where}"
         on_one_reel = f"the most left on one reel{where} is {longest.free:,}, on {longest.reel}"

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from solver.engine.eligibility import Terms
 from solver.engine.problem import MAX_LENGTH, Piece, Reel, longest_first
 
 # Placements that a search may take back before it gives up. A page waits for it.
@@ -18,23 +19,28 @@ class Space(NamedTuple):
     free: int
     reel: str
     smallest_cut: int = MAX_LENGTH
+    terms: Terms = Terms()
 
     @classmethod
     def on(cls, reel: Reel, pieces: Sequence[Piece] = ()) -> Space:
-        space = cls(reel.length, reel.id)
+        space = cls(reel.length, reel.id, terms=Terms.of(reel))
         for piece in pieces:
             space = space.less(piece)
         return space
 
     def less(self, piece: Piece) -> Space:
-        return Space(self.free - piece.length - piece.cut, self.reel, min(self.smallest_cut, piece.cut))
+        free = self.free - piece.length - piece.cut
+        if self.terms.sealed_length:
+            # A sealed reel takes one piece, however much is left.
+            free = min(free, 0)
+        return Space(free, self.reel, min(self.smallest_cut, piece.cut), self.terms)
 
     def longest(self, piece: Piece) -> int:
         """The most that this piece could measure and still fit: the reel's end saves the smallest cut."""
         return self.free - max(0, piece.cut - self.smallest_cut)
 
     def holds(self, piece: Piece) -> bool:
-        return piece.length <= self.longest(piece)
+        return piece.length <= self.longest(piece) and self.terms.admits(piece)
 
 
 def spaces_for(piece: Piece, spaces: Sequence[Space]) -> Iterator[int]:
@@ -42,6 +48,12 @@ def spaces_for(piece: Piece, spaces: Sequence[Space]) -> Iterator[int]:
     for index in range(bisect_left(spaces, (piece.length,)), len(spaces)):
         if spaces[index].holds(piece) and piece.pinned_reel in (None, spaces[index].reel):
             yield index
+
+
+def most_free(piece: Piece, spaces: Collection[Space]) -> tuple[int, str]:
+    """The most that the piece could have of one reel, and words to follow "reel" if a rule bars any."""
+    allowed = [space.longest(piece) for space in spaces if space.terms.admits(piece)]
+    return max([0, *allowed]), " that it may use" * (len(allowed) < len(spaces))
 
 
 def find_places(

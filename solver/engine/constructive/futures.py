@@ -8,6 +8,7 @@ from itertools import islice
 
 from solver.engine.best_fit import best_plants
 from solver.engine.constructive.model import Offer
+from solver.engine.eligibility import Terms
 from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel, longest_first
 
@@ -42,7 +43,7 @@ def _emptying_sets(
 ) -> Iterator[tuple[Piece, ...]]:
     """Fewest futures first, and within those the longest."""
     remnant = load_of(problem.rules, reel.length, due).remnant
-    futures = [piece for piece in futures if piece.length <= remnant]
+    futures = [piece for piece in filter(Terms.of(reel).admits, futures) if piece.length <= remnant]
     partial: list[tuple[tuple[Piece, ...], int, int]] = [((), 0, remnant)]
     steps = _STEPS
     for taken, start, left in partial:

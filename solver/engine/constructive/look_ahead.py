@@ -12,6 +12,7 @@ from solver.engine.constructive.model import Offer, shortest_first
 from solver.engine.constructive.programme import Array
 from solver.engine.constructive.provisional_plan import ProvisionalPlan, RemainingStock
 from solver.engine.constructive.selection import select_at_start, select_rest
+from solver.engine.eligibility import admission_table
 from solver.engine.problem import Choice, Piece, Problem
 
 # These two bound the model's size. Neither touches a week of the usual size.
@@ -41,12 +42,16 @@ def _pairings(plan: ProvisionalPlan) -> Iterator[tuple[str, Array]]:
     place_of = {reel.id: place for place, reel in enumerate(reels)}
     free = np.array([plan.stock.space[reel.id].free for reel in reels])
     at_plant = {plant: np.array([reel.plant == plant for reel in reels]) for plant in problem.plant_by_id}
+    admitting = dict(
+        zip(problem.pieces, admission_table(reels, list(problem.pieces.values())).T, strict=True)
+    )
     offered = {}
     for group in (group for group in problem.groups if group[0].due):
         waiting = [piece for piece in group if piece.id not in plan.stock.settled]
         if waiting and (plants := _plants_offered(plan, waiting)):
             allowed = np.any([at_plant[plant] for plant in plants], axis=0)
-            offered.update({piece: np.flatnonzero(allowed & (free >= piece.length)) for piece in waiting})
+            for piece in waiting:
+                offered[piece] = np.flatnonzero(allowed & admitting[piece.id] & (free >= piece.length))
     for piece, share in _shared_out(offered):
         home = [place_of[plan.homes[piece.id]]] if piece.id in plan.homes else []
         yield piece.id, np.union1d(share, np.array(home, np.int64))

@@ -9,6 +9,7 @@ from itertools import islice
 
 from solver.engine.constructive.provisional_plan import ProvisionalPlan
 from solver.engine.constructive.subset_sums import SubsetSums
+from solver.engine.eligibility import Terms
 from solver.engine.load import Load
 from solver.engine.problem import Piece, Reel, Rules, longest_first
 
@@ -23,7 +24,8 @@ def find_matches(plan: ProvisionalPlan, untouched: Sequence[Reel]) -> dict[str, 
     pieces = longest_first(plan.problem.pieces[subitem] for subitem in plan.homes)
     matched = _one_to_one(plan, pieces[::-1], reels)
     unmatched = [piece for piece in pieces if plan.homes[piece.id] not in matched]
-    return _combinations_by_reel(plan, unmatched, [reel for reel in reels if reel.id not in matched])
+    cuttable = [reel for reel in reels if reel.id not in matched and not reel.sealed]
+    return _combinations_by_reel(plan, unmatched, cuttable)
 
 
 def _one_to_one(plan: ProvisionalPlan, shortest_first: Sequence[Piece], reels: Sequence[Reel]) -> set[str]:
@@ -34,7 +36,7 @@ def _one_to_one(plan: ProvisionalPlan, shortest_first: Sequence[Piece], reels: S
         last = bisect_right(free, piece.length + window, key=lambda reel: reel.length)
         plants = plan.as_good_plants(piece) if first < last else []
         places = (place for plant in plants for place in range(first, last) if free[place].plant == plant)
-        for place in islice(places, _TRIES):
+        for place in islice((at for at in places if Terms.of(free[at]).admits(piece)), _TRIES):
             if plan.give_whole_reel(free[place].id, [piece]):
                 matched.add(free.pop(place).id)
                 break
@@ -50,7 +52,8 @@ def _combinations_by_reel(
             at_plant[plant][piece.id] = piece
     found = {}
     for reel in reels:
-        pool = _pool([piece for piece in at_plant[reel.plant].values() if piece.length < reel.length])
+        admitted = filter(Terms.of(reel).admits, at_plant[reel.plant].values())
+        pool = _pool([piece for piece in admitted if piece.length < reel.length])
         for combination in islice(combinations(plan.problem.rules, reel.length, pool), _TRIES):
             if plan.give_whole_reel(reel.id, combination):
                 found[reel.id] = combination

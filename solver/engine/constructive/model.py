@@ -84,6 +84,8 @@ class Model:
     def _limits(self) -> Iterator[Limit]:
         yield Limit(Rows(len(self.pieces), self.variable, self.piece, 1), np.ones(len(self.pieces)))
         yield Limit(self._reel_rows(self.length + self.cut, waiver=self.cut), self.reel_length)
+        if any(reel.sealed for reel in self.reels):
+            yield Limit(self._reel_rows(1), _whole([1 if reel.sealed else _UNLIMITED for reel in self.reels]))
         if self.offer.homes:
             yield self._space_held_for_others()
         if len(early := np.unique(self.variable[self.lateness < 0])):
@@ -99,6 +101,8 @@ class Model:
             if any(piece.id in homes for piece in pieces):
                 place = self.reel_place[reel]
                 spare[place] = self.reel_length[place] + narrowest - sum(p.length + p.cut for p in pieces)
+                if self.reels[place].sealed:
+                    spare[place] = min(spare[place], 0)
         home = self._of_members([self.reel_place.get(homes.get(piece.id, ""), -1) for piece in self.pieces])
         guest = (home != self.on_reel) & (self.variable >= len(self.settled))
         leaver = guest & (home >= 0)

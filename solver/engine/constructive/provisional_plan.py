@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 
 from solver.engine.best_fit import best_plants, plant_cost
 from solver.engine.packing import pack, spaces_by_plant, take_tightest
@@ -25,6 +26,7 @@ class RemainingStock:
         self.problem, self.settled = problem, settled
         self.spaces = spaces_by_plant(problem, settled)
         self.space = {space.reel: space for spaces in self.spaces.values() for space in spaces}
+        self._terms = {plant: Counter(space.terms for space in at) for plant, at in self.spaces.items()}
         self._plants: dict[tuple[str, ...], list[str]] = {}
 
     def plants_for(self, group: Sequence[Piece]) -> list[str]:
@@ -33,6 +35,11 @@ class RemainingStock:
             plants = best_plants(self.problem, group)
             self._plants[key] = [plant for plant in plants if _packed(self.spaces[plant], group)]
         return self._plants[key]
+
+    def reels_open_to(self, plant: str, piece: Piece) -> int:
+        """How many reels at the plant admit the piece, sealed ones apart: those with few should go first."""
+        counted = self._terms[plant].items()
+        return sum(count for terms, count in counted if not terms.sealed_length and terms.admits(piece))
 
 
 class ProvisionalPlan:
@@ -95,10 +102,11 @@ class ProvisionalPlan:
         pieces = longest_first([*present, *group])
         self._effort -= len(pieces)
         movable = {piece.id for piece in present if not piece.linkup and self._has_room_elsewhere(piece)}
-        found = self._lay_out(plant, pieces, movable)
-        if found or not movable:
-            return found
-        return self._lay_out(plant, sorted(pieces, key=lambda piece: piece.id in movable), movable)
+        orders = [pieces]
+        for key in (lambda piece: piece.id in movable, partial(self.stock.reels_open_to, plant)):
+            if (order := tuple(sorted(pieces, key=key))) not in orders:
+                orders.append(order)
+        return next(filter(None, (self._lay_out(plant, order, movable) for order in orders)), None)
 
     def _has_room_elsewhere(self, piece: Piece) -> bool:
         others = (plant for plant in self.stock.plants_for([piece]) if plant != self.plant_of(piece))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from solver.engine.best_fit import best_fit, most_urgent_first
 from solver.engine.constructive.provisional_plan import ProvisionalPlan, RemainingStock
-from solver.engine.goals import GOALS
+from solver.engine.goals import DEFAULT_POLICY, GOALS
 from solver.engine.pins import place_pins
 from solver.engine.problem import Choice, Piece, Problem
 
@@ -80,6 +80,6 @@ def _piece_goals(plan: ProvisionalPlan) -> list[int]:
     placed = [(problem.reel_by_id[reel].plant, problem.pieces[name]) for name, reel in plan.homes.items()]
     return [
         goal.sense * sum(goal.per_piece(problem, plant, piece) for plant, piece in placed)
-        for goal in GOALS.values()
+        for goal in (GOALS[name] for name in DEFAULT_POLICY)
         if goal.per_piece
     ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,14 +55,25 @@ class Columns:
         return np.abs(self.gain).max(axis=0, initial=0)
 
 
+class Family(NamedTuple):
+    """Kinds of reel at one plant that may carry the same pieces, so that one table can price them all."""
+
+    plant: int
+    kinds: Array
+    may_carry: Array
+    sealed: bool
+
+
 class StockByKind:
-    """A subproblem's reels by kind: those of one kind are at one plant, and alike in length and base."""
+    """A subproblem's reels by kind: a kind's reels are of one family, and alike in length, age and base."""
 
     def __init__(self, sub: Subproblem) -> None:
         self.sub, self.counter = sub, sub.counter
-        shortest = np.where(sub.options[sub.group].T, sub.totals.ordered, np.iinfo(np.int64).max)
-        usable = np.flatnonzero(sub.room() >= shortest.min(axis=1, initial=np.iinfo(np.int64).max)[sub.plant])
-        keys = np.column_stack([sub.plant, sub.length, *sub.base])[usable]
+        may_carry = sub.may_carry()
+        usable = np.flatnonzero((may_carry & (sub.totals.ordered <= sub.room()[:, None])).any(axis=1))
+        seen: dict[bytes, int] = {}
+        self._access = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in may_carry], int)
+        keys = np.column_stack([sub.plant, sub.length, *sub.base, self._access, sub.sealed, sub.age])[usable]
         _, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self.reel = usable[first]
         self.plant, self.room = sub.plant[self.reel], sub.room()[self.reel]
@@ -70,6 +82,17 @@ class StockByKind:
         self._kind_of[sub.reels[usable]] = kind
         self._valued: tuple[Array | None, list[int]] = None, []
         self.counter.spend(0.5)
+
+    def families(self, by_age: bool = False) -> list[Family]:
+        sub = self.sub
+        keys = np.column_stack([sub.plant, self._access, sub.sealed, sub.age * by_age])[self.reel]
+        members: dict[tuple[int, ...], list[int]] = {}
+        for kind, key in enumerate(keys.tolist()):
+            members.setdefault(tuple(key), []).append(kind)
+        return [
+            Family(plant, np.array(kinds), sub.may_carry(self.reel[kinds[0]]), bool(sealed))
+            for (plant, _, sealed, _), kinds in members.items()
+        ]
 
     def columns(self, kind: Array, has: Array) -> Columns:
         """Those of these loads that are legal."""
@@ -121,9 +144,8 @@ class StockByKind:
         """None if there would be more than `most`."""
         sub = self.sub
         kinds, loads = [np.zeros(0, dtype=np.int64)], [np.zeros((0, len(sub.pieces)), dtype=bool)]
-        for plant in np.unique(self.plant):
-            here = np.flatnonzero(self.plant == plant)
-            found = self.subsets(np.flatnonzero(sub.options[sub.group, plant]), self.room[here].max(), most)
+        for _, here, may_carry, _ in self.families():
+            found = self.subsets(np.flatnonzero(may_carry), self.room[here].max(), most)
             if found is None:
                 return None
             has, taken = found

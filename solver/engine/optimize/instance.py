@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.engine.eligibility import admission_table
 from solver.engine.goals import GOALS
-from solver.engine.optimize.totals import Array, Totals, as_columns, loads_of, reel_values
+from solver.engine.optimize.totals import Array, Loads, Totals, as_columns, loads_of, reel_values
 from solver.engine.problem import Choice, Piece, Problem
 
 Score = tuple[int, ...]
@@ -19,6 +20,7 @@ class Instance:
 
     `options[group, plant]` says whether the plant may supply it, and `gain[group, plant]` is what
     each goal's `per_piece` part then comes to. Their last plant is `NOWHERE`: the group is left out.
+    `admits[reel, piece]` says whether the reel's own terms allow the piece.
     A plan is an array of each piece's reel.
     """
 
@@ -39,6 +41,12 @@ class Instance:
         self.totals = Totals(np.ones_like(self.length), self.length, self.cut, tolerance, self.cut)
         self.due = np.array([piece.due for piece in self.pieces], dtype=bool)
         self.pinned = np.array([bool(piece.pinned_reel) for piece in self.pieces], dtype=bool)
+        reads_age = any(goal.reads_age for goal in self.goals)
+        self.reel_age = np.array([reel.age * reads_age for reel in self.reels], dtype=np.int64)
+        self.sealed = np.array([reel.sealed for reel in self.reels], dtype=bool)
+        self.admits = admission_table(self.reels, self.pieces)
+        # Each sealed reel is priced apart, which is quick only without the pieces that are too long for it.
+        self.admits[self.sealed] &= self.length <= self.reel_length[self.sealed, None]
         self._find_groups()
         self._weigh_options()
         self._apply_pins()
@@ -65,6 +73,13 @@ class Instance:
         placed = np.flatnonzero(pieces & (plan >= 0))
         return self.totals.at(placed).by(plan[placed], len(self.reels))
 
+    def loads(self, reel: Array | slice, due: Totals, futures: Totals | None = None) -> Loads:
+        """These totals on these reels. `legal` does not look at which pieces a reel admits."""
+        loads = loads_of(self.problem, self.reel_length[reel], self.reel_age[reel], due, futures)
+        if self.sealed.any():
+            loads.legal = loads.legal & ~(self.sealed[reel] & (loads.pieces > 1))
+        return loads
+
     def scores(self, plan: Array) -> Array | None:
         """Each plant's score, in whole numbers. None if the plan is not legal; pinned pieces never move."""
         source = self.sources(plan)
@@ -72,8 +87,8 @@ class Instance:
         if (self._plant_of[plan] != source[self.group]).any() or not self.options[chosen].all():
             return None
         due, futures = self.reel_totals(plan, self.due), self.reel_totals(plan, ~self.due)
-        loads = loads_of(self.rules, self.reel_length, due, futures)
-        if not loads.legal.all():
+        loads = self.loads(slice(None), due, futures)
+        if not loads.legal.all() or not self.admits[plan[plan >= 0], plan >= 0].all():
             return None
         scores = np.zeros(self.gain.shape[1:], dtype=np.int64)
         np.add.at(scores, source, self.gain[chosen])
@@ -98,8 +113,9 @@ class Instance:
             (index, goal.sense, goal.per_piece) for index, goal in enumerate(self.goals) if goal.per_piece
         ]
         for plant, name in enumerate(self.plants):
-            longest = int(self.reel_length[self.reel_plant == plant].max(initial=0))
-            supplies = np.array([self._may_supply(name, longest, piece) for piece in self.pieces], dtype=bool)
+            here = self.reel_plant == plant
+            fits = (self.admits[here] & (self.length <= self.reel_length[here, None])).any(axis=0)
+            supplies = fits & np.array([self._may_supply(name, piece) for piece in self.pieces], dtype=bool)
             self.options[:, plant] = np.bincount(self.group[~supplies], minlength=shape[0]) == 0
             counted = np.flatnonzero(self.options[self.group, plant] & self.due)
             pieces = [self.pieces[piece] for piece in counted]
@@ -112,6 +128,6 @@ class Instance:
             plant = self.problem.reel_by_id[self.pieces[piece].pinned_reel or ""].plant
             self.options[self.group[piece]] &= np.arange(len(self.plants) + 1) == self.plants.index(plant)
 
-    def _may_supply(self, plant: str, longest_reel: int, piece: Piece) -> bool:
+    def _may_supply(self, plant: str, piece: Piece) -> bool:
         usable = piece.due or piece.length < self.rules.short_remnant
-        return usable and piece.length <= longest_reel and self.problem.supplies(plant, piece)
+        return usable and self.problem.supplies(plant, piece)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.subproblem import Subproblem
-from solver.engine.optimize.totals import Array, loads_of
+from solver.engine.optimize.totals import Array
 
 
 class Neighbourhood:
@@ -27,7 +27,7 @@ class Neighbourhood:
         carried = instance.reel_totals(best.plan, np.ones(len(best.plan), dtype=bool))
         self._used, self._room = carried.pieces > 0, instance.reel_length - carried.ordered - carried.cuts
         self._bias = random.integers(3)
-        self._need = np.where(loads_of(instance.rules, instance.reel_length, carried).is_match, 1.0, 3.0)
+        self._need = np.where(instance.loads(slice(None), carried).is_match, 1.0, 3.0)
         goal = random.integers(min(best.proved + 1, len(best.score)))
         worth = instance.gain[:, :, best.proved if random.random() < 0.5 else goal].max(axis=1)
         density = worth / np.bincount(instance.group, instance.length)
@@ -120,6 +120,7 @@ class Neighbourhood:
         useful = np.isin(instance.reel_plant, plants) & (
             self._room >= instance.length[pieces].min(initial=2**40)
         )
+        useful &= instance.admits[:, pieces].any(axis=1)
         useful[plan[~instance.due & (plan >= 0)]] = False
         useful[sorted(self.reels)] = False
         others = self._draw(np.flatnonzero(useful), np.sqrt(np.maximum(self._room, 1)))[: 3 * self.size // 2]

@@ -12,7 +12,7 @@ from math import prod
 
 import numpy as np
 
-from solver.engine.optimize.columns import StockByKind, traits_of
+from solver.engine.optimize.columns import Family, StockByKind, traits_of
 from solver.engine.optimize.totals import NO_CUT, Array, Totals, as_columns, reel_values
 
 MOST_MIXES = 1_500
@@ -29,7 +29,7 @@ class TooLarge(Exception):
 class Segments:
     """Due pieces of one mix that total `low` to `high`, with one set of futures, on one kind of reel.
 
-    Such a load gains `gain`, and where `sloped` also the plant's `slope` times its total.
+    Such a load gains `gain`, and where `sloped` also the family's `slope` times its total.
     """
 
     kind: Array
@@ -46,18 +46,18 @@ class Segments:
 
 
 class SegmentFinder:
-    """The segments of one plant. `classes` holds its due pieces, longest first in each class.
+    """One family's segments on the first `goals` goals. `classes` holds its due pieces, longest first.
 
     A mix is a number whose digits count the pieces of each class, the first class lowest.
     Piece by piece, `strides` is what it adds to a mix and `rows` how many mixes are then in reach.
     """
 
-    def __init__(self, stock: StockByKind, plant: int, most_totals: int) -> None:
+    def __init__(self, stock: StockByKind, family: Family, goals: int, most_totals: int) -> None:
         sub = self.sub = stock.sub
-        self.most_totals = most_totals
-        self.stock, self.kinds = stock, np.flatnonzero(stock.plant == plant)
+        self.most_totals, self.plant, self.goals = most_totals, family.plant, sub.instance.goals[:goals]
+        self.stock, self.kinds = stock, family.kinds
         self.room = int(stock.room[self.kinds].max())
-        here = sub.options[sub.group, plant]
+        here = family.may_carry
         due = np.flatnonzero(here & sub.due)
         due = due[np.argsort(-sub.totals.ordered[due], kind="stable")]
         terms = list(zip(sub.totals.cuts[due].tolist(), sub.totals.tolerance[due].tolist(), strict=True))
@@ -97,7 +97,7 @@ class SegmentFinder:
         emptying = bare.spare - bare.tolerance - bare.rules.scrap_limit
         low = np.where(future > 0, np.maximum(least[mix], emptying), least[mix])
         first = low
-        if all(goal.ignores_long_remnants or not goal.per_reel for goal in self.sub.instance.goals):
+        if all(goal.ignores_long_remnants or not goal.per_reel for goal in self.goals):
             first = np.clip(bare.spare - bare.long_spare - 1, low, high)
         possible = np.flatnonzero((low <= high) & (mix + future > 0))
         widths = high - first + 1
@@ -142,7 +142,7 @@ class SegmentFinder:
         due, joined = mixes.at(mix[:, None])._replace(ordered=total), futures.at(future[:, None])
         loads = self.sub.load(reel[:, None], due, joined)
         legal = loads.legal & (total <= high[:, None])
-        values = reel_values(self.sub.instance.goals, loads)
+        values = reel_values(self.goals, loads) + [0] * (len(self.slope) - len(self.goals))
         traits = [legal, *traits_of(loads, due.pieces + joined.pieces)]
         joins, rising = self._joins(values, traits, total.shape)
         apart = np.ones((len(total), 1), dtype=bool)

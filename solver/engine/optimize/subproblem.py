@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from solver.engine.optimize.incumbent import Incumbent
-from solver.engine.optimize.totals import Array, Loads, Totals, as_columns, loads_of, reel_values
+from solver.engine.optimize.totals import Array, Loads, Totals, as_columns, reel_values
 
 
 class Subproblem:
@@ -28,6 +28,9 @@ class Subproblem:
         self.base_value = as_columns(
             reel_values(instance.goals, self.load(slice(None), Totals())), len(reels)
         )
+        self.age, self.sealed = instance.reel_age[reels], instance.sealed[reels]
+        self._admits = instance.admits[reels][:, pieces]
+        self._admits[self.sealed & (self.base.pieces > 0)] = False
         self.groups, self.group = np.unique(instance.group[pieces], return_inverse=True)
         self.gain = instance.gain[self.groups]
 
@@ -62,11 +65,15 @@ class Subproblem:
 
     def load(self, reel: Array | slice, due: Totals, futures: Totals | None = None) -> Loads:
         """These pieces on top of each reel's base."""
-        return loads_of(self.instance.rules, self.length[reel], self.base.at(reel).plus(due), futures)
+        return self.instance.loads(self.reels[reel], self.base.at(reel).plus(due), futures)
 
     def gains(self, reel: Array, loads: Loads) -> Array:
         """What each load adds to each goal's `per_reel` part."""
         return as_columns(reel_values(self.instance.goals, loads), len(reel)) - self.base_value[reel]
+
+    def may_carry(self, reel: Array | int | slice = slice(None)) -> Array:
+        """`[reel, piece]`: whether the reel admits the piece, and its plant is still an option for it."""
+        return self._admits[reel] & self.options[self.group].T[self.plant[reel]]
 
     def room(self) -> Array:
         """The most that further pieces can measure on each reel, counting all their cuts but the smallest."""

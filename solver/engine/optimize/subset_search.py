@@ -93,9 +93,9 @@ def _legal_loads(sub: Subproblem, has: Array, counter: WorkCounter) -> tuple[Arr
     """Reel by reel, every subset that it can carry, and the gain. Reels that can carry none are left out."""
     due, futures = sub.totals.of_sets(has & sub.due), sub.totals.of_sets(has & ~sub.due)
     both = due.plus(futures)
-    barred = (~sub.options[sub.group]).T @ (1 << np.arange(len(sub.pieces)))
+    barred = ~sub.may_carry() @ (1 << np.arange(len(sub.pieces)))
     fits = both.ordered + both.cuts - both.smallest_cut <= sub.room()[:, None]
-    fits &= (np.arange(len(has)) & barred[sub.plant, None]) == 0
+    fits &= (np.arange(len(has)) & barred[:, None]) == 0
     fits[:, 0] = fits[:, 1:].any(axis=1)
     reel, subset = np.nonzero(fits)
     counter.spend(0.8 + len(has) / 2000 + len(reel) / 5000)

@@ -1,4 +1,4 @@
-"""Knapsack tables for the pricing problem: one prices every load of every reel at a plant, exactly."""
+"""Knapsack tables for the pricing problem: one prices every load of a family of reels, exactly."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.engine.optimize.columns import PIECES, StockByKind
+from solver.engine.optimize.columns import PIECES, Family, StockByKind
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.segments import SegmentFinder, Segments, TooLarge
 from solver.engine.optimize.totals import Array
@@ -38,22 +38,21 @@ class Knapsack:
         self._cells = np.empty(0)
 
     @classmethod
-    def by_mix(cls, stock: StockByKind, plant: int, finder: SegmentFinder, segments: Segments) -> Knapsack:
+    def by_mix(cls, stock: StockByKind, finder: SegmentFinder) -> Knapsack:
         pieces = np.concatenate([np.zeros(0, dtype=np.int64), *finder.classes])
-        table = cls(stock, plant, segments, pieces, stock.sub.totals.ordered[pieces])
+        table = cls(stock, finder.plant, finder.segments(), pieces, stock.sub.totals.ordered[pieces])
         table.future_sets, table.slope = finder.future_sets, finder.slope
         table.stride[:], table.rows[:] = finder.strides, finder.rows
         return table
 
     @classmethod
-    def by_room(cls, stock: StockByKind, plant: int, gain: Array) -> list[Knapsack]:
+    def by_room(cls, stock: StockByKind, family: Family, gain: Array) -> list[Knapsack]:
         """For goals that ask only whether a reel is used, which gains `gain[kind]`. Futures play no part.
 
         There is a table for each cut that could be a load's smallest.
         """
-        sub, tables = stock.sub, []
-        kinds = np.flatnonzero(stock.plant == plant)
-        due = np.flatnonzero(sub.options[sub.group, plant] & sub.due)
+        sub, kinds, tables = stock.sub, family.kinds, []
+        due = np.flatnonzero(family.may_carry & sub.due)
         due = due[np.argsort(-sub.totals.ordered[due], kind="stable")]
         none = np.zeros_like(kinds)
         used = np.outer(none + 1, np.arange(PIECES + 1) == PIECES)
@@ -62,8 +61,10 @@ class Knapsack:
             size = (sub.totals.ordered + sub.totals.cuts)[pieces]
             room = stock.room[kinds] + np.minimum(cut, sub.base.smallest_cut[stock.reel[kinds]])
             high = np.minimum(room, size.sum())
+            if family.sealed:
+                size, high = np.ones_like(size), none + 1
             segments = Segments(kinds, none, none, none + 1, high, none > 0, gain[kinds], used)
-            tables.append(cls(stock, plant, segments, pieces, size))
+            tables.append(cls(stock, family.plant, segments, pieces, size))
         return tables
 
     @property
@@ -209,9 +210,7 @@ class TableFactory:
 
     def __init__(self, stock: StockByKind, most_cells: int) -> None:
         self.stock, self.most_cells = stock, most_cells
-        self._plants = np.unique(stock.plant).tolist()
-        self._by_mix: list[Knapsack] | None = None
-        self._tried = False
+        self._by_mix: dict[int, list[Knapsack] | None] = {}
 
     def for_goal(self, goal: int) -> TableSet:
         stock, instance = self.stock, self.stock.sub.instance
@@ -219,33 +218,35 @@ class TableFactory:
         if goal >= instance.leading_piece_goals:
             gain = self._gain_of_use(goal)
         if gain is None:
-            tables = self._mix_tables()
+            tables = self._mix_tables(goal)
         else:
-            tables = [table for plant in self._plants for table in Knapsack.by_room(stock, plant, gain)]
+            tables = [t for family in stock.families() for t in Knapsack.by_room(stock, family, gain)]
         if sum(table.cells for table in tables) > self.most_cells:
             raise TooLarge
         return TableSet(tables, gain is None, gain is not None and bool((gain <= 0).all()))
 
-    def _mix_tables(self) -> list[Knapsack]:
-        if self._by_mix is None and not self._tried:
-            self._tried = True
-            most_totals = self.most_cells // max(len(self._plants), 1)
-            finders = {plant: SegmentFinder(self.stock, plant, most_totals) for plant in self._plants}
-            cells = sum(sum(finder.rows) * finder.room for finder in finders.values())
+    def _mix_tables(self, goal: int) -> list[Knapsack]:
+        """One set serves many goals, but stops short of a lower goal that would make it much larger."""
+        stock, goals = self.stock, self.stock.sub.instance.goals
+        costly = (n for n, g in enumerate(goals) if n > goal and g.per_reel and not g.ignores_long_remnants)
+        if (depth := next(costly, len(goals))) not in self._by_mix:
+            self._by_mix[depth] = None
+            most_totals = self.most_cells // max(len(np.unique(stock.plant)), 1)
+            # A table has one slope, and reels of different ages would each need their own.
+            families = stock.families(by_age=any(judged.reads_age for judged in goals[:depth]))
+            finders = [SegmentFinder(stock, family, depth, most_totals) for family in families]
+            cells = sum(sum(finder.rows) * finder.room for finder in finders)
             # Few kinds are quick to work out, and may turn out to need no mixes.
-            if cells <= self.most_cells or len(self.stock.reel) <= FEW_KINDS:
-                self._by_mix = [
-                    Knapsack.by_mix(self.stock, plant, finder, finder.segments())
-                    for plant, finder in finders.items()
-                ]
-        if self._by_mix is None:
+            if cells <= self.most_cells or len(stock.reel) <= FEW_KINDS:
+                self._by_mix[depth] = [Knapsack.by_mix(stock, finder) for finder in finders]
+        if (tables := self._by_mix[depth]) is None:
             raise TooLarge
-        return self._by_mix
+        return tables
 
     def _gain_of_use(self, goal: int) -> Array | None:
         """What each kind of reel gains by being used, if that is all that these goals ask."""
         gain = np.zeros((len(self.stock.reel), len(self.stock.sub.instance.goals)), dtype=np.int64)
-        for table in self._mix_tables():
+        for table in self._mix_tables(goal):
             kind, gains = table.segments.kind, table.segments.gain[:, : goal + 1]
             gain[kind, : goal + 1] = gains
             futures_alone = table.segments.mix == 0

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solver.engine.goals import Goal
 from solver.engine.load import Ints, Load
-from solver.engine.problem import Rules
+from solver.engine.problem import Problem
 
 Array = NDArray[Any]
 NO_CUT = 2**40
@@ -50,27 +50,27 @@ class Loads(Load):
     spare = cached_property(vars(Load)["spare"].fget)
     emptied = cached_property(vars(Load)["emptied"].fget)
     remnant = cached_property(vars(Load)["remnant"].fget)
+    scrap = cached_property(vars(Load)["scrap"].fget)
     is_match = cached_property(vars(Load)["is_match"].fget)
     legal: Ints
 
 
-def loads_of(rules: Rules, length: Ints, due: Totals, futures: Totals | None = None) -> Loads:
-    """The loads, with which of them are `legal` on their own reel."""
-    loads = _loads(rules, length, due, 0)
+def loads_of(problem: Problem, length: Ints, age: Ints, due: Totals, futures: Totals | None = None) -> Loads:
+    """The loads, with which of them are `legal` by their lengths and the rule for futures."""
+
+    def with_totals(totals: Totals, early: Ints) -> Loads:
+        pieces, ordered, cuts, tolerance, smallest = totals
+        sums = pieces, ordered, cuts, smallest * (pieces > 0), tolerance
+        return Loads(problem.rules, length, *sums, early, age, problem.costs)
+
+    loads = with_totals(due, 0)
     if futures is None or not np.any(futures.pieces):
         loads.legal = loads.spare >= 0
         return loads
     invited = (due.pieces > 0) & loads.leaves_short_remnant
-    loads = _loads(rules, length, due.plus(futures), futures.pieces)
+    loads = with_totals(due.plus(futures), futures.pieces)
     loads.legal = (loads.spare >= 0) & ((futures.pieces == 0) | (invited & loads.emptied))
     return loads
-
-
-def _loads(rules: Rules, length: Ints, totals: Totals, futures: Ints) -> Loads:
-    smallest = totals.smallest_cut * (totals.pieces > 0)
-    return Loads(
-        rules, length, totals.pieces, totals.ordered, totals.cuts, smallest, totals.tolerance, futures
-    )
 
 
 def reel_values(goals: Sequence[Goal], loads: Load) -> list[Ints]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 from solver.engine.best_fit import unfilled_groups
@@ -24,18 +25,22 @@ def find_remedies(
     *,
     held: Sequence[Reel] = (),
     immovable: Collection[str] = (),
+    expected: Mapping[Reel, date] | None = None,
 ) -> list[Shortfall]:
     """Remedies for these unfilled groups of a legal choice, or for all of them.
 
     `held` reels are outside the problem and could be released; `immovable` ones stay at their plant.
+    `expected` reels are on their way, each with its date.
     """
-    adviser = _Adviser(Draft(problem, choice), held, immovable)
+    adviser = _Adviser(Draft(problem, choice), held, immovable, candidates.on_their_way(problem, expected))
     return [adviser.shortfall(g) for g in (unfilled_groups(problem, choice) if groups is None else groups)]
 
 
 class _Adviser:
-    def __init__(self, draft: Draft, held: Sequence[Reel], immovable: Collection[str]) -> None:
-        self.draft = draft
+    def __init__(
+        self, draft: Draft, held: Sequence[Reel], immovable: Collection[str], expected: Mapping[Reel, date]
+    ) -> None:
+        self.draft, self.expected = draft, expected
         self.problem = problem = draft.problem
         self.trial = TrialPlan.of(draft)
         self.displacers = [Displacer(self.trial, optimistic) for optimistic in (False, True)]
@@ -71,5 +76,6 @@ class _Adviser:
             with_reels = partial(candidates.with_other_reels, self.trial, group)
             yield with_reels(RemedyKind.RELEASE, lambda plant: [r for r in self.held if r.plant == plant])
             yield with_reels(RemedyKind.TRANSFER, lambda plant: [r for r in self.movable if r.plant != plant])
+            yield candidates.with_expected_reels(self.trial, group, self.expected)
             yield candidates.with_new_reels(self.trial, group, self.new_names)
         yield from_stock

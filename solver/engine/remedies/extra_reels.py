@@ -6,6 +6,7 @@ from bisect import bisect_left, insort
 from collections.abc import Sequence
 from itertools import islice
 
+from solver.engine.eligibility import Terms
 from solver.engine.problem import Reel, longest_first
 from solver.engine.reel_space import Space, find_places, spaces_for
 from solver.engine.remedies.trial_plan import Group
@@ -48,10 +49,8 @@ def fewest_reels(
 
     The longest reels settle how many it takes; then each in turn is traded for the shortest that will do.
     """
-    shortest = min(piece.length for piece in group)
-    pool = sorted(
-        (reel for reel in spare if reel.length >= shortest), key=lambda reel: (reel.length, reel.id)
-    )
+    spare = [reel for reel in spare if any(map(Space.on(reel).holds, group))]
+    pool = sorted(spare, key=lambda reel: (reel.length, reel.id))
     found: dict[frozenset[Reel], dict[str, str] | None] = {}
 
     def suffice(reels: Sequence[Reel]) -> bool:
@@ -61,8 +60,17 @@ def fewest_reels(
         return found[key] is not None
 
     counts = range(1, min(len(pool), len(group)) + 1)
-    if not counts or not suffice(pool[-counts[-1] :]):
+    if not counts:
         return None
+    if not suffice(pool[-counts[-1] :]):
+        # Where rules bar some pieces from some reels, the longest reels need not be the most useful.
+        if all(Terms.of(reel).admits(piece) for reel in pool for piece in group) or not suffice(pool):
+            return None
+        used = set((found[frozenset(pool)] or {}).values())
+        pool = [reel for reel in pool if reel.id in used]
+        counts = range(1, len(pool) + 1)
+        if not counts or not suffice(pool):
+            return None
     count = counts[bisect_left(counts, True, key=lambda count: suffice(pool[-count:]))]
     chosen, pool = pool[-count:], pool[:-count]
     for _ in range(count):

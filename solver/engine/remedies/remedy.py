@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from datetime import date
 from enum import StrEnum
 
 from solver.engine.edits import Moves
@@ -15,6 +16,7 @@ class RemedyKind(StrEnum):
     ASSIGN = "assign"
     RELEASE = "release"
     TRANSFER = "transfer"
+    WAIT = "wait"
     MAKE = "make"
     FORCE = "force"
 
@@ -24,6 +26,7 @@ class RemedyKind(StrEnum):
             RemedyKind.ASSIGN: "Assign it",
             RemedyKind.RELEASE: "Release a held reel",
             RemedyKind.TRANSFER: "Move a reel",
+            RemedyKind.WAIT: "Wait for a delivery",
             RemedyKind.MAKE: "Make a reel",
             RemedyKind.FORCE: "Force it",
         }[self]
@@ -31,9 +34,10 @@ class RemedyKind(StrEnum):
 
 @dataclass(frozen=True)
 class Remedy:
-    """`reels` are to be made, released or moved to `plant`; one to be moved names the plant it is at now.
+    """`reels` are to be made, released, awaited or moved to `plant`; one to be moved names where it is.
 
     `moves` is every change to the plan, and `displaced` the due subitems that would lose their reel.
+    `arrives` is when the last of the awaited reels is expected.
     """
 
     kind: RemedyKind
@@ -42,6 +46,7 @@ class Remedy:
     reels: tuple[Reel, ...] = ()
     displaced: tuple[str, ...] = ()
     sentence: str = ""
+    arrives: date | None = None
 
 
 @dataclass(frozen=True)

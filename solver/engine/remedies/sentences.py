@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from solver.engine.eligibility import tag_names
 from solver.engine.problem import Problem, listed
 from solver.engine.remedies.remedy import Remedy, RemedyKind
 from solver.engine.remedies.trial_plan import Group
@@ -14,6 +15,7 @@ def remedy_sentence(problem: Problem, group: Group, remedy: Remedy) -> str:
         RemedyKind.ASSIGN: _assign,
         RemedyKind.RELEASE: _release,
         RemedyKind.TRANSFER: _transfer,
+        RemedyKind.WAIT: _wait,
         RemedyKind.MAKE: _make,
         RemedyKind.FORCE: _force,
     }[remedy.kind](problem, group, remedy)
@@ -69,10 +71,21 @@ def _transfer(problem: Problem, group: Group, remedy: Remedy) -> str:
     return f"Move reel{'s' * (len(reels) > 1)} {listed(reels, len(reels))} to {remedy.plant}"
 
 
+def _wait(problem: Problem, group: Group, remedy: Remedy) -> str:
+    reels = [f"{reel.id} ({problem.show(reel.length)})" for reel in remedy.reels]
+    names = f"reel{'s' * (len(reels) > 1)} {listed(reels, len(reels))}"
+    return f"Wait for {names}, expected at {remedy.plant} by {remedy.arrives}"
+
+
 def _make(problem: Problem, group: Group, remedy: Remedy) -> str:
-    lengths = [problem.show(reel.length) for reel in remedy.reels]
+    lengths = [
+        problem.show(reel.length) + (f" with {tag_names(reel.tags)}" if reel.tags else "")
+        for reel in remedy.reels
+    ]
     if len(lengths) > MOST_NAMES:
         reels = f"{len(lengths)} reels, {problem.show(sum(reel.length for reel in remedy.reels))} in all,"
+        if tags := {tag for reel in remedy.reels for tag in reel.tags}:
+            reels += f" with {tag_names(tags)} where needed,"
     else:
         reels = f"{'reels' if len(lengths) > 1 else 'a reel'} of at least {listed(lengths, MOST_NAMES)}"
     rest = "; the rest of the linkup is in stock there" if len(lengths) < len(group) else ""

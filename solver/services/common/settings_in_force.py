@@ -29,9 +29,11 @@ def settings_for(cable_type: CableType, site: Site | None = None) -> SettingsInF
         choices = {name: (getattr(cable_type, name), getattr(site, name), d) for name, d in defaults.items()}
         return {name: next(v for v in values if v is not None) for name, values in choices.items()}
 
+    usual = DEFAULT_CLASS[unit]
+    standard = first_set(tolerance=usual.tolerance, cut_allowance=usual.cut_allowance)
     return SettingsInForce(
         unit,
         Rules(**first_set(**asdict(DEFAULT_RULES[unit]))),
-        SubitemClass(**first_set(**asdict(DEFAULT_CLASS[unit]))),
+        SubitemClass(standard["tolerance"], standard["cut_allowance"]),
         **first_set(processing_days=DEFAULT_PROCESSING_DAYS, future_weeks=DEFAULT_FUTURE_WEEKS),
     )

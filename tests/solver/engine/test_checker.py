@@ -5,14 +5,14 @@ from solver.engine.checker import check
 from solver.engine.goals import score
 from solver.engine.problem import Plant, Subitem
 from tests.solver.engine.sketches import sketch
-from tests.solver.engine.small_weeks import CASES
+from tests.solver.engine.small_weeks import CASES, TRADE_CASES
 
 
 def faults(problem, **choice):
     return [str(fault) for fault in check(problem, choice)]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", CASES + TRADE_CASES, ids=lambda case: case["name"])
 def test_each_known_best_plan_is_legal_and_has_its_score(case):
     problem = read_problem(case["problem"])
     assert check(problem, case["a_best_plan"]) == []

@@ -8,8 +8,9 @@ from solver.engine.checker import check
 from solver.engine.edits import EditRefused, drop_stranded_futures, move, move_options, unassign
 from solver.engine.goals import rank, score
 from solver.engine.load import load_of
+from solver.engine.money import money_of
 from solver.engine.problem import Plant, Subitem
-from tests.solver.engine.sketches import random_week, sketch
+from tests.solver.engine.sketches import random_week, sketch, with_and_without_trade_rules
 
 LINKUP = (Subitem("A", 900, linkup="L"), Subitem("B", 600, linkup="L"))
 
@@ -110,8 +111,9 @@ def test_forcing_one_future_can_strand_another():
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_the_options_are_the_moves_that_work_best_first_with_their_true_effects(seed):
-    problem, choice = random_week(seed)
+@with_and_without_trade_rules
+def test_the_options_are_the_moves_that_work_best_first_with_their_true_effects(seed, trade):
+    problem, choice = random_week(seed, trade)
     before = score(problem, choice)
     for subitem in problem.pieces:
         results = {}
@@ -127,8 +129,10 @@ def test_the_options_are_the_moves_that_work_best_first_with_their_true_effects(
         for option in options:
             after, values = results[option.reel], score(problem, results[option.reel])
             assert option.changes == {
-                goal: values[goal] - old for goal, old in before.items() if values[goal] != old
+                goal: values[goal] - before[goal] for goal in problem.policy if values[goal] != before[goal]
             }
+            spent = money_of(problem, after).spent - money_of(problem, choice).spent
+            assert option.spent == spent * problem.priced
             others = problem.pieces.keys() - {subitem}
             assert option.moved == {s: after.get(s) for s in others if after.get(s) != choice.get(s)}
             length = problem.reel_by_id[option.reel].length

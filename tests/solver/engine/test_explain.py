@@ -4,7 +4,7 @@ from solver.engine.explain import why_these_reels
 from solver.engine.goal_wording import MEANINGS, describe_change, effects
 from solver.engine.goals import GOALS
 from solver.engine.problem import Plant, Subitem
-from tests.solver.engine.sketches import random_week, sketch
+from tests.solver.engine.sketches import random_week, sketch, with_and_without_trade_rules
 
 A = Subitem("A", 900)
 
@@ -59,9 +59,10 @@ def test_only_the_assigned_subitems_that_are_asked_for_are_explained():
     assert list(why_these_reels(problem, {"A": "E1", "B": "E1"}, only=["B", "C"])) == ["B"]
 
 
-def test_all_at_once_says_the_same_as_one_at_a_time():
+@with_and_without_trade_rules
+def test_all_at_once_says_the_same_as_one_at_a_time(trade):
     for seed in range(200):
-        problem, choice = random_week(seed)
+        problem, choice = random_week(seed, trade)
         assert why_these_reels(problem, choice) == {s: why_this_reel(problem, choice, s) for s in choice}, (
             seed
         )

@@ -4,7 +4,7 @@ from solver.engine import ProblemError, pins
 from solver.engine.checker import check
 from solver.engine.pins import holding_pins, place_pins
 from solver.engine.problem import Plant, Subitem
-from tests.solver.engine.sketches import sketch
+from tests.solver.engine.sketches import sketch, with_and_without_trade_rules
 from tests.solver.engine.small_weeks import legal_choices, tiny_week
 
 
@@ -65,8 +65,9 @@ def test_solving_again_drops_the_least_urgent_pin_and_says_so():
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_pins_are_refused_exactly_when_no_legal_plan_holds_them(seed):
-    problem = tiny_week(seed, pins=1 + seed % 2, subitems=4)
+@with_and_without_trade_rules
+def test_pins_are_refused_exactly_when_no_legal_plan_holds_them(seed, trade):
+    problem = tiny_week(seed, pins=1 + seed % 2, subitems=4, trade=trade)
     if next(legal_choices(problem), None) is None:
         assert "that is proved" in refusal(problem)
         problem, dropped = holding_pins(problem)

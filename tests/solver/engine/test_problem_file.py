@@ -9,6 +9,7 @@ from solver.engine.input_warnings import input_warnings
 from solver.engine.json_input import MAX_FILE_BYTES
 from solver.engine.problem import Rules, Subitem, SubitemClass
 from solver.engine.synthetic import synthetic_problem
+from tests.solver.engine.sketches import with_trade_rules
 
 LEAST = {
     "format": 1,
@@ -162,3 +163,55 @@ def test_any_value_in_any_place_gives_a_plan_or_a_clear_refusal():
         except ProblemError:
             outcomes.add("refused")
     assert outcomes == {"constructive", "refused"}
+
+
+def with_percent(percent):
+    return LEAST | {
+        "classes": {"standard": {"tolerance": 1, "cut_allowance": 3, "tolerance_percent": percent}}
+    }
+
+
+def test_a_percentage_is_worked_out_exactly():
+    problem = read_problem(with_percent(0.57) | {"subitems": [{"id": "S1", "length": 10_000}]})
+    assert int(10_000 * 0.57 / 100) == 56
+    assert problem.pieces["S1"].tolerance == 1 + 57
+
+
+@pytest.mark.parametrize("percent", [-1, 100.01, 2.555, "5", True, [5], float("nan"), float("inf"), 10**40])
+def test_a_bad_percentage_is_refused(percent):
+    assert "from 0 to 100 with up to two decimals" in refusal(read_problem, with_percent(percent))
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (with_subitem(needs="UL"), '"needs" must be a list'),
+        (with_subitem(needs=[" "]), 'each of "needs" must not be blank'),
+        (LEAST | {"reels": [LEAST["reels"][0] | {"age": -1}]}, '"age" must be from 0'),
+        (LEAST | {"costs": {"handing": 1}}, 'Did you mean "handling"?'),
+        (LEAST | {"costs": {"cable": 4.5}}, '"cable" must be a whole number'),
+    ],
+)
+def test_a_bad_key_of_the_trades_rules_is_named(data, words):
+    assert words in refusal(read_problem, data)
+
+
+def test_the_trades_rules_survive_the_file_and_are_absent_from_one_that_has_none():
+    for seed in range(20):
+        problem = with_trade_rules(synthetic_problem(seed, 8, 8, classes=3), seed)
+        assert read_problem(json.loads(json.dumps(problem_to_dict(problem)))) == problem
+    written = problem_to_dict(read_problem(LEAST))
+    assert (written["reels"], written["subitems"]) == (LEAST["reels"], LEAST["subitems"])
+    assert written["classes"] == {"standard": {"tolerance": 10, "cut_allowance": 3}}
+    assert "costs" not in written
+
+
+def test_a_need_that_differs_from_a_tag_by_a_slip_is_pointed_out():
+    data = with_subitem(needs=["ul"], customer="ACME")
+    data["reels"] = [LEAST["reels"][0] | {"tags": ["UL"], "kept_for": "Acme"}]
+    assert [warning.split()[-1] for warning in input_warnings(read_problem(data))] == ["tags.", "customers."]
+
+
+def test_the_cost_goal_without_costs_is_pointed_out():
+    [warning] = input_warnings(read_problem(LEAST | {"policy": ["service", "cost"]}))
+    assert "only freight" in warning

@@ -4,7 +4,7 @@ import pytest
 
 from solver.engine import Reason, make_plan, solve
 from solver.engine.problem import Plant, Subitem
-from tests.solver.engine.sketches import sketch
+from tests.solver.engine.sketches import sketch, with_and_without_trade_rules
 from tests.solver.engine.small_weeks import legal_choices, tiny_week
 
 
@@ -91,8 +91,9 @@ def test_a_subitem_that_still_fits_says_where():
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_a_due_subitem_is_called_impossible_exactly_when_no_plan_has_it(seed):
-    problem = tiny_week(seed, subitems=4)
+@with_and_without_trade_rules
+def test_a_due_subitem_is_called_impossible_exactly_when_no_plan_has_it(seed, trade):
+    problem = tiny_week(seed, subitems=4, trade=trade)
     problem = replace(problem, subitems=tuple(replace(s, lateness=abs(s.lateness)) for s in problem.subitems))
     possible = {subitem for choice in legal_choices(problem) for subitem in choice}
     plan = solve(problem, "constructive")

@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import replace
+from datetime import date
 from itertools import combinations, product
 
 import pytest
@@ -8,12 +9,22 @@ from solver.engine.best_fit import best_fit
 from solver.engine.checker import check, reel_faults
 from solver.engine.edits import Draft
 from solver.engine.problem import Plant, Reel, Subitem
-from solver.engine.remedies import Remedy, RemedyKind, apply_remedy, find_remedies, make_list, unfilled_groups
+from solver.engine.remedies import (
+    Drum,
+    Remedy,
+    RemedyKind,
+    apply_remedy,
+    drums_to_make,
+    find_remedies,
+    make_list,
+    unfilled_groups,
+)
 from solver.engine.remedies.trial_plan import worth
 from solver.engine.remedies.verify import Verifier
 from solver.engine.synthetic import synthetic_problem
-from tests.solver.engine.sketches import random_week, reel_at, sketch
+from tests.solver.engine.sketches import random_week, reel_at, sketch, with_and_without_trade_rules
 
+MONDAY = date(2027, 1, 4)
 SEEDS = range(400)
 RATES = (Plant("EAST", rates={"Z1": 4}), Plant("WEST", rates={"Z2": 3}))
 
@@ -111,18 +122,21 @@ def test_a_wrong_remedy_fails_its_check(wrong):
     assert not Verifier(Draft(problem, {"B": "E1"})).passes([problem.pieces["A"]], wrong)
 
 
-def thinned_week(seed):
+def thinned_week(seed, trade):
     """A random week with two of its untouched reels on hold."""
-    problem, choice = random_week(seed)
+    problem, choice = random_week(seed, trade)
     held = [reel for reel in problem.reels if reel.id not in choice.values()][:2]
     return replace(problem, reels=tuple(r for r in problem.reels if r not in held)), choice, held
 
 
-def test_every_remedy_makes_a_legal_whole_plan_and_every_supplied_shortfall_has_one():
+@with_and_without_trade_rules
+def test_every_remedy_makes_a_legal_whole_plan_and_every_supplied_shortfall_has_one(trade):
     kinds = Counter()
     for seed in SEEDS:
-        problem, choice, held = thinned_week(seed)
-        for shortfall in find_remedies(problem, choice, held=held):
+        problem, choice, held = thinned_week(seed, trade)
+        for shortfall in find_remedies(
+            problem, choice, held=held[:1], expected=dict.fromkeys(held[1:], MONDAY)
+        ):
             assert bool(shortfall.remedies) != bool(shortfall.obstacle), seed
             for remedy in shortfall.remedies:
                 after_problem, after = apply_remedy(problem, choice, remedy)
@@ -172,10 +186,11 @@ def least_to_release(problem, choice, group, held):
     )
 
 
-def test_exhaustive_search_finds_nothing_smaller_to_make_or_release():
+@with_and_without_trade_rules
+def test_exhaustive_search_finds_nothing_smaller_to_make_or_release(trade):
     compared = Counter()
     for seed in SEEDS:
-        problem, choice, held = thinned_week(seed)
+        problem, choice, held = thinned_week(seed, trade)
         groups = [group for group in unfilled_groups(problem, choice) if len(group) <= 3]
         for group, shortfall in zip(groups, find_remedies(problem, choice, groups, held=held), strict=True):
             sizes = {r.kind: (len(r.reels), sum(reel.length for reel in r.reels)) for r in shortfall.remedies}
@@ -187,11 +202,17 @@ def test_exhaustive_search_finds_nothing_smaller_to_make_or_release():
     assert compared[RemedyKind.RELEASE] > 10
 
 
-def test_the_make_list_accounts_for_every_unfilled_group():
+@with_and_without_trade_rules
+def test_the_make_list_accounts_for_every_unfilled_group(trade):
     for seed in SEEDS:
-        problem, choice, _ = thinned_week(seed)
-        listed = make_list(problem, choice)
-        covered = {*listed.in_stock, *listed.blocked, *(reel.subitem for reel in listed.reels)}
+        problem, choice, coming = thinned_week(seed, trade)
+        listed = make_list(problem, choice, dict.fromkeys(coming[: seed % 3], MONDAY))
+        covered = {
+            *listed.in_stock,
+            *listed.blocked,
+            *listed.expected,
+            *(reel.subitem for reel in listed.reels),
+        }
         groups = [{piece.id for piece in group} for group in unfilled_groups(problem, choice)]
         assert all(group & covered for group in groups), seed
         assert covered <= set().union(*groups), seed
@@ -222,3 +243,51 @@ def test_forcing_a_lone_subitem_costs_no_more_than_clearing_any_one_reel():
                 assert worth([problem.pieces[subitem] for subitem in remedy.displaced]) <= least, seed
                 compared += 1
     assert compared > 100
+
+
+def test_a_reel_to_make_names_the_tags_that_it_needs():
+    problem = sketch({"E1": 5000}, Subitem("A", 900, needs=frozenset({"UL"})))
+    assert sentences(problem, {}) == {
+        RemedyKind.MAKE: 'Make a reel of at least 900 ft with the tag "UL" at EAST.'
+    }
+    assert [reel.needs for reel in make_list(problem, {}).reels] == [("UL",)]
+
+
+def test_the_first_delivery_that_will_do_is_awaited():
+    expected = {
+        reel_at("E7", 800): MONDAY,
+        replace(reel_at("E6", 900), kept_for="Acme"): MONDAY,
+        reel_at("E8", 4000): date(2027, 1, 11),
+        reel_at("E9", 900): date(2027, 1, 18),
+    }
+    found = sentences(sketch({"E1": 100}, Subitem("A", 900)), {}, expected=expected)
+    assert found[RemedyKind.WAIT] == "Wait for reel E8 (4,000 ft), expected at EAST by 2027-01-11."
+
+
+def test_the_make_list_counts_stock_first_and_each_expected_foot_once():
+    orders = (Subitem(name, 900, lateness=weeks) for name, weeks in zip("ABCD", (3, 2, 1, 0), strict=True))
+    listed = make_list(sketch({"E1": 900}, *orders), {}, {reel_at("E8", 2000): MONDAY})
+    assert (listed.in_stock, listed.expected) == (["A"], {"B": "E8", "C": "E8"})
+    assert [reel.subitem for reel in listed.reels] == ["D"]
+
+
+def test_only_the_part_of_a_linkup_that_is_not_on_its_way_is_made():
+    problem = sketch({"E1": 100}, Subitem("A", 900, linkup="L"), Subitem("B", 700, linkup="L"))
+    listed = make_list(problem, {}, {reel_at("E8", 1000): MONDAY})
+    assert (listed.expected, [reel.subitem for reel in listed.reels]) == ({"A": "E8"}, ["B"])
+
+
+def test_drums_are_the_least_cable_in_standard_sizes():
+    tagged = Subitem("T", 100, needs=frozenset({"UL"}))
+    problem = sketch({"E1": 1}, Subitem("A", 1300), Subitem("B", 1100), Subitem("C", 6000), tagged)
+    assert drums_to_make(problem, dict.fromkeys("ABCT", "EAST"), [1000, 2000, 2500, 5000]) == [
+        Drum("EAST", 6000, False, (), ("C",), remnant=0, scrap=0),
+        Drum("EAST", 2500, True, (), ("A", "B"), remnant=0, scrap=74),
+        Drum("EAST", 1000, True, ("UL",), ("T",), remnant=894, scrap=0),
+    ]
+
+
+def test_two_pieces_share_a_drum_only_with_room_for_the_cut():
+    problem = sketch({"E1": 1}, Subitem("A", 500), Subitem("B", 500))
+    counts = [len(drums_to_make(problem, dict.fromkeys("AB", "EAST"), [size])) for size in (1005, 1006)]
+    assert counts == [2, 1]

@@ -14,8 +14,8 @@ from solver.engine.load import load_of
 from solver.engine.packing import fit_tightest, spaces_by_plant
 from solver.engine.problem import Plant, Subitem
 from solver.engine.synthetic import synthetic_problem
-from tests.solver.engine.sketches import sketch
-from tests.solver.engine.small_weeks import CASES, tiny_week
+from tests.solver.engine.sketches import sketch, with_and_without_trade_rules, with_trade_rules
+from tests.solver.engine.small_weeks import CASES, TRADE_CASES, tiny_week
 
 CHEAP, DEAR = Plant("EAST", rates={"Z": 10, "Y": 10}), Plant("WEST", rates={"Z": 50})
 
@@ -24,9 +24,9 @@ def to_z(name, length, **fields):
     return Subitem(name, length, destination="Z", **fields)
 
 
-def varied_week(seed):
+def varied_week(seed, trade):
     draw = random.Random(seed)
-    return synthetic_problem(
+    problem = synthetic_problem(
         seed,
         subitems=draw.choice([15, 40]),
         reels=draw.choice([12, 50]),
@@ -35,6 +35,7 @@ def varied_week(seed):
         largest_linkup=draw.choice([3, 12]),
         classes=draw.randint(1, 4),
     )
+    return with_trade_rules(problem, seed) if trade else problem
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -46,17 +47,27 @@ def test_each_known_case_reaches_its_best_score_down_to_combinations(case):
     assert rank(goals, score(problem, choice)) == rank(goals, case["best_score"])
 
 
+@pytest.mark.parametrize("case", TRADE_CASES, ids=lambda case: case["name"])
+def test_each_case_of_the_trades_rules_is_served_in_full(case):
+    problem = read_problem(case["problem"])
+    choice = construct(problem)
+    assert check(problem, choice) == []
+    assert score(problem, choice)["service"] == case["best_score"]["service"]
+
+
 @pytest.mark.parametrize("seed", range(40))
-def test_a_plan_is_legal_and_serves_at_least_as_well_as_best_fit(seed):
-    problem, goals = varied_week(seed), ("forced", "service")
+@with_and_without_trade_rules
+def test_a_plan_is_legal_and_serves_at_least_as_well_as_best_fit(seed, trade):
+    problem, goals = varied_week(seed, trade), ("forced", "service")
     choice = construct(problem)
     assert check(problem, choice) == []
     assert rank(goals, score(problem, choice)) >= rank(goals, score(problem, best_fit(problem)))
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_nothing_due_is_left_out_that_still_fits(seed):
-    problem = varied_week(seed)
+@with_and_without_trade_rules
+def test_nothing_due_is_left_out_that_still_fits(seed, trade):
+    problem = varied_week(seed, trade)
     choice = construct(problem)
     spaces = spaces_by_plant(problem, choice)
     left_out = [group for group in problem.groups if group[0].due and group[0].id not in choice]
@@ -64,17 +75,19 @@ def test_nothing_due_is_left_out_that_still_fits(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_order_of_the_input_makes_no_difference(seed):
-    problem, draw = varied_week(seed), random.Random(seed)
+@with_and_without_trade_rules
+def test_the_order_of_the_input_makes_no_difference(seed, trade):
+    problem, draw = varied_week(seed, trade), random.Random(seed)
     parts = {name: getattr(problem, name) for name in ("plants", "reels", "subitems")}
     shuffled = replace(problem, **{name: tuple(draw.sample(rows, len(rows))) for name, rows in parts.items()})
     assert construct(shuffled) == construct(problem)
 
 
-def test_tiny_weeks_with_pins_and_wide_cuts_are_solved_legally():
+@with_and_without_trade_rules
+def test_tiny_weeks_with_pins_and_wide_cuts_are_solved_legally(trade):
     solved = 0
     for seed in range(300):
-        problem = tiny_week(seed, pins=seed % 3, subitems=12, reels=6)
+        problem = tiny_week(seed, pins=seed % 3, subitems=12, reels=6, trade=trade)
         try:
             choice = construct(problem)
         except ProblemError:

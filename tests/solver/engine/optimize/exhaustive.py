@@ -12,9 +12,10 @@ from solver.engine.checker import check, reel_faults
 from solver.engine.goals import GOALS, POLICIES, rank, reel_score
 from solver.engine.pins import holding_pins
 from solver.engine.problem import Plant, Problem, Reel, Rules, Subitem, SubitemClass
+from tests.solver.engine.sketches import with_trade_rules
 
 
-def small_problem(seed, most_subitems=7, most_reels=5):
+def small_problem(seed, most_subitems=7, most_reels=5, trade=False):
     """Lengths are short, so that sums often land on the edge of a rule."""
     draw = Random(seed)
     classes = {"standard": SubitemClass(draw.choice([0, 1, 3]), draw.choice([0, 1]))}
@@ -35,7 +36,7 @@ def small_problem(seed, most_subitems=7, most_reels=5):
     packing = ("service", draw.choice(["reels_opened", "largest_reels"]), "waste")
     policy = draw.choice([*POLICIES.values(), shuffled, shuffled, packing])
     problem = Problem(tuple(plants), tuple(reels), tuple(subitems), "ft", rules, classes, policy)
-    return holding_pins(problem)[0]
+    return holding_pins(with_trade_rules(problem, seed) if trade else problem)[0]
 
 
 def _plant(draw, name):
@@ -73,7 +74,7 @@ def best_rank(problem):
             reel_faults(problem, reel, pieces)
         ):
             return None
-        return rank(problem.policy, reel_score(problem, reel, pieces))
+        return rank(problem.policy, reel_score(problem, reel, pieces, problem.policy))
 
     @cache
     def best(index, left):

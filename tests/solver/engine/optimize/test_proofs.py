@@ -13,8 +13,10 @@ from solver.engine.optimize import branching, goal_search, optimize, relaxation,
 from solver.engine.optimize.columns import StockByKind
 from solver.engine.optimize.improvers import Improvers
 from solver.engine.pins import place_pins
+from solver.engine.problem import Costs
 from tests.solver.engine.optimize.exhaustive import assert_true_outcome, best_rank, small_problem
-from tests.solver.engine.small_weeks import CASES
+from tests.solver.engine.sketches import with_and_without_trade_rules
+from tests.solver.engine.small_weeks import CASES, TRADE_CASES
 
 
 def take_way(monkeypatch, way):
@@ -47,10 +49,19 @@ def assert_proves_the_best(problem):
     )
 
 
+def provable(problem):
+    """An LP cannot see a cost of 1 beside one of 10**9. The tests of bounds alone keep such costs."""
+    if not problem.priced:
+        return problem
+    plants = [replace(p, rates={to: min(rate, 900) for to, rate in p.rates.items()}) for p in problem.plants]
+    costs = Costs(*(min(amount, 900) for amount in vars(problem.costs).values()))
+    return replace(problem, plants=tuple(plants), costs=costs)
+
+
 WAYS = ("subsets", "listing", "tables", "tables with short listings")
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", CASES + TRADE_CASES, ids=lambda case: case["name"])
 def test_each_worked_case_reaches_its_best_score_with_proof(case):
     plan = solve(read_problem(case["problem"]), budget=Budget(seconds=inf, work=1_000))
     assert plan.score.items() >= case["best_score"].items()
@@ -58,17 +69,19 @@ def test_each_worked_case_reaches_its_best_score_with_proof(case):
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_what_is_proved_is_what_exhaustive_search_finds(monkeypatch, way):
+@with_and_without_trade_rules
+def test_what_is_proved_is_what_exhaustive_search_finds(monkeypatch, way, trade):
     take_way(monkeypatch, way)
     for seed in range(25):
-        assert_proves_the_best(small_problem(100 * WAYS.index(way) + seed))
+        assert_proves_the_best(provable(small_problem(100 * WAYS.index(way) + seed, trade=trade)))
 
 
-def test_the_bounds_of_a_search_that_is_cut_short_are_true(monkeypatch):
+@with_and_without_trade_rules
+def test_the_bounds_of_a_search_that_is_cut_short_are_true(monkeypatch, trade):
     take_way(monkeypatch, "tables with short listings")
     unproved_bounds = 0
     for seed in range(12):
-        problem = small_problem(seed)
+        problem = small_problem(seed, trade=trade)
         best = best_rank(problem)
         for work in (2, 6, 12, 25):
             outcome = run(problem, work)
@@ -79,7 +92,8 @@ def test_the_bounds_of_a_search_that_is_cut_short_are_true(monkeypatch):
 
 
 @pytest.mark.parametrize("way", ["listing", "tables"])
-def test_wrong_duals_and_values_from_the_lp_library_prove_nothing_false(monkeypatch, way):
+@with_and_without_trade_rules
+def test_wrong_duals_and_values_from_the_lp_library_prove_nothing_false(monkeypatch, way, trade):
     take_way(monkeypatch, way)
     noise, solution_of = np.random.default_rng(0), highspy.Highs.getSolution
 
@@ -91,7 +105,7 @@ def test_wrong_duals_and_values_from_the_lp_library_prove_nothing_false(monkeypa
     monkeypatch.setattr(highspy.Highs, "getSolution", careless)
     monkeypatch.setattr(highspy.Highs, "getObjectiveValue", lambda highs: noise.normal(0, 100))
     for seed in range(12):
-        problem = small_problem(seed)
+        problem = small_problem(seed, trade=trade)
         outcome = run(problem, work=150)
         assert outcome.stop is not Stop.SOLVER_ERROR
         assert_true_outcome(problem, outcome, best_rank(problem))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from solver.engine import Budget
-from solver.engine.goals import DEFAULT_POLICY, GOALS
+from solver.engine.goals import GOALS
 from solver.engine.load import Load
 from solver.engine.optimize.columns import StockByKind
 from solver.engine.optimize.incumbent import Incumbent
@@ -18,8 +18,9 @@ from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.tables import TableFactory
 from solver.engine.optimize.work_counter import WorkCounter
 from solver.engine.pins import place_pins
-from solver.engine.problem import Rules
+from solver.engine.problem import Costs, Rules
 from tests.solver.engine.optimize.exhaustive import small_problem
+from tests.solver.engine.sketches import with_and_without_trade_rules
 
 
 def whole_stock(problem):
@@ -32,14 +33,16 @@ def as_set(kinds, loads):
     return {(kind, has.tobytes()) for kind, has in zip(kinds.tolist(), loads, strict=True)}
 
 
-@pytest.mark.parametrize("last_goal", ["freight", "largest_reels"])
-def test_the_tables_find_the_best_load_and_all_that_come_near_it(last_goal):
-    goal = DEFAULT_POLICY.index(last_goal)
-    for seed in range(40):
-        stock = whole_stock(replace(small_problem(seed, 11, 6), policy=DEFAULT_POLICY))
+@pytest.mark.parametrize("last_goal", ["freight", "largest_reels", "cost", "oldest_first"])
+@with_and_without_trade_rules
+def test_the_tables_find_the_best_load_and_all_that_come_near_it(last_goal, trade):
+    policy = tuple(GOALS)
+    goal = policy.index(last_goal)
+    for seed in range(25):
+        stock = whole_stock(replace(small_problem(seed, 11, 6, trade), policy=policy))
         sub, draw = stock.sub, np.random.default_rng(seed)
         price = draw.normal(0, 10, len(sub.pieces))
-        weight = draw.random(len(DEFAULT_POLICY)) * (np.arange(len(DEFAULT_POLICY)) <= goal)
+        weight = draw.random(len(policy)) * (np.arange(len(policy)) <= goal)
         found_tables = TableFactory(stock, 10**7).for_goal(goal)
         every = stock.every_column(10**6)
         if not found_tables.exact_loads:
@@ -68,5 +71,6 @@ def test_a_goal_that_promises_to_ignore_long_remnants_does(goal):
         rules = Rules(*(draw.randrange(60) for _ in range(5)))
         pieces, cut = draw.randint(1, 4), draw.randint(0, 9)
         load = Load(rules, 400, pieces, np.arange(1, 400), pieces * cut, cut, draw.randrange(80))
+        load = replace(load, costs=Costs(*(draw.randrange(9) for _ in range(6))))
         values = np.broadcast_to(goal.per_reel(load), load.ordered.shape)
         assert len(set(values[load.spare > load.long_spare])) == 1
