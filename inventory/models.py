@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
 from inventory import clock
+from inventory.lists import TagsField, drum_sizes
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS, DEFAULT_PROCESSING_DAYS
 from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, MAX_LENGTH, show_length
 
@@ -42,6 +44,28 @@ def _setting(help_text: str, most: int = MAX_LENGTH) -> models.PositiveIntegerFi
     )
 
 
+def tags_field(help_text: str) -> models.CharField[str, str]:
+    return TagsField(max_length=300, blank=True, default="", validators=[one_line], help_text=help_text)
+
+
+def percentage(help_text: str, **options: Any) -> models.DecimalField[Any, Any]:
+    limits = [MinValueValidator(Decimal(0)), MaxValueValidator(Decimal(100))]
+    return models.DecimalField(
+        max_digits=5, decimal_places=2, blank=True, validators=limits, help_text=help_text, **options
+    )
+
+
+def _amount(help_text: str, places: int = 2) -> models.DecimalField[Decimal | None, Decimal | None]:
+    return models.DecimalField(
+        max_digits=9,
+        decimal_places=places,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal(0))],
+        help_text=help_text,
+    )
+
+
 def _default(name: str) -> str:
     defaults = {unit: vars(rules) | vars(DEFAULT_CLASS[unit]) for unit, rules in DEFAULT_RULES.items()}
     return f"Default {' or '.join(show_length(values[name], unit) for unit, values in defaults.items())}."
@@ -56,6 +80,7 @@ class CuttingSettings(models.Model):
     """An empty field falls back: a cable type's on the site's, and the site's on its unit's default."""
 
     tolerance = _setting(f"The most that may ship over the ordered length. {_default('tolerance')}")
+    tolerance_percent = percentage("This percentage of the ordered length may ship over too.", null=True)
     cut_allowance = _setting(
         f"Lost in testing each newly cut end; a cut makes two. {_default('cut_allowance')}"
     )
@@ -82,7 +107,22 @@ class CuttingSettings(models.Model):
 CUTTING_SETTINGS = tuple(field.name for field in CuttingSettings._meta.fields)
 
 
-class Site(CuttingSettings):
+class CostSettings(models.Model):
+    """A cable type's empty field falls back on the site's. They count only for a type that has a price."""
+
+    handling_cost = _amount("What it costs to fetch a reel, work on it and put it back.")
+    cut_cost = _amount("What one cut costs in labour and testing, apart from the cable.")
+    keeping_cost = _amount("The allowance for each reel left in stock. Empty: derived from the prices.")
+    short_reel_cost = _amount("The further allowance for each short reel. Empty: derived from the prices.")
+
+    class Meta:
+        abstract = True
+
+
+COST_SETTINGS = tuple(field.name for field in CostSettings._meta.fields)
+
+
+class Site(CuttingSettings, CostSettings):
     class Unit(models.TextChoices):
         FEET = "ft", "Feet"
         METRES = "m", "Metres"
@@ -96,6 +136,18 @@ class Site(CuttingSettings):
     )
     date_order = models.CharField(
         max_length=3, choices=DateOrder, blank=True, help_text="For imported dates that read both ways."
+    )
+    currency = models.CharField(
+        max_length=3,
+        blank=True,
+        default="",
+        validators=[RegexValidator(r"\A[A-Z]{3}\Z", "Give three capital letters, such as USD or EUR.")],
+        help_text="Of prices, costs and freight rates, such as USD. Nothing is converted.",
+    )
+    over_shipment_invoiced = models.BooleanField(
+        "over-shipment is invoiced",
+        default=False,
+        help_text="Customers pay for the length shipped, so what ships over the order is no loss.",
     )
     history = HistoricalRecords()
 
@@ -149,11 +201,19 @@ class Shutdown(models.Model):
         return f"{self.plant}, {self.first_day} to {self.last_day}"
 
 
-class CableType(CuttingSettings):
+class CableType(CuttingSettings, CostSettings):
     name = models.CharField(max_length=100, validators=[one_line])
     description = models.CharField(max_length=200, blank=True)
     active = models.BooleanField(default=True, help_text="Only active types are in the weekly run.")
     method = models.CharField(max_length=20, choices=Method, blank=True, help_text="Empty: the site's.")
+    price = _amount("What one foot or metre is worth. With a price, its plans show money.", places=4)
+    drum_sizes = models.CharField(
+        max_length=200,
+        blank=True,
+        default="",
+        validators=[drum_sizes],
+        help_text="The lengths that it is made or bought in, such as 1000 2500. For the make list.",
+    )
     history = HistoricalRecords()
 
     class Meta:
@@ -170,7 +230,24 @@ class ReelStatus(models.TextChoices):
     EMPTY = "empty"
 
 
-class Reel(models.Model):
+class ReelTerms(models.Model):
+    """What decides which subitems a reel may supply, apart from its plant and length."""
+
+    sealed = models.BooleanField(default=False, help_text="It is never cut: it ships whole, as one piece.")
+    tags = tags_field("A maker, an origin, a certificate: what an order may need. Separate them with commas.")
+    kept_for = models.CharField(
+        max_length=200, blank=True, default="", help_text="A customer. It then supplies no one else."
+    )
+    made_on = models.DateField("date made", null=True, blank=True)
+
+    class Meta:
+        abstract = True
+
+
+REEL_TERMS = tuple(field.name for field in ReelTerms._meta.fields)
+
+
+class Reel(ReelTerms):
     """Its length changes only through `inventory.ledger`."""
 
     Status = ReelStatus
@@ -201,6 +278,27 @@ class Reel(models.Model):
                 name="reel_is_empty_at_zero",
             ),
         ]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class ExpectedReel(ReelTerms):
+    """A reel on its way. It is not stock: it has no ledger, and it becomes a `Reel` when it is received."""
+
+    DETAILS = ("cable_type", "plant", "length", "expected_on", *REEL_TERMS)
+
+    number = models.CharField(
+        max_length=100, validators=[one_line], help_text="Its reel number, or any reference until it has one."
+    )
+    cable_type = models.ForeignKey(CableType, models.PROTECT, related_name="expected_reels")
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="+")
+    length = models.PositiveIntegerField(validators=[MinValueValidator(1), MaxValueValidator(MAX_LENGTH)])
+    expected_on = models.DateField()
+
+    class Meta:
+        ordering = ["expected_on", "number"]
+        constraints = [unique_in_any_case("number", "expectedreel")]
 
     def __str__(self) -> str:
         return self.number

@@ -9,7 +9,7 @@ from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
 from inventory import clock
-from inventory.models import CableType, Plant, one_line, one_of, unique_in_any_case
+from inventory.models import CableType, Plant, one_line, one_of, percentage, tags_field, unique_in_any_case
 from orders.labels import subitem_label as subitem_label
 from solver.engine.problem import MAX_LENGTH
 
@@ -56,6 +56,7 @@ class SubitemClass(models.Model):
         validators=[MaxValueValidator(MAX_LENGTH)],
         help_text="The most that may ship over the ordered length.",
     )
+    tolerance_percent = percentage("This percentage of the ordered length may ship over too.", default=0)
     cut_allowance = models.PositiveIntegerField(
         validators=[MaxValueValidator(MAX_LENGTH)], help_text="Lost in testing each newly cut end."
     )
@@ -78,9 +79,55 @@ class SubitemClass(models.Model):
         return self.name
 
 
+class Customer(models.Model):
+    """Standing terms for the orders that name this customer. A customer without any needs no row."""
+
+    name = models.CharField(
+        max_length=200, validators=[one_line], help_text="As its orders have it, in any letter case."
+    )
+    subitem_class = models.ForeignKey(
+        SubitemClass,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name="default class",
+        help_text="For its subitems that name none.",
+    )
+    needs = tags_field("Tags that each of its reels must have. Separate them with commas.")
+    max_age_weeks = models.PositiveSmallIntegerField(
+        "greatest age in weeks",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(5_200)],
+        help_text="Of its cable, on the day of the plan. A reel with no date made does not qualify.",
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [unique_in_any_case("name", "customer")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Order(models.Model):
+    DETAILS = ("customer", "plant", "ship_together")
+
     number = models.CharField(max_length=100, validators=[one_line], db_index=True)
     customer = models.CharField(max_length=200, blank=True)
+    plant = models.ForeignKey(
+        Plant,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Only this plant may supply its lines, unless a line names another.",
+    )
+    ship_together = models.BooleanField(
+        default=False, help_text="Its lines of one cable type ship together, from one plant, as a linkup."
+    )
     created_at = models.DateTimeField(default=clock.now)
 
     class Meta:
@@ -151,6 +198,7 @@ class Subitem(models.Model):
         help_text="Only this plant may supply it.",
     )
     forced = models.BooleanField(default=False)
+    needs = tags_field("Tags that its reel must have. Separate them with commas.")
     status = models.CharField(max_length=10, choices=SubitemStatus, default=SubitemStatus.OPEN)
     created_at = models.DateTimeField(default=clock.now)
 

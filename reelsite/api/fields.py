@@ -6,6 +6,7 @@ DRF's own would read the reel number 007 as "7" if it came unquoted, and pass ov
 import re
 from collections.abc import Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any, NoReturn
 
 from django.db import models
@@ -13,6 +14,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
+from inventory.lists import TagsField, drum_sizes, join_tags, split_tags
 from solver.engine.problem import MAX_LENGTH
 from solver.services.common.errors import Refusal
 from solver.services.common.lookup import by_name
@@ -100,6 +102,71 @@ class RealNumber(serializers.FloatField):
         return super().to_internal_value(data)
 
 
+class Percentage(RealNumber):
+    def __init__(self, **options: Any) -> None:
+        help_text = "This percentage of the ordered length may ship over too. Up to two decimals."
+        super().__init__(min_value=0, max_value=100, required=False, help_text=help_text, **options)
+
+    def run_validation(self, data: Any = empty) -> Decimal | None:
+        number = super().run_validation(data)
+        return None if number is None else Decimal(repr(number))
+
+
+class Amount(Text):
+    """Money, as text so that it stays exact."""
+
+    example = "0.45"
+
+    def __init__(self, *, max_digits: int = 9, decimal_places: int = 4, **options: Any) -> None:
+        options.pop("min_value", None)
+        super().__init__(**options)
+        self.places, whole = decimal_places, max_digits - decimal_places
+        self.pattern = rf"^[0-9]{{1,{whole}}}(\.[0-9]{{1,{self.places}}})?$"
+        self.expected = (
+            f'Give a decimal in quotes, such as "0.45": below {10**whole:,}, with up to {self.places} places.'
+        )
+
+    def run_validation(self, data: Any = empty) -> Decimal | None:
+        text = super().run_validation(data)
+        return None if text is None else Decimal(text)
+
+    def to_representation(self, value: Any) -> str:
+        return f"{value:.{self.places}f}"
+
+
+class Tag(Text):
+    pattern = r"^[^,;\x00-\x1f\x7f-\x9f]*$"
+    expected = "Give a tag in quotes, with no comma, semicolon or control character."
+    example = "UL"
+
+
+class Tags(serializers.ListField):
+    """A list here, and one line of text in the model."""
+
+    def __init__(self, *, help_text: str = "", **_: Any) -> None:
+        help_text = help_text.removesuffix(" Separate them with commas.")
+        super().__init__(child=Tag(), required=False, help_text=help_text)
+
+    def run_validation(self, data: Any = empty) -> str:
+        return join_tags(super().run_validation(data))
+
+    def to_representation(self, data: Any) -> list[Any]:
+        return split_tags(data)
+
+
+class DrumSizes(serializers.ListField):
+    def __init__(self) -> None:
+        super().__init__(
+            child=Length(), required=False, help_text="The lengths that it is made or bought in."
+        )
+
+    def run_validation(self, data: Any = empty) -> str:
+        return " ".join(map(str, sorted(set(super().run_validation(data)))))
+
+    def to_representation(self, data: Any) -> list[Any]:
+        return drum_sizes(data)
+
+
 class Flag(serializers.BooleanField):
     def to_internal_value(self, data: Any) -> bool:
         if not isinstance(data, bool):
@@ -167,9 +234,11 @@ class StrictModelSerializer(StrictSerializer, serializers.ModelSerializer):
         models.BooleanField: Flag,
         models.CharField: Text,
         models.DateField: IsoDate,
+        models.DecimalField: Amount,
         models.FloatField: RealNumber,
         models.PositiveIntegerField: WholeNumber,
         models.PositiveSmallIntegerField: WholeNumber,
+        TagsField: Tags,
     }
 
     def get_validators(self) -> list[Any]:

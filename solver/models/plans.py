@@ -66,6 +66,10 @@ class Plan(models.Model):
     goals_total = models.PositiveSmallIntegerField(default=0)
     totals = models.JSONField(default=dict, help_text="The value of every goal, in the policy or not.")
     solved_totals = models.JSONField(default=dict, help_text="The same, before any edit.")
+    spent = models.DecimalField(
+        max_digits=22, decimal_places=4, null=True, blank=True, help_text="Empty if its type had no price."
+    )
+    best_fit_spent = models.DecimalField(max_digits=22, decimal_places=4, null=True, blank=True)
 
     rate_scale = models.PositiveIntegerField(
         default=1, help_text="The problem's rates are the site's times this."

@@ -1,6 +1,5 @@
 """Plants, shutdowns, cable types, destinations, freight rates and classes."""
 
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import Model
@@ -9,7 +8,7 @@ from django_filters import BooleanFilter, FilterSet
 from inventory.models import CUTTING_SETTINGS, CableType, Plant, Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.api.endpoints import Resource, writes
-from reelsite.api.fields import Named, StrictModelSerializer, StrictSerializer, Text
+from reelsite.api.fields import Amount, Named, Percentage, StrictModelSerializer, StrictSerializer
 from reelsite.api.listing import NameFilter, belonging_to
 from solver.roles import Role
 from solver.services.setup import master_data
@@ -74,6 +73,8 @@ class Shutdowns(MasterDataResource):
 class CableTypeSerializer(StrictModelSerializer):
     """A setting that is null is the site's."""
 
+    tolerance_percent = Percentage(allow_null=True)
+
     class Meta:
         model = CableType
         fields = ["id", "name", "description", "active", "method", *CUTTING_SETTINGS]
@@ -101,22 +102,10 @@ class Destinations(MasterDataResource):
     filterset_class = ByName
 
 
-class Rate(Text):
-    pattern = r"^[0-9]{1,5}(\.[0-9]{1,4})?$"
-    expected = 'Give a decimal in quotes, such as "0.45": below 100,000, with up to four places.'
-    example = "0.45"
-
-    def run_validation(self, *args: Any, **kwargs: Any) -> Decimal:
-        return Decimal(super().run_validation(*args, **kwargs))
-
-    def to_representation(self, value: Any) -> str:
-        return f"{value:.4f}"
-
-
 class FreightRateSerializer(StrictModelSerializer):
     plant = Named(Plant)
     destination = Named(Destination)
-    rate = Rate(help_text="Per unit of length, in any one currency. Text, so that it stays exact.")
+    rate = Amount(help_text="Per unit of length, in any one currency. Text, so that it stays exact.")
 
     class Meta:
         model = FreightRate

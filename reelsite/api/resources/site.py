@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from inventory.models import CUTTING_SETTINGS, Site
 from reelsite.api.access import roles_held
 from reelsite.api.endpoints import Endpoint, reads, writes
-from reelsite.api.fields import Choice, StrictModelSerializer, StrictSerializer, Text, WholeNumber
+from reelsite.api.fields import Choice, Percentage, StrictModelSerializer, StrictSerializer, Text, WholeNumber
 from solver import __version__
 from solver.engine.goals import GOALS
 from solver.models import RunSettings
@@ -38,6 +38,8 @@ class Caller(Endpoint):
 
 class SiteSerializer(StrictModelSerializer):
     """A setting that is null is the unit's default."""
+
+    tolerance_percent = Percentage(allow_null=True)
 
     class Meta:
         model = Site
