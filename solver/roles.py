@@ -15,6 +15,9 @@ from django.http.response import HttpResponseBase
 
 View = Callable[..., HttpResponseBase]
 
+# A group beside the roles, for those who may reserve a promise without being approvers.
+RESERVERS = "May reserve"
+
 
 class Role(StrEnum):
     VIEWER = "viewer"
@@ -42,6 +45,13 @@ def has_role(user: Any, role: Role) -> bool:
     return any(held.group_name in user._group_names for held in roles[roles.index(role) :])
 
 
+def may_reserve(user: Any) -> bool:
+    """Whether the user may reserve cable for a promise. An approver may, as with any plan."""
+    if has_role(user, Role.APPROVER):
+        return True
+    return has_role(user, Role.VIEWER) and RESERVERS in user._group_names
+
+
 def requires(role: Role) -> Callable[[View], View]:
     """Guard a view. The test that walks the URL map fails on any route without this."""
 
@@ -62,6 +72,7 @@ def requires(role: Role) -> Callable[[View], View]:
 
 def create_groups(using: str = "default", **_: Any) -> None:
     """After every migration, so that administrators also get the permissions of new models."""
+    Group.objects.using(using).get_or_create(name=RESERVERS)
     for role in Role:
         group, _created = Group.objects.using(using).get_or_create(name=role.group_name)
         if role is Role.ADMINISTRATOR:

@@ -15,7 +15,7 @@ from django.http import HttpRequest, HttpResponse
 from reelsite.admin.base import ShowsRefusals
 from solver.roles import Role
 from solver.services.common.history import Action, record
-from solver.services.setup.access import role_of, save_user
+from solver.services.setup.access import role_of, save_user, was_granted_reserving
 
 ROLES = [
     (Role.VIEWER.value, "Viewer: reads and exports"),
@@ -27,10 +27,16 @@ ROLES = [
 
 class WithRole(forms.ModelForm):
     role = forms.TypedChoiceField(choices=ROLES, coerce=Role, widget=forms.RadioSelect)
+    may_reserve = forms.BooleanField(
+        label="May reserve a promise",
+        required=False,
+        help_text="Enters one order and reserves its cable at once. Approvers and administrators always may.",
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["role"] = role_of(self.instance) or Role.VIEWER
+        self.initial["may_reserve"] = was_granted_reserving(self.instance)
 
 
 class NewUserForm(WithRole, auth_forms.UserCreationForm):
@@ -50,9 +56,11 @@ class UserAdmin(ShowsRefusals, auth_admin.UserAdmin):
     add_form = NewUserForm
     fieldsets = [
         (None, {"fields": ["username", "password", "first_name", "last_name", "email"]}),
-        ("Access", {"fields": ["role", "is_active", "last_login"]}),
+        ("Access", {"fields": ["role", "may_reserve", "is_active", "last_login"]}),
     ]
-    add_fieldsets = [(None, {"fields": ["username", "email", "password1", "password2", "role"]})]
+    add_fieldsets = [
+        (None, {"fields": ["username", "email", "password1", "password2", "role", "may_reserve"]})
+    ]
     readonly_fields = ["last_login"]
     list_display = ["username", "email", "role_held", "is_active", "last_login"]
     list_filter = ["is_active", "groups"]
@@ -69,7 +77,8 @@ class UserAdmin(ShowsRefusals, auth_admin.UserAdmin):
         return False
 
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
-        save_user(obj, form.cleaned_data["role"], actor=request.user)
+        given = form.cleaned_data
+        save_user(obj, given["role"], actor=request.user, may_reserve=given["may_reserve"])
 
     def user_change_password(self, request: Any, id: str, form_url: str = "") -> HttpResponse:
         response = super().user_change_password(request, id, form_url)

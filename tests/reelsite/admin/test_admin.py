@@ -9,9 +9,10 @@ from inventory import clock
 from inventory.models import CableType, LedgerEntry, Plant, Reel, Site
 from orders.models import Order, Subitem, SubitemClass
 from solver.models import Event, Plan, Run, RunSettings
+from solver.roles import Role, may_reserve
 from solver.services.records import stock
 from solver.services.reports.consistency import audit
-from solver.services.setup.access import role_of
+from solver.services.setup.access import role_of, save_user
 from tests.company import fresh, make_user
 
 NO_ROWS = {"TOTAL_FORMS": 0, "INITIAL_FORMS": 0}
@@ -183,6 +184,21 @@ def test_users_get_one_role_and_each_change_is_in_the_trail(client, boss):
         ({"role": "planner"}, "User dock changed."),
         (None, "The password of dock was set."),
     ]
+
+
+def test_the_right_to_reserve_is_granted_beside_a_role_and_outlasts_a_change_of_role(client, boss):
+    seller = make_user("viewer")
+    assert [may_reserve(make_user(role)) for role in ("viewer", "planner", "approver")] == [
+        False,
+        False,
+        True,
+    ]
+    save(client, seller, may_reserve="on")
+    assert Event.objects.filter(action="access_changed").latest("pk").after == {"may_reserve": True}
+    save_user(fresh(seller), Role.PLANNER, actor=None)
+    assert may_reserve(fresh(seller))
+    save_user(fresh(seller), None, actor=None)
+    assert not may_reserve(fresh(seller))
 
 
 def test_an_administrator_cannot_lock_themselves_out_or_delete_a_user(client, boss):
