@@ -18,7 +18,7 @@ from reelsite.sheets.reading.headers import FIELDS
 from reelsite.sheets.week import naturally
 from reelsite.sheets.writer import Cell, Listing, Word
 from solver.models import Event, Plan
-from solver.services.reports import make_list
+from solver.services.planning import make_list
 
 _CHUNK = 2_000
 _REEL, _LOSSES = itemgetter("id", "plant", "length"), itemgetter("cut_loss", "scrap", "remnant")

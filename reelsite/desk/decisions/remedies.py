@@ -16,7 +16,7 @@ from reelsite.desk.lists import page_of
 from solver.engine.remedies import Remedy, RemedyKind, Shortfall, unfilled_groups
 from solver.models import Plan
 from solver.roles import Role, requires
-from solver.services.reports.make_list import MakeListLine, remedies_for, this_week
+from solver.services.planning.make_list import MakeListLine, remedies_for, this_week
 
 # Remedies are found while the page waits, so only for those that it shows.
 SHORTFALLS_A_PAGE = 20

@@ -14,6 +14,7 @@ from solver.engine.load import Load
 from solver.engine.problem import Rules, listed
 from solver.models import Assignment
 from solver.services.common.history import Action, History
+from solver.services.common.urgency import urgency_today
 
 State = Assignment.State
 
@@ -54,6 +55,16 @@ def fits(length: int, pieces: Sequence[Assignment]) -> bool:
     return Load.of(Rules(), length, pieces).spare >= 0
 
 
+def final_load(rules: Rules, length: int, reserved: Sequence[Assignment]) -> Load:
+    """The load of the reel's last plan, on what the earlier plans leave. It alone can empty the reel.
+
+    Each plan was approved on the remnant of those before it. Worked as one load, its result would change.
+    """
+    last = max((piece.plan_id for piece in reserved), default=None)
+    taken = sum(piece.length + piece.cut for piece in reserved if piece.plan_id != last)
+    return Load.of(rules, length - taken, [piece for piece in reserved if piece.plan_id == last])
+
+
 def release(assignments: Iterable[Assignment], history: History, cause: str, flag: bool = True) -> Released:
     """Release these, the uncut members of their linkups, and any future left without a due piece."""
     released = Released()
@@ -72,17 +83,21 @@ def release(assignments: Iterable[Assignment], history: History, cause: str, fla
 
 
 def release_overflow(reel: Reel, history: History, cause: str) -> Released:
-    """Release what no longer fits on a reel, keeping the most urgent pieces that do."""
+    """Release what no longer fits on a reel, keeping the pieces that do and are most urgent today."""
     released = Released()
     while not fits(reel.length, pieces := list(live().filter(reel=reel).select_related("subitem"))):
+        urgency = urgency_today(reel.cable_type, pieces)
+        pieces.sort(key=lambda it: (urgency[it], it.linkup_id is not None, it.length, -it.pk), reverse=True)
         kept: list[Assignment] = []
-        for piece in sorted(pieces, key=_priority, reverse=True):
+        for piece in pieces:
             if fits(reel.length, [*kept, piece]):
                 kept.append(piece)
+        for piece in kept:
+            if not piece.due and urgency[piece].due:
+                # No longer a future, so it does not go with the due piece that it was placed beside.
+                live().filter(pk=piece.pk).update(lateness=max(0, urgency[piece].lateness))
         # One at a time: its linkup may take others off this reel, and leave room for the rest.
-        released += release(
-            [min((piece for piece in pieces if piece not in kept), key=_priority)], history, cause
-        )
+        released += release([[piece for piece in pieces if piece not in kept][-1]], history, cause)
     return released
 
 
@@ -119,7 +134,3 @@ def _reopen(batch: Sequence[Assignment], history: History, cause: str) -> None:
             before={"status": "reserved", "reel": assignment.reel.number},
             after={"status": "open", "reel": None},
         )
-
-
-def _priority(piece: Assignment) -> tuple[bool, int, bool, int, int]:
-    return piece.subitem.forced, piece.lateness, piece.linkup_id is not None, piece.length, -piece.pk

@@ -131,6 +131,7 @@ def test_no_pages_queries_grow_with_its_rows(client, company, plan):
         jobs.work(job.pk)
         routes = {"make-list": [], "trends": [], "remedies": [plan.pk], "what-if": [plan.pk]}
         found = {}
+        text(client, "make-list")  # It works out each changed cable type once, and keeps the result.
         for route, arguments in (routes | {"what-if-result": [job.pk]}).items():
             with CaptureQueriesContext(connection) as queries:
                 text(client, route, *arguments)

@@ -3,8 +3,8 @@ from datetime import timedelta
 from inventory import clock
 from solver.engine.remedies import RemedyKind, unfilled_groups
 from solver.services.planning import approval, editing
+from solver.services.planning.make_list import remedies_for, this_week
 from solver.services.records import stock, subitems
-from solver.services.reports.make_list import remedies_for, this_week
 from solver.services.running.what_if import Changes, start_what_if
 
 
@@ -71,3 +71,34 @@ def test_a_reserved_reel_is_never_offered_for_moving(company):
     company.reel(4000, company.west)
     company.subitem(900, plant=company.east)
     assert remedies(company.plan())[RemedyKind.TRANSFER] == "Move reel R2 (4,000 ft) from West to East."
+
+
+def test_the_list_follows_a_changed_length_and_a_reel_that_arrives(company):
+    company.reel(1000)
+    fitting, long = company.subitem(900), company.subitem(4500)
+    company.plan()
+    assert to_make() == [("East", 4500, "SO2/1")]
+    subitems.change_subitem(long, actor=company.user, length=5200)
+    assert to_make() == [("East", 5200, "SO2/1")]
+    subitems.change_subitem(fitting, actor=company.user, length=1200)
+    assert sorted(to_make()) == [("East", 1200, "SO1/1"), ("East", 5200, "SO2/1")]
+    company.reel(5200)
+    assert len(to_make()) == 1
+
+
+def test_cable_that_a_proposed_plan_uses_is_not_counted_again_after_a_change(company):
+    company.reel(1000)
+    company.subitem(900, lateness=1)
+    second = company.subitem(950)
+    company.plan()
+    subitems.change_subitem(second, actor=company.user, length=800)
+    company.subitem(7000)  # No plan has seen it.
+    assert to_make() == [("East", 800, "SO2/1")]
+
+
+def test_a_piece_that_loses_its_reel_joins_the_list(company):
+    reel = company.reel(1000)
+    company.subitem(900)
+    company.approved()
+    stock.adjust_reels({reel: 800}, actor=company.user, reason="Measured")
+    assert to_make() == [("East", 900, "SO1/1")]

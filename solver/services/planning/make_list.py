@@ -14,9 +14,11 @@ from solver.engine import problem as engine
 from solver.engine.remedies import Shortfall, find_remedies
 from solver.engine.remedies.reels_to_make import ReelToMake
 from solver.engine.remedies.trial_plan import Group
-from solver.models import Plan, Unassigned
+from solver.models import Plan
 from solver.services.common.engine_reel import engine_reel
+from solver.services.common.lookup import chunks
 from solver.services.common.reservations import live
+from solver.services.planning.shortfalls import last_changes, made_again
 
 
 @dataclass(frozen=True)
@@ -48,16 +50,22 @@ class WeeklyMakeList:
 
 
 def this_week() -> WeeklyMakeList:
-    """From each active type's newest proposed or approved plan, less the subitems that no longer wait."""
-    plans = list(_current_plans().values_list("pk", "cable_type__name", "make_list"))
-    unassigned = Unassigned.objects.filter(
-        plan__in=[pk for pk, _, _ in plans], lateness__gte=0, subitem__status=Subitem.Status.OPEN
-    )
-    columns = ("subitem__label", "subitem__order__customer", "subitem__want_date", "subitem")
-    waiting = {row[0]: row[1:] for row in unassigned.values_list(*columns)}
+    """From each active type's newest proposed or approved plan, with today's stock and orders."""
+    plans = list(_current_plans().select_related("cable_type", "job").defer(*Plan.FILES, "job__problem"))
+    changed = last_changes(plans)
+    lists = {plan: made_again(plan, changed[plan]) if plan in changed else plan.make_list for plan in plans}
+    labels = [reel["subitem"] for made in lists.values() for reel in made.get("reels", ())]
+    waiting = {
+        row[0]: row[1:]
+        for some in chunks(labels)
+        for row in Subitem.objects.filter(label__in=some).values_list(
+            "label", "order__customer", "want_date", "pk"
+        )
+    }
     week = WeeklyMakeList(plans=len(plans))
-    for pk, name, stored in plans:
-        for reel in sorted(stored.get("reels", ()), key=lambda reel: reel["plant"]):
+    for plan, made in lists.items():
+        name = plan.cable_type.name
+        for reel in sorted(made.get("reels", ()), key=lambda reel: reel["plant"]):
             if reel["subitem"] in waiting:
                 customer, want_date, subitem_id = waiting[reel["subitem"]]
                 week.lines.append(
@@ -67,14 +75,12 @@ def this_week() -> WeeklyMakeList:
                         customer=customer,
                         want_date=want_date,
                         subitem_id=subitem_id,
-                        plan_id=pk,
+                        plan_id=plan.pk,
                     )
                 )
-        in_stock, blocked = (
-            [s for s in stored.get(key, ()) if s in waiting] for key in ("in_stock", "blocked")
-        )
+        in_stock, blocked = made.get("in_stock", []), made.get("blocked", [])
         if in_stock or blocked:
-            week.nothing_to_make.append(NothingToMake(name, pk, in_stock, blocked))
+            week.nothing_to_make.append(NothingToMake(name, plan.pk, in_stock, blocked))
     return week
 
 
