@@ -1,6 +1,6 @@
 """Replay the synthetic year by each method, and hold `optimize` against `constructive`.
 
-python -m benchmarks.replay [--work STEPS] [--jobs N]
+python -m benchmarks.replay [--work STEPS] [--policy NAME ...] [--price AMOUNT] [--seed N ...]
 """
 
 from __future__ import annotations
@@ -15,31 +15,19 @@ from typing import NamedTuple
 import click
 
 from reelsite.cli.replay_report import percent_change
+from reelsite.cli.replay_settings import read_settings
 from solver.engine import Budget
 from solver.engine.goals import POLICIES
 from solver.engine.replay import Figures, replay, synthetic_year, total
 
-PLANTS = (1, 3)
-# Each contender is a method and a goal order; only the optimiser heeds the order.
-CONTENDERS = (
-    ("best_fit", "default"),
-    ("constructive", "default"),
-    *(("optimize", name) for name in POLICIES),
-)
-MEASURES = (
-    "late_weeks",
-    "reels_handled",
-    "short_reels",
-    "given_away",
-    "scrap",
-    "over_shipment",
-    "cut_loss",
-    "freight",
-)
-# The percentage by which `optimize` should be under `constructive`.
+HANDLING = "25"
+MEASURES = ("late_weeks", "reels_handled", "short_reels", "given_away", "scrap", "freight", "money")
+# The percentage by which `optimize` should be under `constructive`, with one plant and with several.
+_NO_WORSE = {"late_weeks": (0, 0), "reels_handled": (10, 10), "short_reels": (0, 0)}
 TARGETS = {
-    "default": {"late_weeks": 0, "reels_handled": 10, "short_reels": 0, "given_away": 25},
-    "least_waste": {"late_weeks": 0, "reels_handled": 10, "short_reels": 0, "given_away": 50},
+    "default": _NO_WORSE | {"given_away": (25, 25)},
+    "least_waste": _NO_WORSE | {"given_away": (50, 50)},
+    "least_cost": {"money": (13, 24), "given_away": (75, 65), "reels_handled": (10, 15)},
 }
 
 
@@ -47,36 +35,49 @@ class Case(NamedTuple):
     plants: int
     seed: int
     method: str
-    policy: str
+    policy: str = "default"
 
 
 @click.command(help=__doc__)
-@click.option("--work", default=1_000, show_default=True, help="The optimiser's steps a week.")
-@click.option("--seed", "seeds", multiple=True, default=(1, 2, 3), show_default=True)
+@click.option("--work", default=400, show_default=True, help="The optimiser's steps a week.")
+@click.option("--seed", "seeds", multiple=True, default=(1, 2, 3, 4, 5), show_default=True)
+@click.option("--plants", multiple=True, default=(1, 3), show_default=True)
+@click.option(
+    "--policy", "policies", multiple=True, default=["least_cost"], type=click.Choice(list(POLICIES))
+)
+@click.option("--price", default="4", show_default=True, help=f"Of a foot. Handling costs {HANDLING}.")
 @click.option("--weeks", default=52, show_default=True, type=click.IntRange(1))
 @click.option("--jobs", default=2, show_default=True, type=click.IntRange(1), help="Processes.")
-def main(work: int, seeds: Sequence[int], weeks: int, jobs: int) -> None:
-    began = time.perf_counter()
-    cases = [
-        Case(plants, seed, *contender) for plants in PLANTS for seed in seeds for contender in CONTENDERS
-    ]
+def main(
+    work: int,
+    seeds: Sequence[int],
+    plants: Sequence[int],
+    policies: Sequence[str],
+    price: str,
+    weeks: int,
+    jobs: int,
+) -> None:
+    contenders = [("best_fit",), ("constructive",), *(("optimize", policy) for policy in policies)]
+    cases = [Case(count, seed, *contender) for count in plants for seed in seeds for contender in contenders]
     print(f"plants seed {'method':12} {'goal order':11}", *(f"{name:>13}" for name in MEASURES), "  CPU s")
     results, cpu = {}, 0.0
     with ProcessPoolExecutor(jobs) as pool:
-        for case, (figures, seconds) in zip(cases, pool.map(partial(_year, work, weeks), cases), strict=True):
+        years = pool.map(partial(_year, work, weeks, price), cases)
+        for case, (figures, seconds) in zip(cases, years, strict=True):
             results[case], cpu = figures, cpu + seconds
             values = (f"{getattr(figures, name):13,}" for name in MEASURES)
             print("{:6} {:4} {:12} {:11}".format(*case), *values, f"{seconds:7.0f}", flush=True)
-    for plants in PLANTS:
-        for policy in POLICIES:
-            print(f"\n{plants} plant(s), {policy}: constructive to optimize, all seeds together (and each)")
-            print(*_comparison(results, plants, policy, seeds), sep="\n")
-    print(f"\n{time.perf_counter() - began:.0f} s on the clock, {cpu:.0f} s of CPU.")
+    for count in plants:
+        for policy in policies:
+            print(f"\n{count} plant(s), {policy}: best fit, constructive, optimize; seeds added (each)")
+            print(*_comparison(results, count, policy, seeds), sep="\n")
+    print(f"\nMoney and freight are in thousandths. {cpu:.0f} s of CPU.")
 
 
-def _year(work: int, weeks: int, case: Case) -> tuple[Figures, float]:
+def _year(work: int, weeks: int, price: str, case: Case) -> tuple[Figures, float]:
     began = time.process_time()
-    scenario = synthetic_year(case.seed, case.plants, weeks).with_policy(POLICIES[case.policy])
+    settings = read_settings(case.policy, [price], HANDLING, None, invoiced=False)
+    [scenario] = settings.applied({"Synthetic": synthetic_year(case.seed, case.plants, weeks)}).values()
     figures = total(list(replay(scenario, case.method, Budget(math.inf, work, case.seed))))
     return figures, time.process_time() - began
 
@@ -85,14 +86,20 @@ def _comparison(
     results: Mapping[Case, Figures], plants: int, policy: str, seeds: Sequence[int]
 ) -> Iterator[str]:
     for name in MEASURES:
-        before = [getattr(results[Case(plants, seed, "constructive", "default")], name) for seed in seeds]
-        after = [getattr(results[Case(plants, seed, "optimize", policy)], name) for seed in seeds]
+        by_hand, before, after = (
+            [getattr(results[Case(plants, seed, *contender)], name) for seed in seeds]
+            for contender in (("best_fit",), ("constructive",), ("optimize", policy))
+        )
         verdict = ""
-        if (target := TARGETS[policy].get(name)) is not None:
+        if name in TARGETS[policy]:
+            target = TARGETS[policy][name][plants > 1]
             met = 100 * sum(after) <= (100 - target) * sum(before)
             verdict = f"  target {f'-{target}%' if target else 'no more'}: {'met' if met else 'MISSED'}"
+        elif name == "late_weeks":
+            verdict = f"  target no more than best fit: {'met' if sum(after) <= sum(by_hand) else 'MISSED'}"
         change, each = percent_change(sum(before), sum(after)), ", ".join(map(percent_change, before, after))
-        yield f"  {name:14} {sum(before):12,} {sum(after):12,} {change:>8}  ({each}){verdict}"
+        sums = " ".join(f"{sum(values):14,}" for values in (by_hand, before, after))
+        yield f"  {name:14} {sums} {change:>8}  ({each}){verdict}"
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from reelsite.cli import BadInput
 from reelsite.cli.budget import budget_from
 from reelsite.cli.replay_report import ReplayReport
+from reelsite.cli.replay_settings import TRIABLE, read_settings, variants
 from solver.engine import Budget, ProblemError
 from solver.engine.goals import POLICIES
 from solver.engine.problem import UNITS
@@ -45,6 +46,23 @@ USUAL_SECONDS = 1.0
 )
 @click.option("--policy", type=click.Choice(list(POLICIES)), default="default", help="The goal order.")
 @click.option(
+    "--price",
+    "prices",
+    multiple=True,
+    metavar="[TYPE=]AMOUNT",
+    help="Of a foot or metre of cable, to show money. Repeat it for each type.",
+)
+@click.option("--handling", metavar="AMOUNT", help="The cost of fetching a reel. It goes with --price.")
+@click.option("--cut-cost", metavar="AMOUNT", help="The cost of making a cut.  [default: 0]")
+@click.option("--invoiced", is_flag=True, help="Over-shipment is invoiced, so it costs nothing.")
+@click.option(
+    "--try",
+    "tries",
+    multiple=True,
+    metavar="NAME=A,B",
+    help=f"Replay each value, and name the one that costs least. NAME is one of: {', '.join(TRIABLE)}.",
+)
+@click.option(
     "--seconds",
     type=click.FloatRange(min=0),
     help=f"The optimiser's time a week and type.  [default: {USUAL_SECONDS:g}, or no limit with --work]",
@@ -72,6 +90,11 @@ def command(
     plants: int | None,
     weeks: int | None,
     policy: str,
+    prices: tuple[str, ...],
+    handling: str | None,
+    cut_cost: str | None,
+    invoiced: bool,
+    tries: tuple[str, ...],
     seconds: float | None,
     work: int | None,
     seed: int,
@@ -83,6 +106,10 @@ def command(
     Without --reels and --orders it replays a synthetic year.
     """
     budget = budget_from(seconds, work, seed, USUAL_SECONDS)
+    settings = read_settings(policy, prices, handling, cut_cost, invoiced)
+    tried = variants(settings, tries)
+    if chart and tried:
+        raise BadInput("--chart compares the methods, and cannot be used with --try.")
     _check_chart(chart)
     if reels and orders and not plants:
         # Imported here, so that the synthetic year does not wait for the spreadsheet libraries.
@@ -99,12 +126,15 @@ def command(
     else:
         source = f"Synthetic orders, seed {seed}, {plants or 1} plant{'s' * ((plants or 1) > 1)}"
         scenarios = {"Synthetic": synthetic_year(seed, plants or 1, weeks or WEEKS)}
-    scenarios = {name: scenario.with_policy(POLICIES[policy]) for name, scenario in scenarios.items()}
+    methods = ["best_fit"] if tried else CONTENDERS
+    runs = {method: (method, settings.applied(scenarios)) for method in methods}
+    runs |= {label: ("optimize", variant.applied(scenarios)) for label, variant in tried.items()}
+    if not any("policy=" in label for label in tried):
+        source += f", {policy.replace('_', ' ')} goal order"
     site = next(iter(scenarios.values())).site
-    report = ReplayReport(
-        f"{source}, {policy.replace('_', ' ')} goal order", site.unit, _run(scenarios, budget)
-    )
-    click.echo(report.csv() if output_format == "csv" else report.table(), nl=False)
+    report = ReplayReport(source, site.unit, _run(runs, budget), priced=bool(prices))
+    table = report.ranking if tried else report.table
+    click.echo(report.csv() if output_format == "csv" else table(), nl=False)
     if chart:
         _write_chart(chart, report)
 
@@ -124,16 +154,17 @@ def _write_chart(chart: Path, report: ReplayReport) -> None:
         raise BadInput(f"{chart} cannot be written: {error.strerror}.") from error
 
 
-def _run(scenarios: Mapping[str, Scenario], budget: Budget) -> dict[str, list[Figures]]:
-    """Each method's weeks, summed over the cable types."""
-    weeks = len(next(iter(scenarios.values())).weeks)
-    results = {method: [Figures()] * weeks for method in CONTENDERS}
+def _run(runs: Mapping[str, tuple[str, Mapping[str, Scenario]]], budget: Budget) -> dict[str, list[Figures]]:
+    """The weeks of each labelled run, a method on some cable types, summed over those types."""
+    results = {}
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(
         *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as bars:
-        for method, summed in results.items():
-            bar = bars.add_task(f"{method:12}", total=weeks * len(scenarios))
+        for label, (method, scenarios) in runs.items():
+            weeks = len(next(iter(scenarios.values())).weeks)
+            summed = results[label] = [Figures()] * weeks
+            bar = bars.add_task(f"{label:12}", total=weeks * len(scenarios))
             for name, scenario in scenarios.items():
                 try:
                     for week, figures in enumerate(replay(scenario, method, budget)):
@@ -142,5 +173,5 @@ def _run(scenarios: Mapping[str, Scenario], budget: Budget) -> dict[str, list[Fi
                 except ProblemError as error:
                     raise BadInput(f"{name}: {error}") from error
             if bars.disable:
-                click.echo(f"Replayed {method}.", err=True)
+                click.echo(f"Replayed {label}.", err=True)
     return results

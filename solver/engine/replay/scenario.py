@@ -37,6 +37,3 @@ class Scenario:
             orders[max(0, first)] += [subitems[piece.id] for piece in group]
         site = replace(everything, reels=(), subitems=())
         return cls(site, tuple(Week(tuple(deliveries[w]), tuple(orders[w])) for w in range(weeks)))
-
-    def with_policy(self, policy: tuple[str, ...]) -> Scenario:
-        return replace(self, site=replace(self.site, policy=policy))

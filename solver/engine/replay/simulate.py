@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields, replace
 from solver.engine.best_fit import best_fit
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS, within_horizon
 from solver.engine.load import load_of
+from solver.engine.money import money_of
 from solver.engine.plan import Plan, make_plan
 from solver.engine.problem import Problem, ProblemError, Reel, Subitem
 from solver.engine.problem_file import problem_to_dict, read_problem
@@ -20,7 +21,10 @@ CONTENDERS = ("best_fit", "constructive", "optimize")
 
 @dataclass(frozen=True)
 class Figures:
-    """One week's, or the total of many. The last three are levels: what there is when the week ends."""
+    """One week's, or the total of many. `LEVELS` are what there is when the week ends.
+
+    With costs, `spent` is the money spent, and `write_off` what the short reels in stock are likely to lose.
+    """
 
     filled: int = 0
     late_weeks: int = 0
@@ -32,12 +36,19 @@ class Figures:
     unfilled: int = 0
     short_reels: int = 0
     stock: int = 0
+    spent: int = 0
+    write_off: int = 0
 
-    LEVELS = ("unfilled", "short_reels", "stock")
+    LEVELS = ("unfilled", "short_reels", "stock", "write_off")
 
     @property
     def given_away(self) -> int:
         return self.scrap + self.over_shipment
+
+    @property
+    def money(self) -> int:
+        """What replays are compared on: without the write-off, it would pay never to scrap a tail."""
+        return self.spent + self.write_off
 
     def __add__(self, other: Figures) -> Figures:
         return Figures(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
@@ -52,6 +63,7 @@ def replay(scenario: Scenario, method: str, budget: Budget) -> Iterator[Figures]
     stock: dict[str, Reel] = {}
     waiting: list[Subitem] = []
     for number, week in enumerate(scenario.weeks):
+        stock = {name: replace(reel, age=reel.age + 1) for name, reel in stock.items()}
         stock |= {reel.id: reel for reel in week.deliveries}
         waiting += week.orders
         try:
@@ -96,8 +108,7 @@ def _cut(plan: Plan, stock: dict[str, Reel]) -> Figures:
         else:
             del stock[reel]
     unfilled = sum(piece.due and piece.id not in plan.choice for piece in problem.pieces.values())
-    # Unlike the goal, this counts futures: their freight is paid all the same.
-    shipments = ((problem.reel_by_id[r].plant, problem.pieces[s]) for s, r in plan.choice.items())
+    money = money_of(problem, plan.choice)
     return Figures(
         filled=len(plan.choice),
         late_weeks=unfilled,
@@ -105,8 +116,10 @@ def _cut(plan: Plan, stock: dict[str, Reel]) -> Figures:
         over_shipment=sum(load.over_shipment for load in loads.values()),
         scrap=sum(load.scrap for load in loads.values()),
         cut_loss=sum(load.cut_loss for load in loads.values()),
-        freight=sum(problem.freight(plant, piece) for plant, piece in shipments),
+        freight=money.freight + money.early_freight,
         unfilled=unfilled,
         short_reels=plan.score["short_reels"],
         stock=sum(reel.length for reel in stock.values()),
+        spent=money.spent if problem.priced else 0,
+        write_off=plan.score["short_reels"] * problem.costs.cable * problem.rules.short_remnant // 4,
     )

@@ -14,6 +14,8 @@ from solver.engine.replay.scenario import Scenario, Week
 from solver.engine.synthetic import new_reel_length, order_length, remnant_length
 
 WEEKS = 52
+# Its rates, and a replay's costs, are in thousandths of the currency.
+MONEY_SCALE = 1_000
 DESTINATIONS = tuple(f"Z{number}" for number in range(1, 7))
 ORDERS_A_WEEK = 25
 SEASONAL_SWING = 0.2

@@ -108,3 +108,54 @@ def test_orders_that_cannot_be_replayed_say_why(files, orders, message):
     result = replay(*files(orders=orders))
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+PRICES = ("--price", "4", "--handling", "25")
+
+
+def test_money_is_what_is_spent_at_each_types_price(files):
+    # PULP: 6 ft of cut loss; then 10 over and 34 of scrap; then a reel that ships whole. FIBRE has no stock.
+    prices = "--price", "pulp=4.00", "--price", "0.5", "--handling", "25", "--cut-cost", "1.5"
+    result = replay(*files(), *prices, "--invoiced", "--format", "csv")
+    rows = [row for row in csv.DictReader(io.StringIO(result.stdout)) if row["method"] == "optimize"]
+    assert [row["spent"] for row in rows] == ["50.5", "162.5", "0", "25"]
+    table = replay(*files(), *prices).stdout
+    assert "Best fit would have spent 278.00 where optimize spent 278.00." in table
+
+
+def test_without_a_price_no_money_is_shown(files):
+    assert "spent" not in replay(*files()).stdout + replay(*files(), "--format", "csv").stdout
+
+
+def test_the_setting_that_costs_least_is_named_and_a_short_reel_left_counts_against_it(files):
+    # R1's last 44 ft cost 176.00 as scrap and over-shipment; kept, they cost a cut, 24.00, and 500.00 later.
+    lines = replay(*files(), *PRICES, "--try", "scrap-limit=20,100").stdout.splitlines()
+    assert [line.split()[:2] for line in lines[3:6]] == [
+        ["scrap_limit=100", "275.00"],
+        ["scrap_limit=20", "623.00"],
+        ["best_fit", "275.00"],
+    ]
+    assert "Least money: scrap_limit=100." in lines
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--policy", "least_cost"], "needs --price and --handling"),
+        (["--price", "4"], "--price needs --handling"),
+        (["--handling", "25"], "go with --price"),
+        (["--price", "4,00", "--handling", "25"], 'up to 3 decimals, from 0 to 1,000,000, not "4,00"'),
+        (["--price", "nan", "--handling", "25"], "--price must be a number"),
+        (["--price", "PULP=4", "--handling", "25"], "--price names pulp, but orders are for Synthetic"),
+        ([*PRICES, "--price", "5"], "given twice"),
+        (["--try", "keeping=1,2"], "needs --price"),
+        ([*PRICES, "--try", "keeping=1,2"], "only with --policy least_cost"),
+        ([*PRICES, "--try", "colour=red"], "one of: policy, keeping"),
+        ([*PRICES, "--try", "scrap_limit=100,2"], "at least the largest cut"),
+        ([*PRICES, "--try", "tolerance=1,2,3,4,5", "--try", "scrap_limit=7,8,9,10,11"], "more than 24"),
+    ],
+)
+def test_bad_prices_and_settings_are_refused_before_anything_is_replayed(arguments, message):
+    result = replay(*arguments)
+    assert (result.exit_code, "Replayed" in result.stderr) == (2, False)
+    assert message in result.stderr

@@ -89,3 +89,13 @@ def test_production_keeps_pace_with_orders_and_stops_for_shutdowns(plants):
     for plant in year.site.plants:
         assert len(plant.shutdown_weeks) == 2
         assert all(reel.plant != plant.id for w in plant.shutdown_weeks for reel in year.weeks[w].deliveries)
+
+
+def test_reels_age_and_keep_their_terms_from_week_to_week():
+    orders = Subitem("A", 500, needs=frozenset({"UL"})), Subitem("B", 1490, lateness=-2)
+    problem = sketch({"E1": 2000, "E2": 1490}, *orders, policy=["service", "oldest_first"])
+    old, new = problem.reels
+    problem = replace(problem, reels=(replace(old, tags=frozenset({"UL"})), replace(new, age=1)))
+    # E2 comes a week old, but by then E1 has been in stock for two.
+    weeks = run(problem, 3, "optimize", received={"E2": 2})
+    assert [week.stock for week in weeks] == [1494, 1494, 1490]
