@@ -25,7 +25,7 @@ def join_tags(tags: Iterable[str]) -> str:
     return ", ".join(split_tags(",".join(tags)))
 
 
-class TagsField(models.CharField):  # type: ignore[type-arg]
+class TagsField(models.CharField):
     def to_python(self, value: Any) -> Any:
         return join_tags([value]) if isinstance(value, str) else super().to_python(value)
 
@@ -38,3 +38,7 @@ def drum_sizes(text: str) -> list[int]:
     if len(words) > MAX_DRUM_SIZES:
         raise ValidationError(f"Give at most {MAX_DRUM_SIZES} sizes.")
     return sorted(set(map(int, words)))
+
+
+def validate_drum_sizes(text: str) -> None:
+    drum_sizes(text)

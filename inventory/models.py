@@ -14,7 +14,7 @@ from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
 from inventory import clock
-from inventory.lists import TagsField, drum_sizes
+from inventory.lists import TagsField, validate_drum_sizes
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS, DEFAULT_PROCESSING_DAYS
 from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, MAX_LENGTH, show_length
 
@@ -211,7 +211,7 @@ class CableType(CuttingSettings, CostSettings):
         max_length=200,
         blank=True,
         default="",
-        validators=[drum_sizes],
+        validators=[validate_drum_sizes],
         help_text="The lengths that it is made or bought in, such as 1000 2500. For the make list.",
     )
     history = HistoricalRecords()

@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
                 default="",
                 help_text="The lengths that it is made or bought in, such as 1000 2500. For the make list.",
                 max_length=200,
-                validators=[inventory.lists.drum_sizes],
+                validators=[inventory.lists.validate_drum_sizes],
             ),
         ),
         migrations.AddField(
@@ -120,7 +120,7 @@ class Migration(migrations.Migration):
                 default="",
                 help_text="The lengths that it is made or bought in, such as 1000 2500. For the make list.",
                 max_length=200,
-                validators=[inventory.lists.drum_sizes],
+                validators=[inventory.lists.validate_drum_sizes],
             ),
         ),
         migrations.AddField(

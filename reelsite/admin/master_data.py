@@ -1,10 +1,13 @@
-"""Plants, cable types, destinations, rates and classes."""
+"""Plants, cable types, destinations, rates, classes and customers."""
 
-from django.contrib import admin
+from typing import Any
 
-from inventory.models import CUTTING_SETTINGS, CableType, Plant, Shutdown
-from orders.models import Destination, FreightRate, SubitemClass
+from django.contrib import admin, messages
+
+from inventory.models import COST_SETTINGS, CUTTING_SETTINGS, CableType, Plant, Shutdown
+from orders.models import Customer, Destination, FreightRate, SubitemClass
 from reelsite.admin.base import MasterDataAdmin
+from solver.services.setup import customers
 
 
 class ShutdownInline(admin.TabularInline):
@@ -33,12 +36,13 @@ class ShutdownAdmin(MasterDataAdmin):
 
 @admin.register(CableType)
 class CableTypeAdmin(MasterDataAdmin):
-    list_display = ["name", "description", "active", "method"]
+    list_display = ["name", "description", "active", "method", "price"]
     list_filter = ["active", "method"]
     search_fields = ["name", "description"]
     fieldsets = [
-        (None, {"fields": ["name", "description", "active", "method"]}),
+        (None, {"fields": ["name", "description", "active", "method", "price", "drum_sizes"]}),
         ("Settings", {"fields": CUTTING_SETTINGS, "description": "An empty field takes the site's value."}),
+        ("Costs, where they are not the site's", {"fields": COST_SETTINGS, "classes": ["collapse"]}),
     ]
 
 
@@ -59,5 +63,20 @@ class FreightRateAdmin(MasterDataAdmin):
 
 @admin.register(SubitemClass)
 class SubitemClassAdmin(MasterDataAdmin):
-    list_display = ["name", "tolerance", "cut_allowance"]
+    list_display = ["name", "tolerance", "tolerance_percent", "cut_allowance"]
     search_fields = ["name"]
+
+
+@admin.register(Customer)
+class CustomerAdmin(MasterDataAdmin):
+    list_display = ["name", "subitem_class", "needs", "max_age_weeks"]
+    list_select_related = ["subitem_class"]
+    search_fields = ["name"]
+
+    def save_model(self, request: Any, obj: Customer, form: Any, change: bool) -> None:
+        if released := customers.save_customer(obj, actor=request.user):
+            messages.warning(request, str(released))
+
+    def delete_model(self, request: Any, obj: Customer) -> None:
+        if released := customers.delete_customer(obj, actor=request.user):
+            messages.warning(request, str(released))

@@ -15,6 +15,7 @@ from inventory.models import CUTTING_SETTINGS, Site
 from reelsite.admin.base import SingleRowAdmin
 from solver.engine.goals import GOALS, MORE, POLICIES
 from solver.models import RunSettings
+from solver.services.common.money import goals_on_offer, orders_on_offer, prices_are_known
 from solver.services.running.schedule import next_slot
 from solver.services.setup.site import unit_is_fixed
 
@@ -24,6 +25,15 @@ class SiteAdmin(SingleRowAdmin):
     fieldsets = [
         (None, {"fields": ["unit", "date_order"]}),
         ("Defaults for every cable type", {"fields": CUTTING_SETTINGS}),
+        (
+            "Money",
+            {
+                "fields": ["currency", "handling_cost", "cut_cost", "over_shipment_invoiced"],
+                "description": "These count for each cable type that has a price. "
+                "Once one has, the run settings offer the goal order Least cost.",
+            },
+        ),
+        ("Allowances, for experts", {"fields": ["keeping_cost", "short_reel_cost"], "classes": ["collapse"]}),
     ]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Site | None = None) -> list[str]:
@@ -38,8 +48,9 @@ class GoalOrder(forms.CheckboxSelectMultiple):
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         chosen = [goal for goal in value or [] if goal in GOALS]
-        goals = [GOALS[goal] for goal in dict.fromkeys([*chosen, *GOALS])]
-        presets = {label.replace("_", " ").capitalize(): " ".join(order) for label, order in POLICIES.items()}
+        priced = prices_are_known()
+        goals = [GOALS[goal] for goal in dict.fromkeys([*chosen, *goals_on_offer(priced)])]
+        presets = {label: " ".join(POLICIES[key]) for key, label in orders_on_offer(priced).items()}
         context = {"name": name, "goals": goals, "chosen": chosen, "presets": presets, "more": MORE}
         return render_to_string("admin/goal_order.html", context)
 

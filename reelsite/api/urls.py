@@ -24,6 +24,7 @@ _RESOURCES = {
     "destinations": master_data.Destinations,
     "freight-rates": master_data.FreightRates,
     "subitem-classes": master_data.SubitemClasses,
+    "customers": master_data.Customers,
 }
 _router = SimpleRouter()
 for prefix, resource in _RESOURCES.items():

@@ -1,5 +1,6 @@
-"""The context processor that gives every template the site's unit and the user's roles."""
+"""The context processor that gives every template the site's unit and currency, and the user's roles."""
 
+from functools import cache
 from typing import Any
 
 from django.http import HttpRequest
@@ -11,7 +12,9 @@ from solver.roles import Role, has_role
 
 def desk(request: HttpRequest) -> dict[str, Any]:
     """What every page may use. Lazy, so a page pays only for what it shows."""
+    site = cache(Site.load)
     return {
-        "unit": SimpleLazyObject(lambda: Site.load().unit),
+        "unit": SimpleLazyObject(lambda: site().unit),
+        "currency": SimpleLazyObject(lambda: site().currency),
         "has_role": SimpleLazyObject(lambda: {role.value: has_role(request.user, role) for role in Role}),
     }

@@ -1,17 +1,18 @@
-"""Plants, shutdowns, cable types, destinations, freight rates and classes."""
+"""Plants, shutdowns, cable types, destinations, freight rates, classes and customers."""
 
 from typing import Any
 
 from django.db.models import Model
 from django_filters import BooleanFilter, FilterSet
 
-from inventory.models import CUTTING_SETTINGS, CableType, Plant, Shutdown
-from orders.models import Destination, FreightRate, SubitemClass
-from reelsite.api.endpoints import Resource, writes
-from reelsite.api.fields import Amount, Named, Percentage, StrictModelSerializer, StrictSerializer
+from inventory.models import COST_SETTINGS, CUTTING_SETTINGS, CableType, Plant, Shutdown
+from orders.models import Customer, Destination, FreightRate, SubitemClass
+from reelsite.api.endpoints import ReleasedSerializer, Resource, writes
+from reelsite.api.fields import Amount, DrumSizes, Named, Percentage, StrictModelSerializer, StrictSerializer
 from reelsite.api.listing import NameFilter, belonging_to
 from solver.roles import Role
-from solver.services.setup import master_data
+from solver.services.common.locks import lock_cable_types
+from solver.services.setup import customers, master_data
 
 
 class MasterDataResource(Resource):
@@ -74,10 +75,14 @@ class CableTypeSerializer(StrictModelSerializer):
     """A setting that is null is the site's."""
 
     tolerance_percent = Percentage(allow_null=True)
+    drum_sizes = DrumSizes()
 
     class Meta:
         model = CableType
-        fields = ["id", "name", "description", "active", "method", *CUTTING_SETTINGS]
+        fields = [
+            *("id", "name", "description", "active", "method", *CUTTING_SETTINGS),
+            *("price", "drum_sizes", *COST_SETTINGS),
+        ]
 
 
 class CableTypeFilter(ByName):
@@ -123,12 +128,57 @@ class FreightRates(MasterDataResource):
 
 
 class SubitemClassSerializer(StrictModelSerializer):
+    tolerance_percent = Percentage()
+
     class Meta:
         model = SubitemClass
-        fields = ["id", "name", "tolerance", "cut_allowance"]
+        fields = ["id", "name", "tolerance", "tolerance_percent", "cut_allowance"]
 
 
 class SubitemClasses(MasterDataResource):
     queryset = SubitemClass.objects.all()
     serializer_class = SubitemClassSerializer
     filterset_class = ByName
+
+
+class CustomerSerializer(StrictModelSerializer):
+    subitem_class = Named(
+        SubitemClass, allow_null=True, required=False, help_text="For lines that name none."
+    )
+
+    class Meta:
+        model = Customer
+        fields = ["id", "name", "subitem_class", "needs", "max_age_weeks"]
+
+
+class ChangedCustomerSerializer(CustomerSerializer):
+    released = ReleasedSerializer()
+
+    class Meta(CustomerSerializer.Meta):
+        fields = [*CustomerSerializer.Meta.fields, "released"]
+
+
+class Customers(Resource):
+    queryset = Customer.objects.select_related("subitem_class")
+    serializer_class = CustomerSerializer
+    filterset_class = ByName
+
+    @writes(Role.ADMINISTRATOR, CustomerSerializer, answer=ChangedCustomerSerializer, status=201)
+    def create(self, **fields: Any) -> Customer:
+        """Give a customer standing terms, and release what they do not allow."""
+        return self._saved(Customer(), fields)
+
+    @writes(Role.ADMINISTRATOR, CustomerSerializer, answer=ChangedCustomerSerializer)
+    def partial_update(self, **changes: Any) -> Customer:
+        """Change its terms, and release what they no longer allow."""
+        lock_cable_types()
+        return self._saved(self.get_object(), changes)
+
+    @writes(Role.ADMINISTRATOR, status=204)
+    def destroy(self) -> None:
+        """Delete its terms. Its orders stay."""
+        customers.delete_customer(self.get_object(), actor=self.actor)
+
+    def _saved(self, row: Customer, changes: dict[str, Any]) -> Customer:
+        row.released = customers.save_customer(row, changes, actor=self.actor)  # type: ignore[attr-defined]
+        return row

@@ -9,7 +9,7 @@ from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 from rest_framework.response import Response
 
-from inventory.models import CUTTING_SETTINGS, Site
+from inventory.models import COST_SETTINGS, CUTTING_SETTINGS, Site
 from reelsite.api.access import roles_held
 from reelsite.api.endpoints import Endpoint, reads, writes
 from reelsite.api.fields import Choice, Percentage, StrictModelSerializer, StrictSerializer, Text, WholeNumber
@@ -43,7 +43,14 @@ class SiteSerializer(StrictModelSerializer):
 
     class Meta:
         model = Site
-        fields = ["unit", "date_order", *CUTTING_SETTINGS]
+        fields = [
+            "unit",
+            "date_order",
+            *CUTTING_SETTINGS,
+            "currency",
+            "over_shipment_invoiced",
+            *COST_SETTINGS,
+        ]
 
 
 class SiteSettings(Endpoint):

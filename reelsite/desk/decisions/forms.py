@@ -13,6 +13,7 @@ from solver.engine.goals import GOALS, POLICIES
 from solver.engine.problem import MAX_LENGTH
 from solver.models import Plan
 from solver.models.runs import MAX_SECONDS
+from solver.services.common.money import goals_on_offer, orders_on_offer
 from solver.services.running.what_if import Changes
 
 # Goals are numbered in tens, so that one can be put between two others without renumbering the rest.
@@ -25,7 +26,6 @@ class WhatIfForm(forms.Form):
     policy = forms.ChoiceField(
         label="Goal order",
         required=False,
-        choices=[("", "As numbered below"), *((n, n.replace("_", " ").capitalize()) for n in POLICIES)],
         help_text="The optimiser follows it; the constructive method has an order of its own.",
     )
     method = forms.ChoiceField(choices=Method.choices, required=False)
@@ -50,7 +50,9 @@ class WhatIfForm(forms.Form):
         self.fields["reel_length"].label = f"Add a reel of ({problem.unit})"
         for name in ("closed_plants", "reel_plant"):
             self.fields[name].choices = [(plant, plant) for plant in sorted(problem.plant_by_id)]  # type: ignore[attr-defined]
-        for goal in dict.fromkeys([*problem.policy, *GOALS]):
+        orders = {"": "As numbered below", **orders_on_offer(problem.priced)}
+        self.fields["policy"].choices = list(orders.items())  # type: ignore[attr-defined]
+        for goal in dict.fromkeys([*problem.policy, *goals_on_offer(problem.priced)]):
             self.fields[f"goal_{goal}"] = forms.IntegerField(
                 label=GOALS[goal].label, help_text=MEANINGS[goal], required=False
             )

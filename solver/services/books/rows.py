@@ -27,10 +27,15 @@ class ReelRow(NamedTuple):
     cable_type: str
     plant: str  # "" if the file names none
     length: int
-    status: str | None = None  # available, on_hold or empty
+    status: str | None = None  # available, on_hold, empty or expected
     location: str | None = None
     received_on: date | None = None
     cable_description: str | None = None
+    sealed: bool | None = None
+    tags: str | None = None  # separated by commas
+    kept_for: str | None = None
+    made_on: date | None = None
+    expected_on: date | None = None
 
 
 class SubitemRow(NamedTuple):
@@ -54,6 +59,9 @@ class SubitemRow(NamedTuple):
     net: bool = False  # whether the file itself says what is left, by an open or a shipped column
     shipped_length: int | None = None  # of the whole line so far
     cable_description: str | None = None
+    needs: str | None = None  # tags, separated by commas
+    order_plant: str | None = None
+    ship_together: bool | None = None
 
     @property
     def known_line(self) -> str:
@@ -71,6 +79,13 @@ class RateRow(NamedTuple):
     destination: str
     rate: Decimal
     transit_days: int | None = None
+
+
+class PriceRow(NamedTuple):
+    row: int
+    cable_type: str
+    price: Decimal  # of one foot or metre, whichever is the site's unit
+    drum_sizes: str | None = None
 
 
 class ShutdownRow(NamedTuple):

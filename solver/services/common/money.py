@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
 from inventory.models import COST_SETTINGS, CableType, Site
+from solver.engine.goals import DEFAULT_POLICY, GOALS, POLICIES
 from solver.engine.money import costs_from_prices
 from solver.engine.problem import MAX_REEL_COST, Costs, Rules
 
@@ -56,6 +57,23 @@ def prices_for(cable_type: CableType, site: Site) -> Prices | None:
 
 def prices_are_known() -> bool:
     return CableType.objects.filter(price__gt=0).exists()
+
+
+def goals_on_offer(priced: bool) -> list[str]:
+    return [goal for goal in GOALS if priced or goal != "cost"]
+
+
+def orders_on_offer(priced: bool) -> dict[str, str]:
+    """The ready-made goal orders, with their labels."""
+    labels = {name: name.replace("_", " ").capitalize() for name in POLICIES}
+    least_cost = labels.pop("least_cost")
+    return {"least_cost": f"{least_cost} (recommended)", **labels} if priced else labels
+
+
+def policy_for(policy: Sequence[str], priced: bool) -> tuple[str, ...]:
+    """Without a price, the default order's other goals stand in for `cost`."""
+    others = [goal for goal in DEFAULT_POLICY if goal not in policy]
+    return tuple(each for goal in policy for each in (others if goal == "cost" and not priced else [goal]))
 
 
 def whole_number_scale(amounts: Iterable[Decimal]) -> int:

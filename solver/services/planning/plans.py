@@ -15,6 +15,7 @@ from solver.engine.remedies import make_list
 from solver.models import Assignment, Job, Plan, Run, Unassigned
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, record
+from solver.services.reports.spending import plan_money
 
 
 def store_plan(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: Sequence[str] = ()) -> Plan:
@@ -56,6 +57,8 @@ def write_result(plan: Plan, solved: engine.Plan) -> None:
     plan.result = solved.to_dict()
     plan.totals = solved.score
     plan.make_list = asdict(make_list(solved.problem, solved.choice))
+    if money := plan_money(plan):
+        plan.spent, plan.best_fit_spent = money.spent, money.best_fit_spent
     plan.filled = len(solved.choice)
     plan.late = sum(piece.lateness > 0 for piece in pieces)
     plan.unfilled = len(unfilled)
