@@ -36,6 +36,11 @@ class ReelRow(NamedTuple):
     kept_for: str | None = None
     made_on: date | None = None
     expected_on: date | None = None
+    outer_mark: int | None = None
+    inner_mark: int | None = None
+    lot: str | None = None
+    maker: str | None = None
+    certificate: str | None = None
 
 
 class SubitemRow(NamedTuple):
@@ -62,6 +67,7 @@ class SubitemRow(NamedTuple):
     needs: str | None = None  # tags, separated by commas
     order_plant: str | None = None
     ship_together: bool | None = None
+    purchase_order: str | None = None
 
     @property
     def known_line(self) -> str:
