@@ -17,7 +17,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
-from reelsite.sheets.importing import Undecided
+from solver.services.books.batch import Undecided
 from solver.services.common.errors import Conflict, InvalidRow, Refusal, Stale
 
 CODES = {

@@ -3,7 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from reelsite.api import pages
 from reelsite.api.endpoints import Unknown
-from reelsite.api.resources import cuts, history, master_data, orders, plans, reels, runs, site
+from reelsite.api.resources import cuts, differences, history, master_data, orders, plans, reels, runs, site
 
 app_name = "api"
 
@@ -16,6 +16,7 @@ _RESOURCES = {
     "plans": plans.Plans,
     "cut-sheets": cuts.CutSheets,
     "cuts": cuts.Cuts,
+    "differences": differences.Differences,
     "ledger": history.Ledger,
     "history": history.Events,
     "plants": master_data.Plants,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import shlex
 import sys
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -18,8 +19,9 @@ from reelsite.cli.startup import start_django
 from reelsite.sheets.reading import Kind, SheetError, read_file
 
 if TYPE_CHECKING:
-    from reelsite.sheets.importing import Change, Decisions, Report
     from reelsite.sheets.intake import Intake
+    from solver.services.books.batch import Decisions
+    from solver.services.books.report import Change, Report
 
 _HINTS = {
     "columns": "Or give --column FIELD=HEADER.",
@@ -40,6 +42,16 @@ def _columns(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dic
     return {field.strip(): header.strip() for field, header in (pair.split("=", 1) for pair in pairs)}
 
 
+def _answers(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    answers: dict[str, str] = {}
+    for pair in pairs:
+        name, _equals, answer = pair.rpartition("=")
+        if not (name and answer):
+            raise click.BadParameter(f"{pair!r} is not NAME=ANSWER, such as R1=file.")
+        answers[name] = ",".join(filter(None, (answers.get(name), answer)))
+    return answers
+
+
 def _time(_: click.Context, __: click.Parameter, text: str | None) -> datetime | None:
     if not text or text == "now":
         return datetime.now(UTC) if text else None
@@ -57,9 +69,20 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> datetime |
 @click.option("--dry-run", is_flag=True, help="List every change, and make none.")
 @click.option("--as-of", metavar="TIME", callback=_time, help="When it was exported.  [default: when saved]")
 @click.option("--full-count", is_flag=True, help="Empty every reel that the file leaves out.")
+@click.option("--plant", "plants", metavar="NAME", multiple=True, help="A plant that the full count covers.")
+@click.option("--complete", is_flag=True, help="These are all the open orders: close the lines left out.")
 @click.option("--cuts", type=click.Choice(["record", "apply", "skip"]), help="For a drop that may be a cut.")
 @click.option(
-    "--conflicts", type=click.Choice(["apply", "skip"]), help="For other changes to what is reserved."
+    "--conflicts", type=click.Choice(["apply", "skip"]), help="For a change that releases a reservation."
+)
+@click.option(
+    "--answer", "answers", metavar="NAME=ANSWER", multiple=True, callback=_answers, help="For one question."
+)
+@click.option(
+    "--questions",
+    type=click.Choice(["stop", "later"]),
+    default="stop",
+    help="later: import the rest, and leave them on the Reconciliation page.  [default: stop]",
 )
 @click.option(
     "--column", "columns", metavar="FIELD=HEADER", multiple=True, callback=_columns, help="Where a field is."
@@ -82,15 +105,20 @@ def command(
     start_django(migrate=True)
     from django.utils import timezone
 
-    from reelsite.sheets.importing import Decisions, Undecided
     from reelsite.sheets.intake import Intake
     from reelsite.sheets.models import Upload
+    from solver.services.books.batch import Decisions, Undecided
     from solver.services.common.errors import Refusal
 
-    decisions = Decisions(options.pop("cuts") or "", options.pop("conflicts") or "")
-    upload = Upload(
-        kind=kind, name=file.name, full_count=full_count, site_unit=_SITE_UNITS.get(options["unit"], "")
+    complete, plants = options.pop("complete"), list(options.pop("plants"))
+    if (full_count and kind != Kind.REELS) or (complete and kind != Kind.ORDERS):
+        raise BadInput("--full-count is for a list of reels, and --complete is for a list of orders.")
+    later = options.pop("questions") == "later"
+    decisions = Decisions(
+        options.pop("cuts") or "", options.pop("conflicts") or "", options.pop("answers"), later
     )
+    upload = Upload(kind=kind, name=file.name, full_count=full_count or complete, plants=plants)
+    upload.site_unit = _SITE_UNITS.get(options["unit"], "")
     upload.choices = {key: value for key, value in options.items() if value}
     upload.as_of = timezone.make_aware(as_of) if as_of and timezone.is_naive(as_of) else as_of
     try:
@@ -106,7 +134,7 @@ def command(
         raise BadInput("\n".join(["Nothing was imported.", *_questions(error.questions)])) from error
     except Refusal as refusal:
         raise BadInput(str(refusal)) from refusal
-    lines = [*_findings(intake, report), *_changes(report, decisions, dry_run), report.released]
+    lines = [*_findings(intake, report), *_changes(report, dry_run), report.released]
     lines += [f"{'Dry run, nothing changed' if dry_run else 'Imported'}: {report.summary}."]
     # A console that cannot show a name must not turn a finished import into a traceback.
     encoding = sys.stdout.encoding or "utf-8"
@@ -126,7 +154,7 @@ def _work(intake: Intake, decisions: Decisions, dry_run: bool) -> Report:
 
 
 def _findings(intake: Intake, report: Report) -> Iterator[str]:
-    from reelsite.sheets.importing.report import moment
+    from solver.services.books.report import moment
 
     yield f"{intake.upload.name} is taken as of {moment(report.as_of)}, {intake.as_of_basis}."
     if not intake.site.unit and intake.kind is not Kind.SHUTDOWNS:
@@ -137,20 +165,30 @@ def _findings(intake: Intake, report: Report) -> Iterator[str]:
     yield from report.notes
 
 
-def _changes(report: Report, decisions: Decisions, in_full: bool) -> Iterator[str]:
+def _changes(report: Report, in_full: bool) -> Iterator[str]:
     """Thousands of added rows would bury the others."""
     hidden = () if in_full or report.counts["added"] <= _MOST_SHOWN else ("added",)
     for change in report.changes:
-        if change.outcome not in ("unchanged", *hidden) and not decisions.unanswered([change]):
+        if change.outcome not in ("unchanged", *hidden) and not change.open:
             yield _line(change, change.outcome.label)
-    yield from _questions(decisions.unanswered(report.changes))
+    yield from (_line(change, "for later") for change in report.waiting)
+    yield from _questions(report.unanswered)
 
 
 def _questions(questions: Sequence[Change]) -> Iterator[str]:
-    for question, answers in _ANSWERS.items():
-        if asked := [change for change in questions if change.question == question]:
-            yield from (_line(change, question) for change in asked)
+    for kind, answers in _ANSWERS.items():
+        if asked := [change for change in questions if change.question == kind]:
+            yield from (_line(change, kind) for change in asked)
             yield f"Say what to do with {answers}."
+    for change in questions:
+        if change.open and change.question == "difference":
+            question = change.open.question
+            yield _line(change, "difference")
+            measured = {"LENGTH": "It has been measured"} if question.takes_length else {}
+            for answer, words in {**question.answers, **measured}.items():
+                yield f"  --answer {shlex.quote(f'{change.name}={answer}')}  {words}"
+    if questions:
+        yield "Or give --questions later, to import the rest and answer on the Reconciliation page."
 
 
 def _line(change: Change, word: str) -> str:

@@ -8,6 +8,7 @@ urlpatterns = [
     path("cutting/", include("reelsite.desk.cutting.urls")),
     path("stock/", include("reelsite.desk.stock.urls")),
     path("orders/", include("reelsite.desk.orders.urls")),
+    path("reconciliation/", include("reelsite.desk.books.urls")),
     path("history/", include("reelsite.desk.history.urls")),
     path("sheets/", include("reelsite.desk.imports.urls")),
 ]

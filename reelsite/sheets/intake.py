@@ -15,11 +15,14 @@ from django.db import transaction
 
 from inventory import clock
 from inventory.models import Site
-from reelsite.sheets import importing, layouts
-from reelsite.sheets.importing import Batch, Decisions, Report
-from reelsite.sheets.models import Import, Upload
+from reelsite.sheets import layouts
+from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Kind, Options, Sheet, SheetError, Table, open_table, read, stated_unit
 from reelsite.sheets.reading.cells import fold
+from solver.models import Import
+from solver.services.books import importing
+from solver.services.books.batch import Batch, Decisions
+from solver.services.books.report import Report
 
 
 class Intake:
@@ -72,23 +75,19 @@ class Intake:
     def sheet(self) -> Sheet[Any]:
         return read(self.table, self.unit)
 
-    @cached_property
-    def earlier(self) -> Import | None:
-        same = Import.objects.filter(kind=self.kind, digest=self._digest)
-        return same.defer("keys").order_by("as_of").last()
-
     @property
     def as_of(self) -> datetime:
-        """A file that was imported before is no newer for having been saved again."""
-        if self.upload.as_of:
-            return self.upload.as_of
-        return self.earlier.as_of if self.earlier else min(self.upload.saved_at, clock.now())
+        return self.upload.as_of or min(self.upload.saved_at, clock.now())
 
     @property
     def as_of_basis(self) -> str:
-        if self.upload.as_of:
-            return "as given"
-        return "as when this same file was imported before" if self.earlier else "when the file was saved"
+        return "as given" if self.upload.as_of else "when the file was saved"
+
+    def _may_be_old(self) -> bool:
+        """A download or a copy makes an old export look new. These bytes came before, and others since."""
+        imports = Import.objects.filter(kind=self.kind)
+        same = imports.filter(digest=self._digest).order_by("as_of").values_list("as_of", flat=True).last()
+        return bool(same and not self.upload.as_of and imports.filter(as_of__gt=same).exists())
 
     @cached_property
     def same_names(self) -> list[list[str]]:
@@ -136,7 +135,9 @@ class Intake:
             rows,
             source=self.upload.name,
             as_of=self.as_of,
-            full_count=self.upload.full_count,
+            complete=self.upload.full_count,
+            plants=self.upload.plants,
+            may_be_old=self._may_be_old(),
             unit=self.unit,
             digest=self._digest,
             remarks=remarks,

@@ -6,22 +6,6 @@ from django.db import models
 from inventory import clock
 
 
-class Import(models.Model):
-    """What a later import must know of this one. The history has the rest."""
-
-    kind = models.CharField(max_length=10)
-    source = models.CharField(max_length=200)
-    digest = models.CharField(max_length=64, blank=True, db_index=True, help_text="The file's SHA-256.")
-    as_of = models.DateTimeField(db_index=True)
-    full_count = models.BooleanField(default=False)
-    keys = models.JSONField(default=list, help_text="The rows that it spoke of, changed or not.")
-    at = models.DateTimeField(default=clock.now, db_index=True)
-
-    def __str__(self) -> str:
-        """Also the reason on each ledger row and event that it wrote."""
-        return f"Import {self.pk} ({self.source})"
-
-
 class Layout(models.Model):
     """How a file with these headers was read, for next week's."""
 
@@ -43,7 +27,10 @@ class Upload(models.Model):
     choices = models.JSONField(default=dict)
     saved_at = models.DateTimeField(help_text="When the file was last saved, as far as the browser knew.")
     as_of = models.DateTimeField(null=True, blank=True, help_text="Only if the user gave one.")
-    full_count = models.BooleanField(default=False)
+    full_count = models.BooleanField(default=False, help_text="A full count, or all the open orders.")
+    plants = models.JSONField(
+        default=list, help_text="The names of the plants counted, if the user gave any."
+    )
     site_unit = models.CharField(max_length=2, blank=True)
     refusal = models.TextField(blank=True, help_text="Why the last confirmation failed.")
     result = models.JSONField(null=True, blank=True, help_text="Set once it is imported.")

@@ -46,6 +46,9 @@ class Event(models.Model):
         PLAN_SUPERSEDED = "plan_superseded"
         PLAN_WITHDRAWN = "plan_withdrawn"
         FILE_IMPORTED = "file_imported"
+        DIFFERENCE_SETTLED = "difference_settled"
+        MOVEMENTS_POSTED = "movements_posted"
+        BATCH_MADE = "batch_made"
         SETTINGS_CHANGED = "settings_changed"
         ACCESS_CHANGED = "access_changed"
 

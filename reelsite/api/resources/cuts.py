@@ -111,6 +111,10 @@ class UndoneCutSerializer(CutSerializer):
         fields = [*CutSerializer.Meta.fields, "released"]
 
 
+class UndoSerializer(ReasonSerializer):
+    length = Length(least=0, required=False, help_text="What is on the reel. Needed if it was counted since.")
+
+
 class NewPieceSerializer(StrictSerializer):
     subitem = Label()
     ship_length = Length(required=False, help_text="Left out: as planned.")
@@ -161,10 +165,12 @@ class Cuts(Resource):
         made = Assignment.objects.filter(pk__in=[piece.pk for piece in pieces]).values("cutting")
         return {"cuts": self.get_queryset().filter(pk__in=made).order_by("pk"), "released": released}
 
-    @action(Role.PLANNER, ReasonSerializer, answer=UndoneCutSerializer)
-    def undo(self, reason: str) -> Cutting:
+    @action(Role.PLANNER, UndoSerializer, answer=UndoneCutSerializer)
+    def undo(self, reason: str, length: int | None = None) -> Cutting:
         """Reverse a cut that was recorded by mistake."""
-        return self.changed(cutting.undo_cut(self.get_object(), actor=self.actor, reason=reason))
+        return self.changed(
+            cutting.undo_cut(self.get_object(), actor=self.actor, reason=reason, length=length)
+        )
 
 
 def _given_twice(cuts: list[dict[str, Any]]) -> Iterator[FieldFault]:

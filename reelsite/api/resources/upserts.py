@@ -1,5 +1,6 @@
 """Many rows at once, by the user's own ids, through the same comparison as a file's import."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -19,9 +20,11 @@ from reelsite.api.fields import (
     Text,
     WholeNumber,
 )
-from reelsite.sheets import importing
 from reelsite.sheets.reading import Kind, ReelRow, SheetError, SubitemRow
 from reelsite.sheets.reading.limits import MAX_PIECES, MAX_ROWS
+from solver.services.books import importing
+from solver.services.books.batch import Batch, Decisions, Undecided
+from solver.services.books.report import Change, NewName, Outcome, Report
 
 IN_STOCK = [Reel.Status.AVAILABLE.value, Reel.Status.ON_HOLD.value]
 # The API's names for the fields that the import calls otherwise.
@@ -41,10 +44,10 @@ class OrderLineSerializer(StrictSerializer):
     order = Text(example="SO-1")
     line = Text(max_length=150, example="1")
     pieces = WholeNumber(
-        min_value=1,
+        min_value=0,
         max_value=MAX_PIECES,
         required=False,
-        help_text="How many subitems of this length; any beyond are cancelled. Left out: only the first.",
+        help_text="How many the ERP has open; 0 once it has shipped. Left out: the row speaks of one piece.",
     )
     cable_type = Text(example="cable type")
     length = Length()
@@ -65,15 +68,27 @@ class UpsertSerializer(StrictSerializer):
     unit = Choice(Site.Unit.values, required=False, help_text="Checked against the site's, or sets it.")
     create_names = Flag(default=False, help_text="Make unknown plants, types, destinations and classes.")
     cuts = Choice(["record", "apply", "skip"], required=False, help_text="For rows that look like a cut.")
-    conflicts = Choice(["apply", "skip"], required=False, help_text="For other changes to what is reserved.")
+    conflicts = Choice(["apply", "skip"], required=False, help_text="For changes that release a reservation.")
+    questions = Choice(
+        ["stop", "later"],
+        default="stop",
+        help_text="`later` takes the other rows, and keeps these as differences.",
+    )
+    answers = serializers.DictField(
+        child=Text(), required=False, help_text="By a question's name, one of the answers that it offers."
+    )
 
 
 class ReelUpsertSerializer(UpsertSerializer):
     full_count = Flag(default=False, help_text="The rows are all the stock, so a missing reel is gone.")
+    plants = serializers.ListField(
+        child=Text(), required=False, help_text="Those that the full count covers."
+    )
     rows = ReelRowSerializer(many=True, max_length=MAX_ROWS)  # type: ignore[call-arg]
 
 
 class OrderUpsertSerializer(UpsertSerializer):
+    complete = Flag(default=False, help_text="The rows are all the open orders, so a missing line is closed.")
     rows = OrderLineSerializer(many=True, max_length=MAX_ROWS)  # type: ignore[call-arg]
 
 
@@ -81,15 +96,19 @@ class CountsSerializer(StrictSerializer):
     added = serializers.IntegerField()
     changed = serializers.IntegerField()
     cut_recorded = serializers.IntegerField()
-    left_alone = serializers.IntegerField(help_text="Different, but skipped or changed here since `as_of`.")
+    left_alone = serializers.IntegerField(
+        help_text="Different, but skipped, older, or not yet booked in the ERP."
+    )
     unchanged = serializers.IntegerField()
 
 
 class ChangeSerializer(StrictSerializer):
     row = serializers.IntegerField(allow_null=True, help_text="From 0. Null: missing from a full count.")
     name = serializers.CharField(help_text="The reel's number or the subitem's label.")
-    outcome = Choice([outcome.value for outcome in importing.Outcome])
-    question = Choice(["cut", "conflict"], allow_null=True, help_text="Set if `cuts` or `conflicts` decides.")
+    outcome = Choice([outcome.value for outcome in Outcome])
+    question = Choice(
+        ["cut", "conflict", "difference"], allow_null=True, help_text="Set if an answer decides."
+    )
     detail = serializers.CharField()
 
 
@@ -98,10 +117,10 @@ class NewNameSerializer(StrictSerializer):
     name = serializers.CharField()
     close_to = serializers.SerializerMethodField(help_text="A known name that may have been meant.")
 
-    def get_field(self, new: importing.NewName) -> str:
+    def get_field(self, new: NewName) -> str:
         return _FIELDS.get(new.field, new.field)
 
-    def get_close_to(self, new: importing.NewName) -> str | None:
+    def get_close_to(self, new: NewName) -> str | None:
         return new.close_to or None
 
 
@@ -127,7 +146,9 @@ def upsert_orders(rows: list[dict[str, Any]], **options: Any) -> dict[str, Any]:
         # The import clears a field with empty text, and takes None for a field that was left out.
         fields: dict[str, Any] = {name: "" if value is None else value for name, value in row.items()}
         fields["class_name"] = fields.pop("subitem_class", None)
-        subitems += [SubitemRow(index, piece=piece + 1, **fields) for piece in range(row.get("pieces", 1))]
+        if row.get("pieces") == 0 and fields.get("status") != "cancelled":
+            fields["status"] = "shipped"
+        subitems += [SubitemRow(index, piece=piece + 1, **fields) for piece in range(row.get("pieces") or 1)]
     return _upsert(Kind.ORDERS, subitems, **options)
 
 
@@ -140,12 +161,18 @@ def _upsert(
     create_names: bool,
     as_of: datetime | None = None,
     full_count: bool = False,
+    complete: bool = False,
+    plants: Sequence[str] = (),
     unit: str = "",
     cuts: str = "",
     conflicts: str = "",
+    questions: str = "stop",
+    answers: dict[str, str] | None = None,
 ) -> dict[str, Any]:
-    batch = importing.Batch(kind, rows, "API", as_of, full_count, unit)
-    decisions = importing.Decisions(cuts, conflicts)
+    if plants and not full_count:
+        raise Refused([("plants", "These limit a full count, so set `full_count` too.")])
+    batch = Batch(kind, rows, "API", as_of, full_count or complete, plants, unit, from_a_program=True)
+    decisions = Decisions(cuts, conflicts, answers or {}, later=questions == "later")
     try:
         if dry_run:
             report = importing.preview(batch, decisions)
@@ -153,22 +180,29 @@ def _upsert(
             report = importing.apply(batch, actor=actor, decisions=decisions)
     except SheetError as error:
         raise Refused([(_place(f.row, f.column), f.message) for f in error.faults]) from error
-    except importing.Undecided as error:
+    except Undecided as error:
         raise Refused([_question(change) for change in error.questions], error.code) from error
     # A person sees new names in the preview. A typo must not create a plant: raising rolls it back.
     if report.new_names and not create_names and not dry_run:
         raise Refused([("create_names", f"{new} Set this to true to make it.") for new in report.new_names])
+    return as_answered(report)
+
+
+def as_answered(report: Report) -> dict[str, Any]:
     return {
         "counts": report.counts,
-        "changes": [change for change in report.changes if change.outcome != importing.Outcome.UNCHANGED],
+        "changes": [change for change in report.changes if change.outcome != Outcome.UNCHANGED],
         "new_names": report.new_names,
         "notes": [*report.notes, report.released] if report.released else report.notes,
     }
 
 
-def _question(change: importing.Change) -> FieldFault:
-    option = "`cuts` to record, apply or skip" if change.question == "cut" else "`conflicts` to apply or skip"
-    return _place(change.row), f"{change.name}: {change.detail} Set {option}."
+def _question(change: Change) -> FieldFault:
+    assert change.open
+    answers = "; ".join(f"{key} ({words})" for key, words in change.open.question.answers.items())
+    by_name = f"its name in `answers` to one of: {answers}"
+    option = {"cut": "`cuts` to record, apply or skip", "conflict": "`conflicts` to apply or skip"}
+    return _place(change.row), f"{change.name}: {change.detail} Set {option.get(change.question, by_name)}."
 
 
 def _place(row: int | None, field: str = "") -> str:

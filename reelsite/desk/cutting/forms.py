@@ -96,7 +96,17 @@ class UndoCutForm(ActionForm[Cutting]):
         "and the pieces are reserved again where they still can be."
     )
 
+    length = LengthField(
+        label="Length on the reel now",
+        min_value=0,
+        help_text="The reel has been counted since the cut, so the cut's length may be back on it already.",
+    )
     reason = reason_field()
+
+    def __init__(self, subject: Cutting, data: Any = None) -> None:
+        super().__init__(subject, data)
+        if subject.undone_at or not cutting.counted_since(subject):
+            del self.fields["length"]
 
     @property
     def reel(self) -> Reel:

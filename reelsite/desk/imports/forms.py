@@ -7,13 +7,13 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from inventory.models import Site
-from reelsite.sheets.importing import Report
-from reelsite.sheets.importing.checks import check_as_of
+from inventory.models import Plant, Site
 from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Kind, SheetError, Table, limits
 from reelsite.sheets.reading.headers import FIELDS
+from solver.services.books.checks import check_as_of
+from solver.services.books.report import Report
 from solver.services.common.errors import Refusal
 
 KINDS = {Kind.REELS: "Reels", Kind.ORDERS: "Orders", Kind.RATES: "Freight rates", Kind.SHUTDOWNS: "Shutdowns"}
@@ -69,15 +69,29 @@ class ReadingForm(forms.Form):
         required=False,
         help_text="Every reel that it leaves out is emptied.",
     )
+    plants = forms.MultipleChoiceField(
+        label="Plants counted",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="For a full count. With none ticked, it covers them all.",
+    )
+    complete = forms.BooleanField(
+        label="These are all the open orders",
+        required=False,
+        help_text="A line that an earlier export had, and this one leaves out, is closed.",
+    )
 
     def __init__(self, intake: Intake, table: Table | None, sheets: list[str], data: Any = None) -> None:
         upload = intake.upload
-        initial: dict[str, Any] = {"as_of": upload.as_of, "full_count": upload.full_count}
+        initial: dict[str, Any] = {"as_of": upload.as_of, "plants": upload.plants}
+        initial["full_count" if intake.kind is Kind.REELS else "complete"] = upload.full_count
         if table:
             initial |= {**intake.choices, "sheet": table.sheet, "site_unit": intake.unit}
         super().__init__(data, initial=initial)
         self.table = table
         self.fields["sheet"].choices = [(name, name) for name in sheets]  # type: ignore[attr-defined]
+        plants = list(Plant.objects.values_list("name", "name"))
+        self.fields["plants"].choices = plants  # type: ignore[attr-defined]
         kind = intake.kind
         wanted = {
             "sheet": len(sheets) > 1,
@@ -87,6 +101,8 @@ class ReadingForm(forms.Form):
             "date_order": table and kind in (Kind.ORDERS, Kind.SHUTDOWNS),
             "decimal_mark": table and kind is not Kind.SHUTDOWNS,
             "full_count": table and kind is Kind.REELS,
+            "plants": table and kind is Kind.REELS and len(plants) > 1,
+            "complete": table and kind is Kind.ORDERS,
         }
         self.fields = {name: field for name, field in self.fields.items() if wanted[name]}
         self.settings = [self[name] for name in self.fields]
@@ -127,11 +143,12 @@ class ReadingForm(forms.Form):
                 if name.startswith("column_")
             }
             upload.choices["names"] = self._same_names(intake)
-            upload.as_of, upload.full_count = given["as_of"], given.get("full_count", False)
+            upload.as_of, upload.plants = given["as_of"], given.get("plants", [])
+            upload.full_count = given.get("full_count") or given.get("complete", False)
             # The proposal follows the file's unit until the user makes another choice.
             if given.get("site_unit", intake.unit) != intake.unit:
                 upload.site_unit = given["site_unit"]
-        fields = ("choices", "as_of", "full_count", "site_unit")
+        fields = ("choices", "as_of", "full_count", "plants", "site_unit")
         Upload.objects.filter(pk=upload.pk).update(
             refusal="", **{name: getattr(upload, name) for name in fields}
         )

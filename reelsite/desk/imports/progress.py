@@ -10,7 +10,7 @@ from threading import Thread
 from django.db import connections
 from django.http import StreamingHttpResponse
 
-from reelsite.sheets.importing.scene import Progress
+from solver.services.books.context import Progress
 
 logger = logging.getLogger(__name__)
 

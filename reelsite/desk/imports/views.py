@@ -19,7 +19,6 @@ from reelsite.desk.imports.forms import KINDS, ReadingForm, UploadForm, near_nam
 from reelsite.desk.imports.progress import streamed
 from reelsite.desk.service_calls import actor
 from reelsite.sheets import uploads
-from reelsite.sheets.importing import Decisions, Outcome, Report
 from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Fault, Kind, SheetError, Table
@@ -27,6 +26,8 @@ from reelsite.sheets.reading.table import SeveralSheets
 from reelsite.sheets.writer import Cell, Listing
 from solver.models import Event
 from solver.roles import Role, requires
+from solver.services.books.batch import Decisions
+from solver.services.books.report import Outcome, Report
 from solver.services.common.errors import Refusal
 
 # The page shows this many of each kind of row; the report has them all.
@@ -90,8 +91,12 @@ def review(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = _Review(Intake(upload))
     form = ReadingForm(found.intake, found.table, found.sheets, request.POST or None)
     if form.is_valid():
+        names = found.intake.choices.get("names", []) if found.table else []
         form.save(found.intake)
-        return _confirm(request, upload) if "confirm" in request.POST else redirect("sheets:upload", pk)
+        reread = form.has_changed() or upload.choices.get("names", []) != names
+        return (
+            _confirm(request, upload, reread) if "confirm" in request.POST else redirect("sheets:upload", pk)
+        )
     found.compare()
     if "format" in request.GET:
         headers = ("row", "column", "id", "outcome", "detail")
@@ -105,13 +110,19 @@ def review(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
-def _confirm(request: HttpRequest, upload: Upload) -> HttpResponseBase:
+def _confirm(request: HttpRequest, upload: Upload, reread: bool) -> HttpResponseBase:
     given = request.POST
     each = {
         key.removeprefix("answer:"): given[key] for key in given if key.startswith("answer:") and given[key]
     }
-    decisions = Decisions(given.get("cuts", ""), given.get("conflicts", ""), each)
-    work = partial(uploads.confirm, upload, decisions, given.get("fingerprint") or "no preview")
+    for_all = {name: given.get(name, "") for name in ("cuts", "conflicts", "differences")}
+    cuts, conflicts = ("" if for_all[name] == "later" else for_all[name] for name in ("cuts", "conflicts"))
+    # An answer can lead to a question that the preview could not show. That one waits too.
+    each = {name: f"{answer},later" for name, answer in each.items()}
+    decisions = Decisions(cuts, conflicts, each, later="later" in for_all.values())
+    work = partial(
+        uploads.confirm, upload, decisions, given.get("fingerprint") or "no preview", reread=reread
+    )
     if request.headers.get("Accept") == "text/event-stream":
         return streamed(work)
     work(lambda done, total: None)
@@ -123,7 +134,7 @@ def _preview(intake: Intake, report: Report) -> dict[str, Any]:
     groups = {outcome: [change for change in plain if change.outcome is outcome] for outcome in Outcome}
     questions = {
         kind: [change for change in report.questions if change.question == kind]
-        for kind in ("cut", "conflict")
+        for kind in ("cut", "conflict", "difference")
     }
     return {
         "report": report,
@@ -133,6 +144,7 @@ def _preview(intake: Intake, report: Report) -> dict[str, Any]:
         ],
         "cuts": questions["cut"],
         "conflicts": questions["conflict"],
+        "differences": questions["difference"],
         "near_names": near_names(intake, report)[:_MOST_SHOWN],
     }
 

@@ -30,6 +30,15 @@ def fold(name: str) -> str:
     return name.casefold()
 
 
+def key_of(name: str) -> str:
+    return fold(tidy(name))
+
+
+def number_key(number: str) -> str:
+    """Line 000010, once Excel has had it, is line 10."""
+    return key_of(number).lstrip("0")
+
+
 def one_spelling(names: list[str]) -> list[str]:
     """Each name as it is most often spelled, whatever the order of the rows."""
     counts = Counter(names)

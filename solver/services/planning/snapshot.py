@@ -14,6 +14,7 @@ from solver.engine import dates
 from solver.engine import problem as engine
 from solver.engine.load import Load
 from solver.models import Assignment, RunSettings
+from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.engine_reel import engine_reel
 from solver.services.common.reservations import by_reel, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
@@ -78,8 +79,9 @@ def _waiting_subitems(cable_type: CableType) -> list[Subitem]:
         .select_related("destination", "subitem_class", "linkup")
         .order_by("pk")
     )
-    held = {row.linkup_id for row in rows if row.status == Subitem.Status.ON_HOLD and row.linkup_id}
-    return [row for row in rows if row.status == Subitem.Status.OPEN and row.linkup_id not in held]
+    stopped = {*subitems_in_doubt(), *(row.pk for row in rows if row.status == Subitem.Status.ON_HOLD)}
+    held = {row.linkup_id for row in rows if row.pk in stopped and row.linkup_id}
+    return [row for row in rows if row.pk not in stopped and row.linkup_id not in held]
 
 
 def _subitems(
@@ -135,10 +137,12 @@ def _free_reels(
 ) -> tuple[engine.Reel, ...]:
     reserved = by_reel(live().filter(reel__cable_type=cable_type))
     reels = cable_type.reels.filter(status=Reel.Status.AVAILABLE, received_at__lte=clock.now()).order_by("pk")
+    safe = safe_lengths()
     return tuple(
         engine_reel(reel, free)
         for reel in reels.select_related("plant")
-        if (free := free_length(reel.length, reserved.get(reel.pk, []), in_force.rules, largest_cut))
+        for length in [min(reel.length, safe.get(reel.pk, reel.length))]
+        if (free := free_length(length, reserved.get(reel.pk, []), in_force.rules, largest_cut))
     )
 
 

@@ -12,6 +12,7 @@ from inventory.models import CableType, Plant, Reel, Site
 from solver.engine.load import Load, ship_lengths
 from solver.engine.problem import Rules
 from solver.models import Assignment
+from solver.services.common.doubts import subitems_in_doubt
 from solver.services.common.reservations import by_reel, live
 from solver.services.common.settings_in_force import settings_for
 
@@ -54,7 +55,7 @@ def plan_cut(reel: Reel, reserved: Sequence[Assignment], rules: Rules, only: Col
 
 def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:
     """The cuts for those of the assignments that are reserved, by plant, cable type and location."""
-    wanted = wanted.filter(state=Assignment.State.RESERVED)
+    wanted = wanted.filter(state=Assignment.State.RESERVED).exclude(subitem__in=subitems_in_doubt())
     only, site = set(wanted.values_list("pk", flat=True)), Site.load()
     reserved = live().filter(reel__in=wanted.values("reel"))
     loads = by_reel(reserved.select_related("subitem__order", "subitem__destination", "linkup"))

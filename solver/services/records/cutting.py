@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -13,7 +14,7 @@ from inventory import clock
 from inventory.ledger import Posting
 from inventory.models import LedgerEntry, Plant, Reel
 from orders.models import Subitem
-from solver.models import Assignment, Cutting, Plan
+from solver.models import Assignment, Cutting, Movement, Plan
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History
 from solver.services.common.locks import locked, locked_many
@@ -28,6 +29,7 @@ from solver.services.common.reservations import (
 )
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
 from solver.services.common.validation import require_length, require_reason
+from solver.services.records import movements
 from solver.services.records.cut_sheets import PlannedCut, plan_cut
 from solver.services.records.stock import NewReel, receive_reels
 
@@ -52,7 +54,10 @@ def record_cuts(
     reason: str = "",
     as_of: datetime | None = None,
 ) -> Released:
-    """Record reserved pieces as cut: as planned, but for the real lengths in `shipped` and `left`."""
+    """Record reserved pieces as cut: as planned, but for the real lengths in `shipped` and `left`.
+
+    Only an import gives `as_of`: the time of the export that showed the cut.
+    """
     ids = {assignment.pk for assignment in assignments}
     chosen = Assignment.objects.filter(pk__in=ids).select_related("subitem")
     reels = locked_many(Reel.objects.filter(pk__in=chosen.values("reel")))
@@ -130,6 +135,7 @@ def _post_cut(
         left=cut.left,
     )
     cutting.entries.add(*posting.save_entries())
+    movements.note_cut(cutting, cut.shipped, found - before, in_erp=bool(as_of))
     history.add(
         Action.REEL_CUT,
         f"Reel {reel} cut, leaving {in_force.show(cut.left)}.",
@@ -145,8 +151,11 @@ def _post_cut(
 
 
 @transaction.atomic
-def undo_cut(cutting: Cutting, *, actor: User | None, reason: str) -> Released:
-    """Reverse a cut that was recorded by mistake. Its pieces are reserved again where they still can be."""
+def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int | None = None) -> Released:
+    """Reverse a cut that was recorded by mistake. Its pieces are reserved again where they still can be.
+
+    `length` is what is really on the reel. It is needed if the reel has been counted since the cut.
+    """
     require_reason(reason)
     reel = locked(cutting.reel, also=[cutting.cable_type_id])
     cutting.refresh_from_db()
@@ -155,15 +164,20 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str) -> Released:
         raise Conflict("This cut has already been undone.")
     if returned := [piece for piece in pieces if piece.state == State.RETURNED]:
         raise Refusal(f"{returned[0].subitem} has come back as a reel, so this cut did happen.")
-    entries = list(cutting.entries.order_by("change"))
     before = reel.length
-    require_length(before - sum(entry.change for entry in entries), f"Reel {reel}, uncut", least=0)
-    posting = Posting(actor, reason)
-    for entry in entries:
-        posting.add(reel, entry.kind, -entry.change, reverses=entry)
-    cutting.entries.add(*posting.save_entries())
-    cutting.undone_at = clock.now()
-    cutting.save(update_fields=["undone_at"])
+    uncut = before - sum(cutting.entries.values_list("change", flat=True))
+    if length is None and counted_since(cutting):
+        raise Conflict(
+            f"Reel {reel} has been counted since this cut, so the cut's length may be back on it already. "
+            f"Say what is on the reel: it has {before:,} here, and undoing alone would make it {uncut:,}."
+        )
+    require_length(uncut if length is None else length, f"Reel {reel}, uncut", least=0)
+    _reverse(cutting, reel, Posting(actor, reason))
+    movements.note_undo(cutting, before)
+    if length is not None and length != uncut:
+        counting = Posting(actor, reason)
+        counting.add(reel, Kind.ADJUSTED, length - uncut, note="Counted at the undo")
+        movements.note_corrections(counting.save_entries())
     cutting.assignments.update(state=State.RESERVED, cutting=None)
     with History(actor, reason) as history:
         summary = f"The cut of reel {reel} was undone."
@@ -176,6 +190,51 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str) -> Released:
         released += release(stranded_futures([reel.pk]), history, "its cut was undone")
         released += release_overflow(reel, history, f"reel {reel} is too short")
         return released
+
+
+def _reverse(cutting: Cutting, reel: Reel, posting: Posting) -> None:
+    for entry in cutting.entries.order_by("change"):
+        require_length(reel.length - entry.change, f"Reel {reel}, uncut", least=0)
+        posting.add(reel, entry.kind, -entry.change, reverses=entry)
+    cutting.entries.add(*posting.save_entries())
+    cutting.undone_at = clock.now()
+    cutting.save(update_fields=["undone_at"])
+
+
+@transaction.atomic
+def move_cut(cutting: Cutting, drop: LedgerEntry, *, actor: User | None, reason: str) -> Released:
+    """A cut of one piece that the ERP reported was not from this reel: it is the drop on another."""
+    assumed, reel = locked(cutting.reel), locked(drop.reel)
+    piece = cutting.assignments.select_related("subitem").get()
+    posted_at, before = cutting.movements.get(kind=Movement.Kind.CUT).in_order_export, assumed.length
+    cutting.movements.all().delete()  # the ERP never knew of it
+    _reverse(cutting, assumed, Posting(actor, reason))
+    left = max(0, min(reel.length, reel.length - drop.change - piece.length - piece.cut))
+    posting = Posting(actor, reason)
+    posting.add(reel, drop.kind, -drop.change, reverses=drop)
+    posting.save()
+    piece.reel, piece.plant_id = reel, reel.plant_id
+    piece.save(update_fields=["reel", "plant"])
+    cut_loss = max(0, min(piece.cut, reel.length - piece.length))
+    with History(actor, reason) as history:
+        summary = f"{piece.subitem} was cut from reel {reel}, not from reel {assumed}."
+        lengths: dict[str, Any] = {"before": {"length": before}, "after": {"length": assumed.length}}
+        history.add(Action.CUT_UNDONE, summary, reel=assumed, **lengths)
+        cut = _Measured({piece: piece.length}, cut_loss, 0, left)
+        _post_cut(reel, cut, settings_for(reel.cable_type), history, drop.effective_at)
+        posted = {"in_stock_export": drop.effective_at, "in_order_export": posted_at}
+        Movement.objects.filter(cutting=piece.cutting).update(**posted)
+        released = release(
+            stranded_futures([assumed.pk]), history, "the due piece beside it was cut elsewhere"
+        )
+        released += release_overflow(reel, history, f"reel {reel} is too short")
+        return released
+
+
+def counted_since(cutting: Cutting) -> bool:
+    """Whether staff, a later cut or an import has set the reel's length since."""
+    later = cutting.reel.ledger.filter(pk__gt=cutting.entries.latest("pk").pk, kind=Kind.ADJUSTED)
+    return later.filter(reverses=None, reversal=None).exists()
 
 
 def _lapsed(pieces: Sequence[Assignment], reel: Reel, cutting: Cutting) -> list[Assignment]:
@@ -214,6 +273,7 @@ def return_piece(
         raise Refusal(f"{subitem} shipped at {piece.ship_length:,}, so {length:,} cannot come back.")
     new = NewReel(number, subitem.cable_type, plant, length)
     [reel] = receive_reels([new], actor=actor, reason=f"Returned from {subitem}: {reason}")
+    movements.note_return(piece, reel, reopen)
     piece.state = State.RETURNED
     piece.save(update_fields=["state"])
     with History(actor, reason) as history:

@@ -76,10 +76,20 @@ def find_linkups(wanted: Iterable[tuple[int, str]]) -> dict[tuple[int, str], Lin
     found = {}
     for type_id, spelled in labels.items():
         known = by_name(Linkup.objects.filter(cable_type_id=type_id), "label", spelled.values())
+        known = {key: linkup for key, linkup in known.items() if not _end_if_finished(linkup)}
         fresh = [Linkup(cable_type_id=type_id, label=spelled[key]) for key in spelled if key not in known]
         for linkup in [*known.values(), *Linkup.objects.bulk_create(fresh, BATCH)]:
             found[type_id, linkup.label.lower()] = linkup
     return found
+
+
+def _end_if_finished(linkup: Linkup) -> bool:
+    """A label ends with its last member. The linkup then gives it up, so that it can start a new one."""
+    statuses = set(linkup.members.values_list("status", flat=True))
+    if ended := bool(statuses) and statuses <= {Subitem.Status.SHIPPED, Subitem.Status.CANCELLED}:
+        linkup.label, linkup.flag = f"{linkup.label[:70]} (ended, no. {linkup.pk})", ""
+        linkup.save(update_fields=["label", "flag"])
+    return ended
 
 
 def _validate(item: NewSubitem) -> None:

@@ -21,6 +21,7 @@ from solver.services.common.locks import lock_cable_types, locked, locked_many
 from solver.services.common.lookup import by_name
 from solver.services.common.reservations import Released, live, release, release_overflow
 from solver.services.common.validation import require_length, require_reason, require_text, require_unit
+from solver.services.records import movements
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,10 @@ def _adjust(
                 before={"length": before},
                 after={"length": reel.length},
             )
-        posting.save()
+        if as_of:
+            posting.save()
+        else:
+            movements.note_corrections(posting.save_entries())
         for reel in _reserved(changes):
             released += release_overflow(
                 reel, history, f"reel {reel} has only {show_length(reel.length, unit)}"
@@ -182,7 +186,7 @@ def transfer_reels(
     """Move reels between plants, which releases them. One that `locations` leaves out keeps its own."""
     require_reason(reason)
     reels, names = locked_many(plants), dict(Plant.objects.values_list("pk", "name"))
-    posting = Posting(actor, reason, as_of)
+    posting, origins = Posting(actor, reason, as_of), {reel: reel.plant_id for reel in reels}
     with History(actor, reason) as history:
         for reel in reels:
             plant, location = plants[reel], (locations or {}).get(reel, reel.location)
@@ -202,6 +206,8 @@ def transfer_reels(
             reel.location = location
         posting.save()
         save_many(reels, ["location"])
+        if not as_of:
+            movements.note_transfers(origins)
         return _release_all(reels, history, lambda reel: f"reel {reel} moved to {plants[reel]}")
 
 
@@ -239,38 +245,34 @@ def free_reels(reels: Iterable[Reel], *, actor: User | None, reason: str) -> Non
         _change(changes, history, Action.REEL_FREED, "taken off hold")
 
 
-@transaction.atomic
-def relocate_reels(locations: Mapping[Reel, str], *, actor: User | None, reason: str = "") -> None:
-    for location in locations.values():
-        require_text(location, Reel, "location")
-    with History(actor, reason) as history:
-        changes = {reel: {"location": locations[reel]} for reel in locked_many(locations)}
-        _change(changes, history, Action.REEL_CHANGED, "changed")
+def change_reel(reel: Reel, *, actor: User | None, reason: str = "", **values: Any) -> Released:
+    return change_reels({reel: values}, actor=actor, reason=reason)
 
 
 @transaction.atomic
-def change_reel(
-    reel: Reel, *, actor: User | None, reason: str = "", cable_type: CableType | None = None, **details: Any
+def change_reels(
+    changes: Mapping[Reel, Mapping[str, Any]], *, actor: User | None, reason: str = ""
 ) -> Released:
-    """Correct a reel's cable type, or any of `Reel.DETAILS`."""
-    reel = locked(reel, also=[cable_type.pk] if cable_type else [])
-    _require_details(details)
-    cause = f"reel {reel} was changed"
-    if cable_type and cable_type.pk != reel.cable_type_id:
-        details["cable_type"], cause = cable_type, f"reel {reel} holds {cable_type}"
-    with History(actor, reason) as history:
-        changed = _change({reel: details}, history, Action.REEL_CHANGED, "changed")
-        return (
-            release(live().filter(reel=reel), history, cause)
-            if changed & Reel.RESERVATION_FIELDS
-            else Released()
+    """Correct reels' `cable_type`, or any of `Reel.DETAILS`."""
+    reels = locked_many(
+        changes, [values["cable_type"].pk for values in changes.values() if "cable_type" in values]
+    )
+    for values in changes.values():
+        _require_details({name: value for name, value in values.items() if name != "cable_type"})
+    relied_on = [
+        reel
+        for reel in reels
+        if any(
+            getattr(reel, name) != changes[reel][name]
+            for name in Reel.RESERVATION_FIELDS & changes[reel].keys()
         )
+    ]
+    with History(actor, reason) as history:
+        _change({reel: changes[reel] for reel in reels}, history, Action.REEL_CHANGED, "changed")
+        return _release_all(relied_on, history, lambda reel: f"reel {reel} was changed")
 
 
-def _change(
-    changes: Mapping[Reel, Mapping[str, object]], history: History, action: str, what: str
-) -> set[str]:
-    """Save and record the changes, and give the names of the fields that differed."""
+def _change(changes: Mapping[Reel, Mapping[str, object]], history: History, action: str, what: str) -> None:
     changed = []
     fields: set[str] = set()
     for reel, values in changes.items():
@@ -280,7 +282,6 @@ def _change(
             fields.update(after)
             history.add(action, f"Reel {reel} {what}.", reel_id=reel.pk, before=before, after=after)
     save_many(changed, fields)
-    return fields
 
 
 def _release_all(reels: Sequence[Reel], history: History, cause: Callable[[Reel], str]) -> Released:

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import prefetch_related_objects
+from django.db.models import F, prefetch_related_objects
 
 from inventory.bulk import save_many
 from orders.models import Linkup, Subitem
@@ -15,7 +15,7 @@ from solver.models import Assignment
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, History, apply_changes, record
 from solver.services.common.locks import locked, locked_many
-from solver.services.common.reservations import Released, flag_linkups, live, release, stranded_futures
+from solver.services.common.reservations import Released, fits, flag_linkups, live, release, stranded_futures
 from solver.services.common.validation import require_length, require_reason
 from solver.services.records.ordering import find_linkups
 
@@ -36,7 +36,9 @@ def change_subitems(
     subitems = locked_many(changes, [v["cable_type"].pk for v in changes.values() if "cable_type" in v])
     prefetch_related_objects(subitems, "cable_type", "destination", "subitem_class", "linkup", "plant")
     wanted = {subitem: _linkup_after(subitem, changes[subitem]) for subitem in subitems}
-    linkups = find_linkups(key for key in wanted.values() if key[1])
+    stay = {key: it.linkup for it, key in wanted.items() if key == _linkup_after(it, {}) and it.linkup}
+    linkups = find_linkups(key for key in wanted.values() if key[1] and key not in stay)
+    linkups |= {(type_id, label.lower()): linkup for (type_id, label), linkup in stay.items()}
     changed, released = {}, Released()
     with History(actor, reason) as history:
         for subitem, (type_id, label) in wanted.items():
@@ -53,8 +55,25 @@ def change_subitems(
         for subitem, fields in changed.items():
             if subitem.status == Status.ON_HOLD and "linkup" in fields:
                 released += _release_with_linkup(subitem, history, f"{subitem} is on hold")
-            elif subitem.status == Status.RESERVED and fields & Subitem.RESERVATION_FIELDS:
+            elif subitem.status == Status.RESERVED and fields & Subitem.RESERVATION_FIELDS - {"length"}:
                 released += release(live().filter(subitem=subitem), history, f"{subitem} was changed")
+        released += _resize([subitem for subitem, fields in changed.items() if "length" in fields], history)
+    return released
+
+
+def _resize(subitems: Sequence[Subitem], history: History) -> Released:
+    """A reserved piece keeps its reel if its new length fits. Those that shrink make room first."""
+    released = Released()
+    pieces = live().filter(subitem__in=[it.pk for it in subitems if it.status == Status.RESERVED])
+    for pk in pieces.order_by(F("subitem__length") - F("length"), "pk").values_list("pk", flat=True):
+        if not (piece := live().filter(pk=pk).select_related("subitem", "reel").first()):
+            continue  # it went with its linkup
+        length = piece.subitem.length
+        piece.freight, piece.length, piece.ship_length = piece.freight * length / piece.length, length, length
+        if fits(piece.reel.length, [*live().filter(reel=piece.reel).exclude(pk=pk), piece]):
+            piece.save(update_fields=["freight", "length", "ship_length"])
+        else:
+            released += release([piece], history, f"{piece.subitem} no longer fits")
     return released
 
 

@@ -7,10 +7,11 @@ import openpyxl
 import pytest
 
 from inventory import clock
-from reelsite.sheets.importing import Batch, Decisions, apply
 from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Kind, Options, ReelRow, SheetError, SubitemRow, open_table, read
+from solver.services.books.batch import Batch, Decisions
+from solver.services.books.importing import apply
 from solver.services.reports.consistency import audit
 
 REELS = "reel,cable_type,plant,length\n"
@@ -60,9 +61,11 @@ def batch(*rows, **options):
     return Batch(Kind(kinds[type(rows[0]).__name__]), numbered, "test", **options)
 
 
-def imported(*rows, cuts="", conflicts="", each=None, **options):
+def imported(*rows, cuts="", conflicts="", each=None, later=False, **options):
     """Every import must leave the books in order."""
-    report = apply(batch(*rows, **options), actor=None, decisions=Decisions(cuts, conflicts, each or {}))
+    report = apply(
+        batch(*rows, **options), actor=None, decisions=Decisions(cuts, conflicts, each or {}, later)
+    )
     assert audit() == []
     return report
 

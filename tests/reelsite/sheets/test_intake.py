@@ -18,11 +18,11 @@ def test_the_first_import_proposes_the_files_unit(db, cell, chosen, unit, length
     assert (Site.load().unit, Reel.objects.get().length) == (unit, length)
 
 
-def test_a_file_imported_before_keeps_its_time_however_lately_it_was_saved(company):
+def test_a_file_imported_before_may_be_old_so_it_adds_no_cable_unasked(company):
     monday, tuesday = REELS + "R1,A,East,900\n", REELS + "R1,A,East,800\n"
-    for content in (monday, tuesday, monday):
+    for content in (monday, tuesday):
         intake(content).apply(None)
-    assert Reel.objects.get().length == 800
+    assert "may be an old one" in intake(monday).preview().unanswered[0].detail
     intake(monday, as_of=clock.now()).apply(None)
     assert Reel.objects.get().length == 900
 

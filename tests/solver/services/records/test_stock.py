@@ -97,7 +97,7 @@ def test_many_reels_take_no_more_queries_than_two(company, django_assert_max_num
     with django_assert_max_num_queries(30):
         stock.transfer_reels(dict.fromkeys(reels, company.west), **WHY)
         stock.hold_reels(reels, **WHY)
-        stock.relocate_reels(dict.fromkeys(reels, "Yard"), **WHY)
+        stock.change_reels({reel: {"location": "Yard"} for reel in reels}, **WHY)
     assert Reel.objects.filter(plant=company.west, status="on_hold", location="Yard").count() == 30
 
 

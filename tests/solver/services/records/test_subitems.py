@@ -45,14 +45,15 @@ def test_a_later_member_is_held_to_its_linkups_plant(company, linkup):
     assert company.approved().choice == {later.label: "R1"}
 
 
-def test_a_new_length_releases_and_a_new_date_does_not(linkup):
+def test_a_length_that_no_longer_fits_releases_and_other_changes_do_not(linkup):
     first = linkup[0]
     assert not subitems.change_subitem(first, want_date=first.want_date + timedelta(1), forced=True, **WHY)
     assert statuses(linkup) == ["reserved", "reserved"]
-    assert len(subitems.change_subitem(first, length=950, **WHY).subitems) == 2
+    assert not subitems.change_subitem(first, length=950, **WHY)
+    assert len(subitems.change_subitem(first, length=9500, **WHY).subitems) == 2
     assert statuses(linkup) == ["open", "open"]
     event = first.events.filter(action="subitem_changed").latest("pk")
-    assert (event.before, event.after) == ({"length": 900}, {"length": 950})
+    assert (event.before, event.after) == ({"length": 950}, {"length": 9500})
 
 
 def test_a_change_of_type_moves_a_member_to_that_types_linkup(linkup):

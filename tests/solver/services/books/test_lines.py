@@ -4,7 +4,7 @@ import pytest
 
 from inventory import clock
 from orders.models import Order, Subitem, SubitemClass
-from reelsite.sheets.importing import Undecided
+from solver.services.books.batch import Undecided
 from solver.services.common.reservations import live
 from solver.services.records import subitems
 from solver.services.records.cutting import record_cuts, return_piece
@@ -55,10 +55,20 @@ def test_a_blank_clears_and_a_missing_column_does_not(company):
 
 
 @pytest.mark.parametrize("status", [None, "open", "on_hold", "cancelled"])
-def test_a_shipped_subitem_is_never_reopened_or_changed(reserved, status):
+def test_a_shipped_subitem_is_never_reopened(reserved, status):
     record_cuts(live(), actor=None)
-    assert imported(subitem_row(length=900, status=status)).counts["left_alone"] == 1
-    assert (fresh(reserved).status, fresh(reserved).length) == ("shipped", 1000)
+    assert imported(subitem_row(status=status)).counts["left_alone"] == 1
+    assert statuses() == ["shipped"]
+
+
+@pytest.mark.parametrize(("answer", "after"), [("unbooked", ["shipped"]), ("booked", ["shipped", "open"])])
+def test_another_length_on_a_line_that_is_cut_is_a_question(reserved, answer, after):
+    record_cuts(live(), actor=None)
+    with pytest.raises(Undecided):
+        imported(subitem_row(length=900), cuts="record", conflicts="apply")
+    imported(subitem_row(length=900), each={"SO1/1": answer})
+    imported(subitem_row(length=900))
+    assert (statuses(), fresh(reserved).length) == (after, 1000)
 
 
 def test_what_staff_did_after_the_export_stands(company):
@@ -83,15 +93,21 @@ def test_a_status_holds_cancels_and_reopens(company):
 
 
 @pytest.mark.parametrize(
-    ("change", "after"),
-    [({"length": 900}, "open"), ({"status": "cancelled"}, "cancelled"), ({"forced": True}, "reserved")],
+    ("change", "after"), [({"length": 2500}, "open"), ({"status": "cancelled"}, "cancelled")]
 )
-def test_a_change_to_a_reserved_subitem_is_a_conflict(reserved, change, after):
+def test_a_change_that_releases_a_subitem_is_a_conflict(reserved, change, after):
     assert imported(subitem_row(status="open")).counts["unchanged"] == 1
     with pytest.raises(Undecided):
         imported(subitem_row(**change))
     imported(subitem_row(**change), conflicts="apply")
     assert statuses() == [after]
+
+
+@pytest.mark.parametrize("change", [{"length": 900}, {"length": 2400}, {"forced": True}])
+def test_a_change_that_keeps_the_reel_is_no_question_but_can_be_skipped(reserved, change):
+    assert imported(subitem_row(**change), conflicts="skip").counts["left_alone"] == 1
+    assert imported(subitem_row(**change)).counts["changed"] == 1
+    assert live().get().length == change.get("length", 1000)
 
 
 def test_a_held_member_of_a_reserved_linkup_is_a_conflict(company):
@@ -145,11 +161,15 @@ def test_an_older_file_does_not_cancel_pieces_ordered_since(company):
 @pytest.mark.parametrize(("first", "then"), [("", ""), ("", "1"), ("1", ""), ("000010", "10")])
 def test_a_line_that_comes_or_goes_does_not_order_twice(company, first, then):
     imported(subitem_row(line=first))
-    assert imported(subitem_row(line=then, cable_type="pulp-600")).counts["unchanged"] == 1
+    imported(subitem_row(line=then, cable_type="pulp-600"))
+    assert statuses() == ["open"]
 
 
-def test_a_new_date_without_a_line_is_added_with_a_warning(company):
+@pytest.mark.parametrize(("answer", "days"), [("same", [25]), ("new", [18, 25])])
+def test_a_new_date_without_a_line_is_a_question(company, answer, days):
     imported(subitem_row(line="", want_date=date(2027, 1, 18)))
-    report = imported(subitem_row(line="", want_date=date(2027, 1, 25)))
-    assert report.counts["added"] == 1
-    assert "replaces SO1/PULP-600 1000 2027-01-18" in report.notes[-1]
+    later = subitem_row(line="", want_date=date(2027, 1, 25))
+    with pytest.raises(Undecided):
+        imported(later)
+    imported(later, each={"SO1": answer})
+    assert [item.want_date.day for item in Subitem.objects.order_by("pk")] == days

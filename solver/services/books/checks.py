@@ -8,14 +8,16 @@ from datetime import datetime
 from typing import Any
 
 from inventory import clock
-from reelsite.sheets.importing.names import key_of
-from reelsite.sheets.importing.report import moment
-from reelsite.sheets.reading import Fault, Kind, limits
-from reelsite.sheets.reading.faults import quoted
-from reelsite.sheets.reading.rates import MAX_RATE
 from solver.engine.problem import MAX_LENGTH
+from solver.services.books.faults import Fault, SheetError, quoted
+from solver.services.books.names import key_of
+from solver.services.books.report import moment
+from solver.services.books.rows import Kind
 from solver.services.common.errors import Refusal
+from solver.services.records.ordering import MAX_PIECES
 
+_METRES_A_FOOT = 0.3048
+_LARGEST_RATE = 99_999
 _NAMES = ("reel", "cable_type", "plant", "location", "order", "destination", "class_name", "linkup")
 _LONGEST = {**dict.fromkeys(_NAMES, 100), "line": 150, "customer": 200, "reason": 200}
 _REQUIRED = {
@@ -26,8 +28,8 @@ _REQUIRED = {
 }
 _RANGES: dict[Kind, dict[str, tuple[int, int]]] = {
     Kind.REELS: {"length": (0, MAX_LENGTH)},
-    Kind.ORDERS: {"length": (1, MAX_LENGTH), "piece": (1, limits.MAX_PIECES)},
-    Kind.RATES: {"rate": (0, MAX_RATE - 1), "transit_days": (0, 365)},
+    Kind.ORDERS: {"length": (1, MAX_LENGTH), "piece": (1, MAX_PIECES)},
+    Kind.RATES: {"rate": (0, _LARGEST_RATE), "transit_days": (0, 365)},
     Kind.SHUTDOWNS: {},
 }
 _UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -72,7 +74,7 @@ def row_key(kind: Kind, row: Any) -> str:
     """What a row is known by."""
     match kind:
         case Kind.REELS:
-            return key_of(row.reel)
+            return f"{key_of(row.reel)}\t{key_of(row.plant)}"
         case Kind.ORDERS:
             return f"{key_of(row.order)}\t{key_of(row.known_line)}\t{row.piece}"
         case Kind.RATES:
@@ -85,3 +87,14 @@ def _repeats(kind: Kind, rows: Sequence[Any]) -> Iterator[Fault]:
     for row in rows:
         if (earlier := first.setdefault(row_key(kind, row), row)) is not row:
             yield Fault(f"This is there twice: it is also in row {earlier.row}.", row.row, _REQUIRED[kind][0])
+
+
+def check_unit(pairs: Sequence[tuple[int, int]], unit: str) -> None:
+    """Each pair is a reel's length as given and as stored. Most at the ratio of the units is no chance."""
+    other, scale = ("m", _METRES_A_FOOT) if unit == "ft" else ("ft", 1 / _METRES_A_FOOT)
+    converted = sum(given > 10 and abs(given - stored * scale) <= 4 for given, stored in pairs)
+    if converted >= 3 and 2 * converted > len(pairs):
+        message = (
+            f"The file states no unit, and its lengths look like the known reels' in {other}, not {unit}."
+        )
+        raise SheetError.of(f"{message} Put the unit in the header.", setting="unit")

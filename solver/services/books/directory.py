@@ -1,4 +1,4 @@
-"""From the names and ids in rows to what is stored."""
+"""Finds the stored plants, cable types, reels and orders that rows name."""
 
 from __future__ import annotations
 
@@ -7,18 +7,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import IntegrityError, transaction
 from django.db.models import Model, QuerySet
 
 from inventory.models import CableType, Plant
 from orders.models import Destination, SubitemClass
-from reelsite.sheets.importing.report import Change, NewName
-from reelsite.sheets.reading import Fault, SheetError
-from reelsite.sheets.reading.cells import fold, tidy
-from reelsite.sheets.reading.names import closest
 from solver.engine.problem import STANDARD
-from solver.services.common.errors import Conflict
+from solver.services.books.faults import Fault, SheetError
+from solver.services.books.names import closest, key_of, tidy
+from solver.services.books.report import Change, NewName
 from solver.services.common.settings_in_force import settings_for
+from solver.services.setup import master_data
 
 _MODELS: dict[str, Any] = {
     "plant": Plant,
@@ -30,10 +28,6 @@ _MODELS: dict[str, Any] = {
 _MOST_COMPARED = 300
 
 
-def key_of(name: str) -> str:
-    return fold(tidy(name))
-
-
 class Directory:
     """Plants, cable types, destinations and classes. An unknown name gives a row that is not yet saved."""
 
@@ -43,6 +37,17 @@ class Directory:
         }
         self._by_id = {(field, row.pk): row for field, rows in self._known.items() for row in rows.values()}
         self._found: dict[tuple[str, str], Any] = {}
+
+    def value(self, field: str, given: Any) -> Any:
+        """What a row's value stands for: a stored row if the field is a name, and otherwise itself."""
+        field = "class_name" if field == "subitem_class" else field
+        return self.find(field, given) if field in _MODELS else given
+
+    def attach(self, stored: Model) -> None:
+        """Fill in a reel's or a subitem's named rows, which would each cost a query."""
+        for field in ("plant", "cable_type", "destination", "subitem_class"):
+            if pk := getattr(stored, f"{field}_id", None):
+                setattr(stored, field, self.stored("class_name" if field == "subitem_class" else field, pk))
 
     def stored(self, field: str, pk: int | None) -> Any:
         if pk and (field, pk) not in self._by_id:
@@ -71,7 +76,14 @@ class Directory:
             if field == "class_name":
                 standard = settings_for(CableType()).standard
                 row.tolerance, row.cut_allowance = standard.tolerance, standard.cut_allowance
-            save_as(row, actor)
+            master_data.save(row, actor=actor)
+
+    def describe_cable_types(self, rows: Iterable[Any], actor: User | None) -> None:
+        """A type takes the first description that a file gives it. One that staff have written stays."""
+        described = {row.cable_type: text for row in rows if (text := getattr(row, "cable_description", ""))}
+        for name, text in described.items():
+            if (cable_type := self.find("cable_type", name)).pk and not cable_type.description:
+                master_data.save(cable_type, {"description": tidy(text)[:200]}, actor=actor)
 
     def _needed(self, uses: Counter[int]) -> Iterator[tuple[str, Any]]:
         for field, known in self._known.items():
@@ -82,16 +94,6 @@ def _uses(changes: Sequence[Change]) -> Counter[int]:
     """By `id`, since a row that is not saved cannot be hashed."""
     values = (value for change in changes for value in change.values.values())
     return Counter(id(value) for value in values if isinstance(value, Model))
-
-
-def save_as(row: Model, actor: User | None) -> None:
-    """Master data keeps its own history, which names whoever is given here."""
-    row._history_user = actor  # type: ignore[attr-defined]
-    try:
-        with transaction.atomic():
-            row.save()
-    except IntegrityError as error:
-        raise Conflict(f"Someone has just added {row}. Import again.") from error
 
 
 def ids_by_number(stored: QuerySet[Any], rows: Iterable[Any], field: str) -> Mapping[str, int]:

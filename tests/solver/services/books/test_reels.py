@@ -4,9 +4,10 @@ import pytest
 
 from inventory import clock
 from inventory.models import CableType, LedgerEntry, Plant, Reel, Site
-from reelsite.sheets.importing import Decisions, Undecided, apply, preview
 from reelsite.sheets.reading import SheetError
 from solver.models import Cutting, Event
+from solver.services.books.batch import Decisions, Undecided
+from solver.services.books.importing import apply, preview
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.reservations import live
 from solver.services.records import stock
@@ -62,8 +63,9 @@ def test_the_same_rows_twice_change_nothing(company):
 
 def test_every_field_can_change_and_a_length_is_an_adjustment(company):
     reel = company.reel(900, location="Bay 1")
+    imported(reel_row("R1", 900, cable_type="NEW"))
     row = reel_row("r1", 850, "West", "NEW", status="on_hold", location="Bay 2")
-    assert "Length from 900 ft to 850 ft." in imported(row).changes[0].detail
+    assert "Length from 900 ft to 850 ft." in imported(row, reel_row("R2", 5)).changes[0].detail
     now = fresh(reel)
     assert (now.plant.name, now.cable_type.name, now.status, now.location) == (
         "West",
@@ -120,7 +122,6 @@ def test_another_unit_or_a_future_time_is_refused(company, options):
         pytest.param(2350, 1344, id="it was also found short"),
         pytest.param(1394, 1394, id="the ERP booked the cut first"),
         pytest.param(1400, 1394, id="booked without the cut loss"),
-        pytest.param(1300, 1300, id="booked with more lost"),
     ],
 )
 def test_an_export_from_before_a_recorded_cut_neither_restores_nor_repeats_it(reserved, in_file, today):
@@ -133,9 +134,11 @@ def test_an_export_from_before_a_recorded_cut_neither_restores_nor_repeats_it(re
 
 def test_a_new_export_that_lags_behind_a_cut_does_not_restore_it(reserved):
     cut()
-    assert "does not yet show a cut" in imported(reel_row("R1", 2400)).changes[0].detail
+    assert "does not yet show" in imported(reel_row("R1", 2400)).changes[0].detail
     assert fresh(reserved[0]).length == 1394
-    imported(reel_row("R1", 1420))
+    with pytest.raises(Undecided):
+        imported(reel_row("R1", 1420))
+    imported(reel_row("R1", 1420), each={"R1": "file"})
     assert fresh(reserved[0]).length == 1420
 
 
@@ -182,8 +185,8 @@ def test_a_drop_on_a_reserved_reel_is_offered_as_the_cut_and_deducted_once(reser
         imported(reel_row("R1", left), conflicts="apply")
     assert "matches the cut of SO1/1" in raised.value.questions[0].detail
     assert imported(reel_row("R1", left), cuts="record").counts["cut_recorded"] == 1
-    assert imported(reel_row("R1", left)).counts["unchanged"] == 1
-    assert (fresh(reel).length, fresh(subitem).status) == (left, "shipped")
+    assert imported(reel_row("R1", left)).counts["changed"] == 0
+    assert (fresh(reel).length, fresh(subitem).status) == (min(left, 1394), "shipped")
     assert ledger(reel).count(("shipped", -1000)) == 1
 
 
@@ -218,27 +221,33 @@ def test_a_drop_from_before_the_approval_is_no_cut(company):
     company.reel(2400), company.subitem(1000)
     exported = clock.now()
     company.approved()
-    assert preview(batch(reel_row("R1", 1394), as_of=exported)).changes[0].question == "conflict"
+    imported(reel_row("R1", 1394), as_of=exported, cuts="record")
+    assert (Reel.objects.get().length, live().count()) == (1394, 1)
 
 
 @pytest.mark.parametrize(
-    ("row", "after"),
+    "row",
     [
-        (reel_row("R1", 2390), "reserved"),
-        (reel_row("R1", 2400, location="Bay 9"), "reserved"),
-        (reel_row("R1", 2400, "West"), "open"),
-        (reel_row("R1", 2400, status="on_hold"), "open"),
-        (reel_row("R1", 2400, cable_type="OTHER"), "open"),
+        reel_row("R1", 2400, "West"),
+        reel_row("R1", 2400, status="on_hold"),
+        reel_row("R1", 2400, cable_type="OTHER"),
     ],
 )
-def test_any_other_change_to_a_reserved_reel_is_a_conflict(reserved, row, after):
+def test_a_change_that_releases_a_reel_is_a_conflict(reserved, row):
     with pytest.raises(Undecided) as raised:
         imported(row, reel_row("R2", 500), cuts="record")
-    assert ("keeps" if after == "reserved" else "releases") in raised.value.questions[0].detail
+    assert "releases" in raised.value.questions[0].detail
     assert imported(row, conflicts="skip").counts["left_alone"] == 1
     assert (Reel.objects.count(), CableType.objects.count(), live().count()) == (1, 1, 1)
     imported(row, conflicts="apply")
-    assert fresh(reserved[1]).status == after
+    assert fresh(reserved[1]).status == "open"
+
+
+@pytest.mark.parametrize("row", [reel_row("R1", 2390), reel_row("R1", 2400, location="Bay 9")])
+def test_a_change_that_the_reservations_survive_is_no_question(reserved, row):
+    assert imported(row, conflicts="skip").counts["left_alone"] == 1
+    assert imported(row).counts["changed"] == 1
+    assert fresh(reserved[1]).status == "reserved"
 
 
 def test_an_approval_after_the_preview_stops_the_import(company):
@@ -256,21 +265,24 @@ def test_missing_reels_are_emptied_only_by_a_full_count(company):
     received_since = company.reel(700)
     imported(reel_row("R1", 900), as_of=counted)
     assert fresh(missing).length == 800
-    report = imported(reel_row("R1", 900), as_of=counted, full_count=True)
+    with pytest.raises(Undecided, match="West"):
+        imported(reel_row("R1", 900), as_of=counted, complete=True)
+    imported(reel_row("R1", 900), as_of=counted, complete=True, each={"West": "empty"})
     assert (fresh(missing).length, fresh(received_since).length) == (0, 700)
-    assert report.notes == ["The count has no reel at West, so all there are emptied: 1."]
 
 
-def test_a_reserved_reel_missing_from_a_full_count_may_have_been_cut_to_its_end(company):
+def test_a_reserved_reel_missing_from_a_full_count_is_not_found_and_never_cut(company):
     _, subitem = company.reel(1005), company.subitem(1000)
     company.approved()
-    imported(reel_row("R2", 900), full_count=True, cuts="record")
-    assert fresh(subitem).status == "shipped"
+    with pytest.raises(Undecided):
+        imported(reel_row("R2", 900), complete=True, cuts="record")
+    imported(reel_row("R2", 900), complete=True, cuts="record", conflicts="apply")
+    assert fresh(subitem).status == "open"
 
 
 def test_an_older_file_does_not_bring_back_what_a_full_count_lacks(company):
     earlier = clock.now()
-    imported(reel_row("R1", 900), full_count=True)
+    imported(reel_row("R1", 900), complete=True)
     assert imported(reel_row("R2", 900), as_of=earlier).counts["left_alone"] == 1
 
 
@@ -278,5 +290,6 @@ def test_queries_do_not_grow_with_the_rows(company, django_assert_max_num_querie
     rows = [reel_row(f"R{number}", 900) for number in range(300)]
     apply(batch(*rows), actor=None)
     changed = [row._replace(length=800, plant="West", location="Bay", status="on_hold") for row in rows]
+    changed[0] = changed[0]._replace(plant="East")
     with django_assert_max_num_queries(150):
         assert apply(batch(*changed), actor=None).counts["changed"] == 300

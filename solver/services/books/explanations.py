@@ -1,0 +1,96 @@
+"""Finds which movements, or which reserved pieces, add up to a change in the ERP's length of a reel."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import islice, product
+from typing import NamedTuple
+
+from solver.models import Assignment, Movement
+
+_ROUNDING = 1  # a length may have been converted from the other unit
+_MOST_SUBSETS = 4_000
+
+
+class Booking(NamedTuple):
+    """What some movements would change a reel by in an ERP, for each way of booking a cut."""
+
+    in_full: int = 0
+    ordered: int = 0
+    shipped: int = 0
+    with_cut_loss: int = 0
+    least: int = 0
+    most: int = 0
+
+    @classmethod
+    def of(cls, movement: Movement) -> Booking:
+        change, ordered, real = movement.change, -movement.ordered_length, -movement.real_length
+        if not movement.subitem_id:
+            ordered = real = change
+        ways = change, ordered, real, real - movement.cut_loss
+        return cls(*ways, min(ways) - _ROUNDING, max(ways) + _ROUNDING)
+
+    def plus(self, other: Booking) -> Booking:
+        return Booking(*map(int.__add__, self, other))
+
+
+def subsets(movements: Sequence[Movement]) -> Iterator[tuple[tuple[Movement, ...], Booking]]:
+    """The likeliest first: an ERP mostly books in the order that things happened. Never an undo alone."""
+    moving = [(movement, Booking.of(movement)) for movement in movements if movement.change]
+    total = Booking()
+    yield (), total
+    for count, (_, booking) in enumerate(moving, 1):
+        total = total.plus(booking)
+        yield tuple(movement for movement, _ in moving[:count]), total
+    waiting = {movement.pk for movement in movements}
+    found: dict[Booking, tuple[Movement, ...]] = {Booking(): ()}
+    for movement, booking in moving:
+        for before, some in list(found.items()):
+            if movement.reverses_id in waiting and all(it.pk != movement.reverses_id for it in some):
+                continue
+            if (total := before.plus(booking)) not in found and len(found) < _MOST_SUBSETS:
+                found[total] = (*some, movement)
+                yield found[total], total
+
+
+def booked(movements: Sequence[Movement], change: int) -> tuple[Movement, ...] | None:
+    """The movements that explain the change, if any do. An exact sum beats a near one."""
+    near = None
+    for some, booking in subsets(movements):
+        if change in booking[:4]:
+            return some
+        if near is None and booking.least <= change <= booking.most:
+            near = some
+    return near
+
+
+def piece_sets(pieces: Sequence[Assignment]) -> Iterator[tuple[list[Assignment], int, int]]:
+    """Each set that could have been cut, with the least and the most that it would take off the reel.
+
+    The pieces of one order line are alike, so only their number matters.
+    """
+    lines = defaultdict(list)
+    for piece in pieces:
+        lines[piece.subitem.order_id, piece.subitem.line, piece.length].append(piece)
+    counts = product(*(range(len(alike) + 1) for alike in lines.values()))
+    for taken in islice(counts, 1, _MOST_SUBSETS):
+        some = [piece for alike, count in zip(lines.values(), taken, strict=True) for piece in alike[:count]]
+        yield some, *taken_by(some)
+
+
+def taken_by(pieces: Sequence[Assignment]) -> tuple[int, int]:
+    least = sum(piece.length for piece in pieces)
+    return least - _ROUNDING, least + sum(piece.tolerance + piece.cut for piece in pieces) + _ROUNDING
+
+
+def without_unsent_mistakes(movements: Sequence[Movement], as_of: datetime) -> list[Movement]:
+    """Less each movement undone by then, with its undo, unless a batch took it to the ERP in between."""
+    by_id = {movement.pk: movement for movement in movements}
+    unsent = set()
+    for undo in movements:
+        first = by_id.get(undo.reverses_id or 0)
+        if first and undo.at <= as_of and first.batch_id in (None, undo.batch_id):
+            unsent |= {first.pk, undo.pk}
+    return [movement for movement in movements if movement.pk not in unsent]

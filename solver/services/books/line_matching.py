@@ -1,0 +1,183 @@
+"""Finds the stored line that each line of an order speaks of: by what it orders, before its number."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from orders.models import Subitem
+from solver.services.books.context import Asker
+from solver.services.books.faults import listed
+from solver.services.books.line_books import LineBook, ListedLine, line_book
+from solver.services.books.names import number_key
+from solver.services.books.report import Question
+
+# What stands for the line number where a file has none: see `SubitemRow.known_line`.
+_MADE_UP_LINE = re.compile(r".+ \d+( \d{4}-\d\d-\d\d)?")
+_Test = Callable[[ListedLine, LineBook], bool]
+
+
+@dataclass
+class LinePairs:
+    pairs: dict[ListedLine, LineBook]
+    unlisted: list[LineBook]
+
+
+def match_lines(lines: Sequence[ListedLine], books: list[LineBook], name: str, asker: Asker) -> LinePairs:
+    complete = asker.context.batch.complete
+    if books and not any(book.said.pk for book in books):
+        books = _regrouped(lines, books, asker)
+
+    def moved(line: ListedLine, book: LineBook) -> bool:
+        return (
+            book.is_live and _alike(line, book) and (complete or _same_date(line, book) or _loose(line, book))
+        )
+
+    found = _paired(
+        lines,
+        books,
+        lambda line, book: _same_number(line, book) and _alike(line, book) and _both_or_neither(line, book),
+        lambda line, book: moved(line, book) and _same_date(line, book),
+        moved,
+        _may_keep_its_number,
+        lambda line, book: _may_replace(line, book) and (not complete or not book.said.pk or bool(book.cuts)),
+    )
+    if doubts := [(line, book) for line, book in found.pairs.items() if _in_doubt(line, book, complete)]:
+        pairs = listed(f"line {line.number} may be line {book.number}" for line, book in doubts)
+        question = Question(
+            "difference",
+            name,
+            f"The order's lines read two ways: in the file, {pairs} as stored here, or be another line.",
+            {"same": "They are the same lines", "new": "Go by the line numbers"},
+            subitems=[item.pk for _, book in doubts for item in book.waiting],
+        )
+        if asker.ask(question) == "new":
+            sure = {line: book for line, book in found.pairs.items() if (line, book) not in doubts}
+            tests = (lambda line, book: sure.get(line) is book), _may_keep_its_number
+            found = _paired(lines, books, *tests)
+    if complete:
+        _tell_twins_apart(found, name, asker)
+    return found
+
+
+def _paired(lines: Sequence[ListedLine], books: Sequence[LineBook], *tests: _Test) -> LinePairs:
+    """The first test pairs all that it can, then the next. Nearly every line is paired by the first."""
+    by_number = defaultdict(list)
+    for book in books:
+        by_number[number_key(book.number)].append(book)
+    free, pairs = dict.fromkeys(books), {}
+    for test in tests:
+        for line in (line for line in lines if line not in pairs):
+            rivals = by_number[number_key(line.number)] if test is tests[0] and len(tests) > 2 else free
+            if match := next((book for book in rivals if book in free and test(line, book)), None):
+                pairs[line] = match
+                del free[match]
+    return LinePairs(pairs, list(free))
+
+
+def _same_number(line: ListedLine, book: LineBook) -> bool:
+    return number_key(line.number) == number_key(book.number)
+
+
+def _alike(line: ListedLine, book: LineBook) -> bool:
+    if not line.rows[0].length:  # a finished row may not say what was ordered
+        return _same_number(line, book)
+    return bool(line.cables & book.cables)
+
+
+def _same_date(line: ListedLine, book: LineBook) -> bool:
+    return not line.dates or bool(line.dates & book.dates)
+
+
+def _both_or_neither(line: ListedLine, book: LineBook) -> bool:
+    """An open row is first offered to the open lines, of which one may have moved up to this number."""
+    return book.is_live or not line.open_rows
+
+
+def _loose(line: ListedLine, book: LineBook) -> bool:
+    """Whether the numbers tell nothing, since one side has none, or the ERP has never given its own."""
+    return not (line.rows[0].line and book.said.pk) or bool(_MADE_UP_LINE.fullmatch(book.number))
+
+
+def _may_keep_its_number(line: ListedLine, book: LineBook) -> bool:
+    """A line that has shipped and closed has no claim on its number, if other cable now has it."""
+    shipped = any(item.status == Subitem.Status.SHIPPED for item in book.items)
+    return _same_number(line, book) and (
+        book.is_live or not shipped or not line.open_rows or _alike(line, book)
+    )
+
+
+def _may_replace(line: ListedLine, book: LineBook) -> bool:
+    """With no numbers to go by, a changed length looks like a new line."""
+    if not (line.open_rows and book.is_live and _loose(line, book)):
+        return False
+    near = (
+        kind == known and (10 * abs(int(length) - int(was)) <= int(was) or bool(book.said.pk))
+        for kind, length in line.cables
+        for known, was in book.cables
+    )
+    return any(near) and (not book.said.pk or _same_date(line, book))
+
+
+def _in_doubt(line: ListedLine, book: LineBook, complete: bool) -> bool:
+    if _same_number(line, book):
+        return False
+    if not _alike(line, book):
+        return True
+    if not _same_date(line, book):
+        return not complete or bool(book.cuts)
+    # A few rows may add a line that is just like one which they leave out.
+    return not complete and bool(line.rows[0].line) and not _MADE_UP_LINE.fullmatch(book.number)
+
+
+def _tell_twins_apart(found: LinePairs, name: str, asker: Asker) -> None:
+    """Of two like lines, one is cut here and the file has only one. Its number may have been the other's."""
+    for line, book in found.pairs.items():
+        if not (book.cuts and line.open_rows and len(line.open_rows) >= book.said.quantity):
+            continue
+        twins = (it for it in found.unlisted if it.said.pk and it.waiting and not it.cuts)
+        if twin := next((it for it in twins if _alike(line, it) and _same_date(line, it)), None):
+            evidence = (
+                f"Lines {book.number} and {twin.number} are alike, and only line {book.number} has been cut "
+                f"here. The file has one such line, numbered {line.number}."
+            )
+            answers = {
+                "uncut": f"It is line {twin.number}: the cut line has been booked and closed",
+                "cut": f"It is line {book.number}: line {twin.number} is cancelled",
+            }
+            waiting = [item.pk for item in (*book.waiting, *twin.waiting)]
+            if asker.ask(Question("difference", name, evidence, answers, subitems=waiting)) == "uncut":
+                found.pairs[line], found.unlisted[found.unlisted.index(twin)] = twin, book
+
+
+def _regrouped(lines: Sequence[ListedLine], books: list[LineBook], asker: Asker) -> list[LineBook]:
+    """An order that was entered here first: its pieces go to the ERP's lines, however it has grouped them."""
+    movements = sorted((movement for book in books for movement in book.unposted), key=lambda it: it.pk)
+    room = {line: len(line.open_rows or line.rows) for line in lines}
+    groups: dict[ListedLine, list[Subitem]] = defaultdict(list)
+    homes = {
+        book: next((it for it in lines if _same_number(it, book) and _alike(it, book)), None)
+        for book in books
+    }
+    claimed = set(homes.values())
+    untouched = []
+    for book in sorted(books, key=lambda book: homes[book] is None):
+        home = homes[book]
+        others = [line for line in lines if line not in claimed and room[line] and _alike(line, book)]
+        if not (places := [home, *others] if home else others):
+            untouched.append(book)
+            continue
+        for item in sorted(book.items, key=lambda item: item.status == Subitem.Status.CANCELLED):
+            place = next((line for line in places if room[line]), places[0])
+            room[place] = max(0, room[place] - 1)
+            groups[place].append(item)
+    spelling = {home: book.number for book, home in homes.items()}
+    return [
+        *(
+            line_book(asker.context, items, spelling.get(line, line.number), movements)
+            for line, items in groups.items()
+        ),
+        *untouched,
+    ]

@@ -1,0 +1,85 @@
+"""Loads the three values of each reel: ours, what the ERP last said, and what is unposted."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import Q
+
+from inventory.models import Reel
+from solver.models import Assignment, ErpReel, Movement
+from solver.services.books.context import LONGEST_LAG, Context
+from solver.services.books.names import key_of
+from solver.services.common.lookup import chunks
+from solver.services.common.reservations import by_reel, live
+
+
+@dataclass(slots=True, eq=False)
+class ReelBook:
+    reel: Reel
+    said: ErpReel  # not yet saved if no export has listed the reel; it is then as first entered here
+    unposted: Sequence[Movement]
+    reserved: Sequence[Assignment]
+
+    @property
+    def subject(self) -> str:
+        return key_of(self.said.number or self.reel.number)
+
+    @property
+    def lost(self) -> bool:
+        return bool(self.said.not_found) and not self.reel.length
+
+    @property
+    def length(self) -> int:
+        """Ours, or what it was when a full count did not find it."""
+        return self.said.not_found if self.lost else self.reel.length
+
+    def has(self, field: str, name: str) -> bool:
+        """Whether this is its plant or its cable type, in either set of books."""
+        return key_of(name) in (key_of(getattr(self.reel, field).name), self.last_said(field))
+
+    def last_said(self, field: str) -> str:
+        if field not in self.said.fields:
+            left = next((it.from_plant for it in self.unposted if it.from_plant_id), None)
+            return key_of(str(left if left and field == "plant" else getattr(self.reel, field)))
+        return self.said.fields[field]
+
+
+class ReelBooks:
+    """Each reel's book is loaded once, so that all who look at it share it."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._books: dict[int, ReelBook] = {}
+        self.reserved = by_reel(live().select_related("subitem").order_by("pk"))
+
+    def load(self, ids: Iterable[int]) -> list[ReelBook]:
+        ids = list(ids)
+        for some in chunks(pk for pk in ids if pk not in self._books):
+            said = {each.reel_id: each for each in ErpReel.objects.filter(reel__in=some)}
+            for reel in Reel.objects.filter(pk__in=some):
+                self._books[reel.pk] = self._book(reel, said.get(reel.pk))
+        return [self._books[pk] for pk in ids]
+
+    def _book(self, reel: Reel, said: ErpReel | None) -> ReelBook:
+        self._context.names.attach(reel)
+        unposted = self.unposted.get(reel.pk, ())
+        if not said:
+            length = reel.length - sum(movement.change for movement in unposted)
+            said = ErpReel(reel_id=reel.pk, length=length, as_of=self._context.as_of)
+        elif said.not_found and reel.length:  # staff have found what a count did not
+            said.length = 0
+        return ReelBook(reel, said, unposted, self.reserved.get(reel.pk, ()))
+
+    @cached_property
+    def unposted(self) -> dict[int, list[Movement]]:
+        """By reel. A reel that no export ever listed, and that was emptied long ago, has none."""
+        recent = Q(at__gte=self._context.as_of - LONGEST_LAG)
+        of_interest = recent | Q(reel__erp__isnull=False) | Q(reel__length__gt=0)
+        movements = defaultdict(list)
+        for movement in Movement.objects.filter(of_interest, in_stock_export=None).order_by("pk"):
+            movements[movement.reel_id].append(movement)
+        return dict(movements)

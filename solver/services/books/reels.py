@@ -1,0 +1,304 @@
+"""Compares a stock export with the books, reel by reel."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from inventory.models import LedgerEntry, Plant, Reel
+from solver.models import ErpHabits, ErpReel, Movement
+from solver.services.books.checks import check_unit
+from solver.services.books.context import MAY_BE_OLD, Asker, Context, Halted
+from solver.services.books.explanations import without_unsent_mistakes
+from solver.services.books.faults import listed
+from solver.services.books.fields import Merger, comparables, stated
+from solver.services.books.names import key_of
+from solver.services.books.reel_books import ReelBook, ReelBooks
+from solver.services.books.reel_lengths import LengthComparison, explained_by_movements
+from solver.services.books.reel_matching import ReelMatch, find_remnants, match_by_number
+from solver.services.books.reel_writing import ReelResult
+from solver.services.books.report import Change, Outcome, Question, change_of, described
+from solver.services.common.errors import Refusal
+from solver.services.common.reservations import fits
+
+Status = Reel.Status
+_FIELDS = ("cable_type", "plant", *Reel.DETAILS, "status")
+_RELEASING = (Reel.RESERVATION_FIELDS - {"length"}) | {"status"}
+
+
+def _named_plants(context: Context) -> list[Plant]:
+    plants = [context.names.find("plant", name) for name in context.batch.plants]
+    in_file = {key_of(row.plant) for row in context.batch.rows}
+    for name, plant in zip(context.batch.plants, plants, strict=True):
+        if not (plant and (plant.pk or key_of(name) in in_file)):
+            raise Refusal(f"There is no plant called {name}, here or in the file.")
+    return plants
+
+
+class StockComparison:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.books = ReelBooks(context)
+        self.merger = Merger(context, "reel")
+        self.results: list[ReelResult] = []
+        self._spoken_for: set[ReelBook] = set()
+        self._plants_in_file = {key_of(row.plant) for row in context.batch.rows}
+
+        matches = match_by_number(context, self.books)
+        known = [(match, match.book) for match in matches if match.book]
+        if context.batch.unit_assumed:
+            check_unit([(match.length, book.reel.length) for match, book in known], context.unit)
+        find_remnants(context, self.books, matches)
+        unchanged = (book for match, book in known if match.length == book.said.length)
+        self._stray_cuts = [it for book in unchanged for it in book.unposted if it.reel_assumed]
+        # New numbers first: one may be the remnant of a reel that the file shows as empty.
+        for match in sorted(matches, key=lambda match: not match.remnant_of):
+            self._attempt(match.subject, match.row.row, [match.row], partial(self._listed, match))
+        self.results.sort(key=lambda result: result.change.row or 0)
+        self._unlisted()
+
+    def _attempt(
+        self, subject: str, row: int | None, rows: list[Any], compare: Callable[[Asker], list[ReelResult]]
+    ) -> None:
+        asker = Asker(self.context, subject, row, rows)
+        try:
+            results = compare(asker)
+        except Halted as halted:
+            results = [ReelResult(halted.change)]
+        if asker.asked and results:
+            results[0].change.question = asker.asked.kind
+        if not self.context.newer_question_about(subject):
+            self.context.subjects.add(subject)
+        self.results += results
+
+    def _listed(self, match: ReelMatch, asker: Asker) -> list[ReelResult]:
+        book, row, context = match.book, match.row, self.context
+        if book in self._spoken_for:
+            return [ReelResult(Change(row.row, row.reel, Outcome.UNCHANGED))]
+        if outdated := self._outdated(match):
+            self._spoken_for.update([book] if book else match.remnant_of)
+            same = book and book.reel.length == match.length and book.has("plant", row.plant)
+            outcome, why = (Outcome.UNCHANGED, "") if same else (Outcome.LEFT_ALONE, outdated)
+            return [ReelResult(Change(row.row, row.reel, outcome, why))]
+        if not book:
+            if old := self._remnant_of(match, asker):
+                result = self._known(match, old, asker, new_number=row.reel.strip())
+                context.habits.remnant_number = ErpHabits.RemnantNumber.NEW
+                return [result]
+            return [self._new(match)]
+        if (other_plant := not book.has("plant", row.plant)) and not book.has("cable_type", row.cable_type):
+            return [self._new(match, replaces=None if book.length or book.unposted else book)]
+        self._spoken_for.add(book)
+        if self._is_refilled(match, book, asker):
+            gone = self._missing(book, asker, "Its number now has other cable.") if book.reel.length else None
+            return [*filter(None, [gone]), self._new(match, replaces=book)]
+        if other_plant and not self._has_moved(match, book, asker):
+            self._spoken_for.remove(book)
+            return [self._new(match)]
+        return [self._known(match, book, asker)]
+
+    def _outdated(self, match: ReelMatch) -> str:
+        context, books = self.context, [match.book] if match.book else match.remnant_of
+        reported = max((book.said.as_of for book in books), default=None)
+        outdated = context.newer_question_about(match.subject) or context.newer_than_this(reported)
+        if outdated or (match.book and match.book.said.pk):
+            return outdated
+        return context.newer_complete_import(context.names.find("plant", match.row.plant).pk)
+
+    def _remnant_of(self, match: ReelMatch, asker: Asker) -> ReelBook | None:
+        if not (books := [book for book in match.remnant_of if book not in self._spoken_for]):
+            return None
+        asker.also = [book.subject for book in books]
+        keys = ["same"] if len(books) == 1 else [f"same{number}" for number in range(1, len(books) + 1)]
+        choices, show = dict(zip(keys, books, strict=True)), self.context.show
+        answer = "same"
+        if not match.certain:
+            answers = {key: f"It is what is left of {book.reel}" for key, book in choices.items()}
+            names = listed(f"{book.reel} ({show(book.length)} here)" for book in books)
+            evidence = f"This number is new, with {show(match.length)}. That fits what is left of {names}."
+            question = Question(
+                "difference",
+                match.row.reel,
+                f"{evidence} The ERP may have given the remnant a new number.",
+                answers | {"new": "It is another reel"},
+                **self._safe(books[0], min(books[0].length, match.length)),
+            )
+            self._spoken_for.update(books)  # while the question is open, none of them is missing
+            answer = asker.ask(question)
+            self._spoken_for.difference_update(books)
+        if book := choices.get(answer):
+            self._spoken_for.add(book)
+            asker.also, asker.answered = [book.subject], ["same"]
+        return book
+
+    def _is_refilled(self, match: ReelMatch, book: ReelBook, asker: Asker) -> bool:
+        if not match.length:
+            return False
+        if not book.has("cable_type", match.row.cable_type):
+            # The same length, untouched, is the same cable: only its type was wrong.
+            refilled = match.length != book.reel.length or any(it.change for it in book.unposted)
+        else:
+            emptied = not book.length or book.lost
+            explained = emptied and explained_by_movements(book, book.unposted, match.length) is not None
+            refilled = emptied and not explained and match.length > book.said.length
+        if refilled and self.context.batch.may_be_old:
+            evidence = f"This number's reel was emptied, and the file has cable on it. {MAY_BE_OLD}"
+            answers = {"new": "It has been filled again", "skip": "Leave it alone"}
+            asker.ask(Question("difference", match.row.reel, evidence, answers))
+        return refilled
+
+    def _has_moved(self, match: ReelMatch, book: ReelBook, asker: Asker) -> bool:
+        same = match.length == book.said.length or explained_by_movements(book, book.unposted, match.length)
+        if same or book.lost or key_of(book.reel.plant.name) in self._plants_in_file:
+            asker.answered.append("moved")
+            return True
+        if not match.length:
+            return False
+        show, row = self.context.show, match.row
+        evidence = (
+            f"Reel {book.reel} is at {book.reel.plant} with {show(book.length)}. The file has that number "
+            f"at {row.plant} with {show(match.length)}, and lists nothing at {book.reel.plant}."
+        )
+        answers = {
+            "moved": f"It has moved to {row.plant}",
+            "new": f"{row.plant} has a reel of the same number",
+        }
+        return (
+            asker.ask(Question("difference", row.reel, evidence, answers, **self._safe(book, 0))) == "moved"
+        )
+
+    def _new(self, match: ReelMatch, replaces: ReelBook | None = None) -> ReelResult:
+        row, show = match.row, self.context.show
+        if not match.length:
+            return ReelResult(
+                Change(row.row, row.reel, Outcome.LEFT_ALONE, "It is empty, so it is not added.")
+            )
+        given = stated(self.context, row, _FIELDS)
+        values = {name: value for name, value in given.items() if name != "status"}
+        values |= {"number": row.reel.strip(), "length": row.length, "on_hold": row.status == Status.ON_HOLD}
+        held = ", on hold" if values["on_hold"] else ""
+        detail = f"{show(row.length)} of {values['cable_type']} at {values['plant']}{held}."
+        if match.book:
+            detail += (
+                " Its number was last an earlier reel's." if replaces else " Another reel has its number."
+            )
+        said = ErpReel(length=row.length, fields=comparables(given), as_of=self.context.as_of)
+        change = Change(row.row, row.reel, Outcome.ADDED, detail, values=values)
+        return ReelResult(change, said, replaces=replaces)
+
+    def _known(self, match: ReelMatch, book: ReelBook, asker: Asker, new_number: str = "") -> ReelResult:
+        reel, said, name = book.reel, book.said, match.row.reel if new_number else book.reel.number
+        found = LengthComparison(book, match.length, name, asker, self._stray_cuts).result()
+        given = stated(self.context, match.row, _FIELDS) if found.length and match.length else {}
+        if book.lost and said.held_when_lost:
+            reel.status = Status.ON_HOLD  # as it is once it is back; the writing restores that first
+        merged = self.merger.merge(reel, given, said.fields)
+        self.merger.settle_clashes(merged, reel, name, asker, **self._safe(book, 0))
+        values: dict[str, Any] = {"length": found.length} if found.length != reel.length else {}
+        values |= merged.values | ({"number": new_number} if new_number else {})
+        if not asker.asked or "same" in asker.asked.answers or "moved" in asker.asked.answers:
+            self._protect_reservations(book, values, name, asker)
+        remarks = [*filter(None, [found.why]), *merged.remarks]
+        change = change_of(match.row.row, name, reel, values, self.context.unit, remarks)
+        if found.cut:
+            labels = listed(piece.subitem.label for piece in found.cut)
+            change.outcome, change.detail = Outcome.CUT_RECORDED, f"{change.detail} The cut of {labels}."
+        posted = [*found.posted]
+        if "plant" in given and "plant" not in merged.kept:
+            posted += [movement for movement in book.unposted if not movement.change]
+        if match.length and not new_number and any(it.kind == Movement.Kind.CUT for it in found.posted):
+            habits = self.context.habits
+            habits.remnant_number = habits.remnant_number or ErpHabits.RemnantNumber.SAME
+        rehold = book.lost and said.held_when_lost and bool(found.length)
+        now = self._now_said(said, length=match.length, fields=said.fields | comparables(given))
+        now.not_found, now.held_when_lost, now.number = 0, False, "" if new_number else now.number
+        return ReelResult(change, now, posted, found.cut, hold_again=rehold)
+
+    def _protect_reservations(self, book: ReelBook, values: dict[str, Any], name: str, asker: Asker) -> None:
+        if not (book.reserved and values):
+            return
+        left = 0 if values.keys() & _RELEASING else values.get("length", book.reel.length)
+        survive = fits(left, book.reserved)
+        if survive and self.context.decisions.conflicts != "skip":
+            return
+        effect = "keeps them" if survive else "releases what no longer fits" if left else "releases them"
+        labels = listed(piece.subitem.label for piece in book.reserved)
+        evidence = " ".join(described(book.reel, values, self.context.unit))
+        evidence += f" Pieces are reserved on it: {labels}. Applying this {effect}."
+        answers = {"apply": "Apply the change", "skip": "Leave it alone"}
+        asker.ask(Question("conflict", name, evidence, answers, **self._safe(book, left)))
+
+    def _unlisted(self) -> None:
+        context, listed_ids = self.context, {book.reel.pk for book in self._spoken_for}
+        in_stock = Reel.objects.exclude(status=Status.EMPTY).values_list("pk", flat=True)
+        others = set(in_stock) - listed_ids
+        if not context.batch.complete:
+            if others and context.batch.only is None:
+                context.notes.append(
+                    f"Reels in stock that are not listed, and are left alone: {len(others):,}."
+                )
+            return
+        named = {key_of(plant.name) for plant in _named_plants(context)}
+        context.counted = [context.names.find("plant", key) for key in named or self._plants_in_file - {""}]
+        by_plant: dict[str, list[ReelBook]] = defaultdict(list)
+        for book in self.books.load(sorted(others | (self.books.unposted.keys() - listed_ids))):
+            ours = key_of(book.reel.plant.name)
+            # A reel on its way between a counted plant and another may rightly be missing.
+            plants = {ours, book.last_said("plant")}
+            uncounted = plants - (named or self._plants_in_file)
+            if not book.lost and not (uncounted and (named or not book.reel.length)):
+                by_plant[min(uncounted, default="")].append(book)
+        for book in by_plant.pop("", []):
+            if context.covers(book.subject):
+                self._attempt(book.subject, None, [], partial(self._not_counted, book))
+        for plant, books in sorted(by_plant.items()):
+            if context.covers(subject := f"plant\t{plant}"):
+                self._attempt(subject, None, [], partial(self._whole_plant, plant, books))
+        context.subjects |= {f"plant\t{plant}" for plant in named | self._plants_in_file}
+
+    def _whole_plant(self, key: str, books: Sequence[ReelBook], asker: Asker) -> list[ReelResult]:
+        plant = self.context.names.find("plant", key).name
+        evidence = f"The count lists no reel at {plant}, which has {len(books):,} in stock."
+        answers = {"empty": f"{plant} was counted, and is empty", "skip": f"{plant} was not counted"}
+        asker.ask(Question("difference", plant, f"{evidence} Name the plants that were counted.", answers))
+        self.context.counted.append(books[0].reel.plant)
+        for book in books:
+            self._attempt(book.subject, None, [], partial(self._not_counted, book))
+        return []
+
+    def _not_counted(self, book: ReelBook, asker: Asker) -> list[ReelResult]:
+        context, reel = self.context, book.reel
+        why = context.newer_question_about(book.subject) or context.newer_than_this(book.said.as_of)
+        if not why and reel.length and not (book.said.pk and book.said.length):
+            if not book.said.length or book.said.not_found:
+                why = "The ERP has not booked it yet."
+            elif LedgerEntry.objects.filter(reel=reel, effective_at__gt=context.as_of).exists():
+                why = "Its ledger has moved since the as-of time."
+        if why:
+            alone = Change(None, reel.number, Outcome.LEFT_ALONE, f"Not in the count. {why}")
+            return [ReelResult(alone)] if reel.length else []
+        posted = explained_by_movements(book, without_unsent_mistakes(book.unposted, context.as_of), 0)
+        if posted or not reel.length:
+            why = "Not in the count, which does not yet show what put cable back on it."
+            alone = Change(None, reel.number, Outcome.LEFT_ALONE if reel.length else Outcome.UNCHANGED, why)
+            posted = posted if posted and reel.length else book.unposted
+            return [ReelResult(alone, self._now_said(book.said, length=0), posted)]
+        return [self._missing(book, asker, "Not in the count.")]
+
+    def _missing(self, book: ReelBook, asker: Asker, remark: str) -> ReelResult:
+        """Not found, never cut. Its length and its hold are remembered, in case it turns up."""
+        reel, said = book.reel, book.said
+        self._protect_reservations(book, {"length": 0}, reel.number, asker)
+        change = change_of(None, reel.number, reel, {"length": 0}, self.context.unit, [remark])
+        held = reel.status == Status.ON_HOLD
+        return ReelResult(change, self._now_said(said, not_found=reel.length, held_when_lost=held))
+
+    def _now_said(self, said: ErpReel, **values: Any) -> ErpReel:
+        vars(said).update(values, as_of=self.context.as_of)
+        return said
+
+    def _safe(self, book: ReelBook, length: int) -> dict[str, Any]:
+        subitems = [piece.subitem_id for piece in book.reserved]
+        return {"reel": book.reel.pk, "safe_length": length, "subitems": subitems}

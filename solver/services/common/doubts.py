@@ -1,0 +1,28 @@
+"""The safe side to take while the ERP's books and ours may disagree."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.db.models import Exists, Min, OuterRef, QuerySet
+
+from orders.models import Subitem
+from solver.models import Difference, ErpLine
+
+
+def subitems_in_doubt() -> QuerySet[Any]:
+    """The ids of subitems that are neither planned nor cut until a difference is settled."""
+    return Difference.subitems.through.objects.values_list("subitem", flat=True)
+
+
+def safe_lengths() -> dict[int, int]:
+    """By id, the most that may be planned on each reel with an open difference."""
+    doubted = Difference.objects.exclude(safe_length=None).values_list("reel")
+    return dict(doubted.annotate(Min("safe_length")))
+
+
+def missing_from_last_export() -> QuerySet[Subitem]:
+    """Subitems of lines that the ERP once listed as open, and then left out."""
+    missing = ErpLine.objects.filter(missing=True)
+    its_line = missing.filter(order=OuterRef("order"), line=OuterRef("line"))
+    return Subitem.objects.filter(Exists(its_line), order__in=missing.values("order"))
