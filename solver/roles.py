@@ -17,6 +17,8 @@ View = Callable[..., HttpResponseBase]
 
 # A group beside the roles, for those who may reserve a promise without being approvers.
 RESERVERS = "May reserve"
+RESERVING_NEEDS = f'This needs the approver role, or the group "{RESERVERS}". An administrator can give it.'
+FORCING_NEEDS = "Forcing an order needs the planner role too. An administrator can give it to you."
 
 
 class Role(StrEnum):

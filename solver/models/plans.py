@@ -31,6 +31,8 @@ class Plan(models.Model):
     State = PlanState
     # Large: lists leave them out with `defer(*Plan.FILES)`.
     FILES = ("problem", "result")
+    # The method of a plan that reserves one promised order, and says nothing of the others.
+    PROMISE = "promise"
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="plans")
     cable_type = models.ForeignKey(CableType, models.PROTECT, related_name="plans", db_index=False)

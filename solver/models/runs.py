@@ -83,6 +83,7 @@ class RunKind(models.TextChoices):
     WEEKLY = "weekly"
     ON_DEMAND = "on_demand", "On demand"
     WHAT_IF = "what_if", "What if"
+    PROMISE = "promise"
 
 
 class Run(models.Model):
