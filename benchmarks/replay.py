@@ -1,6 +1,8 @@
 """Replay the synthetic year by each method, and hold `optimize` against `constructive`.
 
-python -m benchmarks.replay [--work STEPS] [--policy NAME ...] [--price AMOUNT] [--seed N ...]
+python -m benchmarks.replay [--work STEPS] [--policy NAME ...] [--price AMOUNT ...] [--seed N ...]
+
+The first price is the one in the tables. At each, least cost is also held against the default order.
 """
 
 from __future__ import annotations
@@ -9,6 +11,7 @@ import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
@@ -19,8 +22,9 @@ from reelsite.cli.replay_settings import read_settings
 from solver.engine import Budget
 from solver.engine.goals import POLICIES
 from solver.engine.replay import Figures, replay, synthetic_year, total
+from solver.engine.replay.year import MONEY_SCALE
 
-HANDLING = "25"
+HANDLING = 25
 MEASURES = ("late_weeks", "reels_handled", "short_reels", "given_away", "scrap", "freight", "money")
 # The percentage by which `optimize` should be under `constructive`, with one plant and with several.
 _NO_WORSE = {"late_weeks": (0, 0), "reels_handled": (10, 10), "short_reels": (0, 0)}
@@ -34,6 +38,7 @@ TARGETS = {
 class Case(NamedTuple):
     plants: int
     seed: int
+    price: str
     method: str
     policy: str = "default"
 
@@ -43,9 +48,13 @@ class Case(NamedTuple):
 @click.option("--seed", "seeds", multiple=True, default=(1, 2, 3, 4, 5), show_default=True)
 @click.option("--plants", multiple=True, default=(1, 3), show_default=True)
 @click.option(
-    "--policy", "policies", multiple=True, default=["least_cost"], type=click.Choice(list(POLICIES))
+    "--policy",
+    "policies",
+    multiple=True,
+    default=("default", "least_cost"),
+    type=click.Choice(list(POLICIES)),
 )
-@click.option("--price", default="4", show_default=True, help=f"Of a foot. Handling costs {HANDLING}.")
+@click.option("--price", "prices", multiple=True, default=["4"], show_default=True, help="Of a foot.")
 @click.option("--weeks", default=52, show_default=True, type=click.IntRange(1))
 @click.option("--jobs", default=2, show_default=True, type=click.IntRange(1), help="Processes.")
 def main(
@@ -53,41 +62,47 @@ def main(
     seeds: Sequence[int],
     plants: Sequence[int],
     policies: Sequence[str],
-    price: str,
+    prices: Sequence[str],
     weeks: int,
     jobs: int,
 ) -> None:
     contenders = [("best_fit",), ("constructive",), *(("optimize", policy) for policy in policies)]
-    cases = [Case(count, seed, *contender) for count in plants for seed in seeds for contender in contenders]
-    print(f"plants seed {'method':12} {'goal order':11}", *(f"{name:>13}" for name in MEASURES), "  CPU s")
+    runs = [(prices[0], *contender) for contender in contenders]
+    # No other contender looks at the price, so one replay serves for them all.
+    runs += [(price, "optimize", "least_cost") for price in prices[1:] if "least_cost" in policies]
+    cases = [Case(count, seed, *run) for count in plants for seed in seeds for run in runs]
+    print("plants seed price method       goal order ", *(f"{name:>13}" for name in MEASURES), "  CPU s")
     results, cpu = {}, 0.0
     with ProcessPoolExecutor(jobs) as pool:
-        years = pool.map(partial(_year, work, weeks, price), cases)
+        years = pool.map(partial(_year, work, weeks), cases)
         for case, (figures, seconds) in zip(cases, years, strict=True):
             results[case], cpu = figures, cpu + seconds
             values = (f"{getattr(figures, name):13,}" for name in MEASURES)
-            print("{:6} {:4} {:12} {:11}".format(*case), *values, f"{seconds:7.0f}", flush=True)
+            print("{:6} {:4} {:>5} {:12} {:11}".format(*case), *values, f"{seconds:7.0f}", flush=True)
     for count in plants:
         for policy in policies:
             print(f"\n{count} plant(s), {policy}: best fit, constructive, optimize; seeds added (each)")
-            print(*_comparison(results, count, policy, seeds), sep="\n")
+            print(*_comparison(results, count, policy, seeds, prices[0]), sep="\n")
+        if {"default", "least_cost"} <= set(policies):
+            print(f"\n{count} plant(s), money at each price: default order, least cost; seeds added (each)")
+            print(*_by_price(results, count, seeds, prices), sep="\n")
     print(f"\nMoney and freight are in thousandths. {cpu:.0f} s of CPU.")
 
 
-def _year(work: int, weeks: int, price: str, case: Case) -> tuple[Figures, float]:
+def _year(work: int, weeks: int, case: Case) -> tuple[Figures, float]:
     began = time.process_time()
-    settings = read_settings(case.policy, [price], HANDLING, None, invoiced=False)
+    settings = read_settings(case.policy, [case.price], str(HANDLING), None, invoiced=False)
     [scenario] = settings.applied({"Synthetic": synthetic_year(case.seed, case.plants, weeks)}).values()
     figures = total(list(replay(scenario, case.method, Budget(math.inf, work, case.seed))))
     return figures, time.process_time() - began
 
 
 def _comparison(
-    results: Mapping[Case, Figures], plants: int, policy: str, seeds: Sequence[int]
+    results: Mapping[Case, Figures], plants: int, policy: str, seeds: Sequence[int], price: str
 ) -> Iterator[str]:
     for name in MEASURES:
         by_hand, before, after = (
-            [getattr(results[Case(plants, seed, *contender)], name) for seed in seeds]
+            [getattr(results[Case(plants, seed, price, *contender)], name) for seed in seeds]
             for contender in (("best_fit",), ("constructive",), ("optimize", policy))
         )
         verdict = ""
@@ -100,6 +115,24 @@ def _comparison(
         change, each = percent_change(sum(before), sum(after)), ", ".join(map(percent_change, before, after))
         sums = " ".join(f"{sum(values):14,}" for values in (by_hand, before, after))
         yield f"  {name:14} {sums} {change:>8}  ({each}){verdict}"
+
+
+def _by_price(
+    results: Mapping[Case, Figures], plants: int, seeds: Sequence[int], prices: Sequence[str]
+) -> Iterator[str]:
+    default = [results[Case(plants, seed, prices[0], "optimize")] for seed in seeds]
+    for price in prices:
+        before = [_repriced(figures, Decimal(price) / Decimal(prices[0])) for figures in default]
+        after = [results[Case(plants, seed, price, "optimize", "least_cost")].money for seed in seeds]
+        change, each = percent_change(sum(before), sum(after)), ", ".join(map(percent_change, before, after))
+        verdict = f"target no more: {'met' if sum(after) <= sum(before) else 'MISSED'}"
+        yield f"  {price:14} {sum(before):14,} {sum(after):14,} {change:>8}  ({each})  {verdict}"
+
+
+def _repriced(figures: Figures, factor: Decimal) -> int:
+    """The same year's money if cable cost `factor` times as much: all but freight and handling is cable."""
+    fixed = figures.freight + figures.reels_handled * HANDLING * MONEY_SCALE
+    return fixed + round((figures.money - fixed) * factor)
 
 
 if __name__ == "__main__":
