@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -19,6 +20,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
 
+from solver.services.common.database import read_only
 from solver.services.common.errors import Refusal
 
 # What `migrate` itself puts in a new database.
@@ -39,6 +41,8 @@ def back_up(path: Path) -> None:
             connection.cursor().execute("VACUUM INTO %s", [str(draft)])
         else:
             _copy_out(draft)
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
         draft.rename(path)
 
 
@@ -60,8 +64,7 @@ def _holds_a_site(database: Database) -> bool:
 
 
 def _copy_out(path: Path) -> None:
-    with _opened(path) as backup, transaction.atomic():
-        connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+    with _opened(path) as backup, read_only():
         # The tables as they are, which before an upgrade is not as today's models have them.
         applied = MigrationRecorder(connection).applied_migrations()
         executor = MigrationExecutor(backup)
@@ -84,6 +87,10 @@ def _checked_copy(path: Path, copy_path: Path) -> Path:
             original.backup(copy)
             (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
     except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
+            raise Refusal(
+                f"The disk that holds {copy_path.parent.parent} has no room for a copy of {path}."
+            ) from None
         verdict = str(error)
     if verdict != "ok":
         raise Refusal(f"{path} is damaged, or is not a backup: {verdict}.")

@@ -1,13 +1,12 @@
 """What Celery beat does.
 
-It asks the database what is owed and keeps no state of its own, so any number may run. It does so in
+It asks the database what is owed and keeps no record of its own, so any number may run. It does so in
 its own process: as a task, the sweep would wait in the queue behind the very jobs that are stuck.
 """
 
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -16,7 +15,12 @@ from django.conf import settings
 from django.contrib.sessions.backends.db import SessionStore
 from django.db import close_old_connections
 
+from inventory import clock
+from reelsite.operations.alerts import AlertMailer
+from reelsite.operations.nightly import NightlySchedule
+from reelsite.operations.outages import outage_behind
 from solver.models import Heartbeat
+from solver.services.common import outbox
 from solver.services.reports import trends
 from solver.services.running import jobs, liveness, notification, schedule
 
@@ -40,24 +44,46 @@ class Duty:
         try:
             close_old_connections()
             self.do()
-        except Exception:
-            pause = settings.REELSITE_LEASE_SECONDS / 3
-            logger.exception("Beat could not %s, and will try again in %.0f s.", self.name, pause)
+        except Exception as error:
+            pause, outage = settings.REELSITE_LEASE_SECONDS / 3, outage_behind(error)
+            cause = f" {outage.title}: {error}" if outage else ""
+            message = "Beat could not %s, and will try again in %.0f s.%s"
+            logger.error(message, self.name, pause, cause, exc_info=not outage)
         self.due_at = monotonic() + pause
 
 
 class Scheduler(beat.Scheduler):
     def setup_schedule(self) -> None:
+        self._alive_at, self._sweep_from = clock.now(), 0.0
         self.duties = [
-            Duty("show that it is alive", partial(liveness.mark_alive, Heartbeat.Kind.BEAT)),
+            Duty("show that it is alive", self._mark_alive),
             Duty("start the weekly run", schedule.start_weekly_run_if_owed),
-            Duty("hand out stuck jobs", jobs.sweep),
-            Duty("send e-mail", notification.tell_of_ended_runs),
+            Duty("hand out stuck jobs", self._sweep),
+            Duty("report ended runs", notification.tell_of_ended_runs),
+            Duty("warn administrators", AlertMailer().tick, settings.REELSITE_LEASE_SECONDS / 6),
+            Duty("send e-mail", outbox.send_due),
+            Duty("start the nightly audit and backup", NightlySchedule().tick),
             Duty("store the trends", trends.store_past_weeks, every_seconds=300),
             Duty("clear expired logins", SessionStore.clear_expired, every_seconds=3600),
+            Duty("clear old e-mail", outbox.delete_old, every_seconds=3600),
         ]
 
     def tick(self, *_: Any, **__: Any) -> float:
         for duty in self.duties:
             duty.do_if_due()
         return _TICK_SECONDS
+
+    def _mark_alive(self) -> None:
+        liveness.mark_alive(Heartbeat.Kind.BEAT)
+        self._note_if_held_up()
+        self._alive_at = clock.now()
+
+    def _sweep(self) -> None:
+        self._note_if_held_up()
+        jobs.sweep(take_back=monotonic() >= self._sweep_from)
+
+    def _note_if_held_up(self) -> None:
+        """What kept beat from writing, such as an import, kept the workers too. They get time to report."""
+        lease = settings.REELSITE_LEASE_SECONDS
+        if (clock.now() - self._alive_at).total_seconds() > lease / 2:
+            self._sweep_from = monotonic() + lease / 6

@@ -31,6 +31,8 @@ else:
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 # Otherwise every test client begins by listing every static file.
 WHITENOISE_AUTOREFRESH = True
+# Neither a slow machine nor a crowded disk should change what a test sees.
+REELSITE_BUSY_SECONDS, REELSITE_LOW_DISK_MB = 60, 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CELERY_TASK_ALWAYS_EAGER = True
 CELERY_TASK_EAGER_PROPAGATES = True

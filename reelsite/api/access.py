@@ -4,6 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
+from django.core.cache import cache
 from django.db.models import Case, F, Q, When
 from django.db.models.functions import Greatest
 from rest_framework.authentication import BaseAuthentication
@@ -16,6 +17,7 @@ from inventory import clock
 from reelsite.api import tokens
 from reelsite.api.models import Token, Usage
 from solver.roles import Role, has_role
+from solver.services.common.database import optional_write
 
 _HOW = "Send a token as `Authorization: Bearer TOKEN`. Make one at /api/tokens/."
 
@@ -62,10 +64,19 @@ class PerMinute(BaseThrottle):
 
     def allow_request(self, request: Request, view: Any) -> bool:
         minute, self._second = divmod(int(clock.now().timestamp()), 60)
-        if self._count(view.actor, minute):
-            return True
-        Usage.objects.get_or_create(user=view.actor)
-        return self._count(view.actor, minute)
+        with optional_write():
+            if self._count(view.actor, minute):
+                return True
+            Usage.objects.get_or_create(user=view.actor)
+            return self._count(view.actor, minute)
+        return self._count_in_memory(view.actor, minute)
+
+    def _count_in_memory(self, user: User, minute: int) -> bool:
+        """A read must not wait for the write lock. Meanwhile each process keeps a count of its own."""
+        stored = Usage.objects.filter(user=user, minute=minute).values_list("requests", flat=True).first()
+        key = f"unstored-requests-{user.pk}-{minute}"
+        cache.add(key, 0, timeout=120)
+        return (stored or 0) + cache.incr(key) <= settings.REELSITE_API_REQUESTS_PER_MINUTE
 
     def wait(self) -> int:
         return 60 - self._second

@@ -10,13 +10,13 @@ from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, SuspiciousOperation
 from django.core.signals import got_request_exception
-from django.db import InterfaceError, OperationalError
 from rest_framework import serializers
 from rest_framework.exceptions import APIException, ErrorDetail, ValidationError
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
+from reelsite.operations.outages import outage_behind
 from solver.services.books.batch import Undecided
 from solver.services.common.errors import Conflict, InvalidRow, Refusal, Stale
 
@@ -84,11 +84,12 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
         response = exception_handler(error, context) or Response()
         response.data = _failure(error.status_code, str(error.detail)).data
         return response
+    if outage_behind(error):
+        # Left to the middleware, which answers it with 503 as it does for pages.
+        raise error
     request = context["request"]._request
     logger.error("%s %r failed.", request.method, request.path, exc_info=error)
     got_request_exception.send(sender=None, request=request)
-    if isinstance(error, OperationalError | InterfaceError):
-        return _failure(503, "The database did not answer. Try again, with the same Idempotency-Key.")
     return _failure(500, "The server failed. Its log has the cause.")
 
 

@@ -10,6 +10,7 @@ from django.db import IntegrityError, transaction
 from inventory import clock
 from reelsite.api.models import Token
 from solver.roles import Role, has_role
+from solver.services.common.database import optional_write
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, record
 from solver.services.common.validation import require_text
@@ -51,7 +52,8 @@ def use(secret: str) -> Token | None:
     found = Token.objects.filter(digest=_digest(secret), revoked_at=None, user__is_active=True)
     token, now = found.select_related("user").first(), clock.now()
     if token and (not token.used_at or now - token.used_at > timedelta(minutes=1)):
-        found.update(used_at=now)
+        with optional_write():
+            found.update(used_at=now)
     return token
 
 

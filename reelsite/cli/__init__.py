@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
+from typing import Any
 
 import click
 
@@ -18,6 +20,7 @@ COMMANDS = {
     "audit": "audit",
     "backup": "backup",
     "restore": "restore",
+    "nightly": "nightly",
     "web": "web",
     "worker": "worker",
     "beat": "beat",
@@ -39,6 +42,19 @@ class LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         return import_module(f"reelsite.cli.{COMMANDS[cmd_name]}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """In any command, a full disk or a lost database is one message."""
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except Exception as error:
+            if not (startup := sys.modules.get("reelsite.cli.startup")) or not startup.is_outage(error):
+                raise
+            raise BadInput(
+                f"`{ctx.invoked_subcommand}` could not finish: {startup.cause_of(error)}"
+            ) from None
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,7 +1,9 @@
+from contextlib import nullcontext
+
 import click
 from django.core.management import execute_from_command_line
 
-from reelsite.cli.startup import load_settings
+from reelsite.cli.startup import load_settings, set_up_lock
 
 
 @click.command("manage", add_help_option=False, context_settings={"ignore_unknown_options": True})
@@ -9,4 +11,5 @@ from reelsite.cli.startup import load_settings
 def command(arguments: tuple[str, ...]) -> None:
     """Run one of Django's commands, as manage.py does."""
     load_settings()
-    execute_from_command_line(["reelsite manage", *arguments])
+    with set_up_lock() if arguments[:1] == ("migrate",) else nullcontext():
+        execute_from_command_line(["reelsite manage", *arguments])

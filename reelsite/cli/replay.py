@@ -15,6 +15,7 @@ from reelsite.cli import BadInput
 from reelsite.cli.budget import budget_from
 from reelsite.cli.replay_report import ReplayReport
 from reelsite.cli.replay_settings import TRIABLE, read_settings, variants
+from reelsite.cli.watching import library_output_to_stderr
 from solver.engine import Budget, ProblemError
 from solver.engine.goals import POLICIES
 from solver.engine.problem import UNITS
@@ -132,7 +133,9 @@ def command(
     if not any("policy=" in label for label in tried):
         source += f", {policy.replace('_', ' ')} goal order"
     site = next(iter(scenarios.values())).site
-    report = ReplayReport(source, site.unit, _run(runs, budget), priced=bool(prices))
+    with library_output_to_stderr():
+        results = _run(runs, budget)
+    report = ReplayReport(source, site.unit, results, priced=bool(prices))
     table = report.ranking if tried else report.table
     click.echo(report.csv() if output_format == "csv" else table(), nl=False)
     if chart:

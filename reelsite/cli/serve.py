@@ -12,7 +12,7 @@ from threading import Event, Thread
 
 import click
 
-from reelsite.cli.startup import start_django
+from reelsite.cli.startup import set_up_lock, start_django
 from reelsite.cli.web import LOOPBACK, host_option, listen, port_option
 
 _ADMINISTRATOR = "admin"
@@ -40,7 +40,8 @@ def serve(
     """`prepare` runs once the database is migrated; `when_ready` in a thread, once pages are served."""
     listener = listen(host, port)
     start_django(migrate=True)
-    prepare()
+    with set_up_lock():
+        prepare()
     from reelsite.supervisor import Supervisor
 
     os.environ["REELSITE_URL"] = address = _address(listener)
@@ -55,9 +56,9 @@ def serve(
             if ended := children.ended():
                 raise click.ClickException(f"The {ended[0]} process has ended, so Reelsite stops.")
             if not ready and (ready := _others_are_up(deadline) and _answers(listener)):
-                click.echo(
-                    "\n".join([f"Reelsite is at {address}/", *_login(new_password), "Ctrl-C stops it."])
-                )
+                with set_up_lock():
+                    login = _login(new_password)
+                click.echo("\n".join([f"Reelsite is at {address}/", *login, "Ctrl-C stops it."]))
                 Thread(target=when_ready, daemon=True).start()
     finally:
         children.stop()

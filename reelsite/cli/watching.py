@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -15,6 +17,8 @@ from solver.engine import Budget, Plan, Problem, Stop, solve
 from solver.engine.goals import GOALS
 from solver.engine.search import Progress
 
+_STDOUT, _STDERR = 1, 2
+
 
 def watched_solver(method: str, budget: Budget) -> Callable[[Problem], Plan]:
     """After one Ctrl-C, the problems that follow get their constructive plans without a search."""
@@ -22,7 +26,7 @@ def watched_solver(method: str, budget: Budget) -> Callable[[Problem], Plan]:
 
     def solve_watched(problem: Problem) -> Plan:
         already = interrupted.is_set()
-        with _noting_ctrl_c(interrupted), _progress_line() as show:
+        with _noting_ctrl_c(interrupted), _progress_line() as show, library_output_to_stderr():
             plan = solve(problem, method, replace(budget, cancelled=interrupted.is_set, on_progress=show))
         if plan.stop is Stop.CANCELLED and not already:
             click.echo("Stopped. This is the best plan found so far.", err=True)
@@ -31,6 +35,22 @@ def watched_solver(method: str, budget: Budget) -> Callable[[Problem], Plan]:
         return plan
 
     return solve_watched
+
+
+@contextmanager
+def library_output_to_stderr() -> Iterator[None]:
+    """HiGHS prints from C, past `sys.stdout`, and standard output may be a plan that a program reads."""
+    sys.stdout.flush()
+    original = os.dup(_STDOUT)
+    os.dup2(_STDERR, _STDOUT)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(original, _STDOUT)
+        os.close(original)
 
 
 @contextmanager

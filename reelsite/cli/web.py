@@ -9,6 +9,7 @@ from reelsite.cli import BadInput
 from reelsite.cli.startup import load_settings, start_django
 
 LOOPBACK = "127.0.0.1"
+_THREADS = 4
 
 host_option = click.option(
     "--host", default=LOOPBACK, show_default=True, help="Beyond loopback, set REELSITE_ALLOWED_HOSTS."
@@ -25,6 +26,7 @@ port_option = click.option(
 @click.option("--socket", "descriptor", type=int, hidden=True)
 def command(host: str, port: int, processes: int | None, descriptor: int | None) -> None:
     """Run the web server alone."""
+    _check_gunicorns_variables()
     if descriptor is None:
         descriptor = listen(host, port).detach()
     start_django()
@@ -50,20 +52,36 @@ def listen(host: str, port: int) -> socket.socket:
         raise BadInput(f"Cannot listen on {host}, port {port}: {cause}. See --host and --port.") from None
 
 
+def _check_gunicorns_variables() -> None:
+    """Gunicorn reads these as it is imported, and meets a bad one with a traceback."""
+    os.environ.pop("WEB_CONCURRENCY", None)
+    proxies = [
+        proxy.strip() for proxy in os.environ.pop("FORWARDED_ALLOW_IPS", "").split(",") if proxy.strip()
+    ]
+    for proxy in proxies:
+        try:
+            ipaddress.ip_network("::" if proxy == "*" else proxy)
+        except ValueError:
+            raise BadInput(f"FORWARDED_ALLOW_IPS takes IP addresses or *, not {proxy!r}.") from None
+    if proxies:
+        os.environ["FORWARDED_ALLOW_IPS"] = ",".join(proxies)
+
+
 def _run_gunicorn(descriptor: int, processes: int) -> None:
     from django.conf import settings
-    from django.db import connections
+    from django.db import connection, connections
     from django.urls import get_resolver
     from gunicorn.app.base import BaseApplication
 
     from reelsite.wsgi import application
+    from solver.services.common.database import MOST_WAITING
 
     options = {
         "bind": f"fd://{descriptor}",
         "workers": processes,
         # Threads, so that a long import or export holds up nobody else.
         "worker_class": "gthread",
-        "threads": 4,
+        "threads": _THREADS + (MOST_WAITING if connection.vendor == "sqlite" else 0),
         "timeout": 120,
         "control_socket_disable": True,
         "logconfig_dict": {

@@ -4,5 +4,6 @@ from reelsite.settings.api import *  # noqa: F403
 from reelsite.settings.core import *  # noqa: F403
 from reelsite.settings.logs import *  # noqa: F403
 from reelsite.settings.mail import *  # noqa: F403
+from reelsite.settings.operations import *  # noqa: F403
 from reelsite.settings.queue import *  # noqa: F403
 from reelsite.settings.security import *  # noqa: F403

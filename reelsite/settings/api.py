@@ -1,8 +1,8 @@
 """Settings of the REST API."""
 
-import os
+from reelsite.settings.environment import whole_number
 
-REELSITE_API_REQUESTS_PER_MINUTE = int(os.environ.get("REELSITE_API_REQUESTS_PER_MINUTE", "600"))
+REELSITE_API_REQUESTS_PER_MINUTE = whole_number("REELSITE_API_REQUESTS_PER_MINUTE", default=600, least=0)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["reelsite.api.access.TokenAuthentication"],

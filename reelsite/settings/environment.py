@@ -1,24 +1,43 @@
-"""Reading the environment, with errors that name the variable."""
+"""Reading the environment, with errors that name the variable. An empty variable counts as unset."""
 
 import os
 from collections.abc import Sequence
+from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
+_LARGEST = 10**9
 
-def whole_number(name: str, default: int, least: int) -> int:
-    text = os.environ.get(name) or str(default)
-    if not text.isdecimal() or int(text) < least:
-        raise ImproperlyConfigured(f"{name} is a whole number of at least {least}, not {text!r}.")
-    return int(text)
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def whole_number(name: str, default: int, least: int, most: int = _LARGEST) -> int:
+    given = text(name, str(default))
+    if not given.isdecimal() or not least <= float(given) <= most:
+        raise ImproperlyConfigured(f"{name} is a whole number from {least} to {most}, not {given!r}.")
+    return int(given)
 
 
 def one_of(name: str, choices: Sequence[str], default: str) -> str:
-    text = os.environ.get(name) or default
-    if text not in choices:
-        raise ImproperlyConfigured(f"{name} is {' or '.join(choices)}, not {text!r}.")
-    return text
+    given = text(name, default)
+    if given not in choices:
+        raise ImproperlyConfigured(f"{name} is {' or '.join(choices)}, not {given!r}.")
+    return given
 
 
 def flag(name: str, default: bool) -> bool:
     return one_of(name, ("0", "1"), str(int(default))) == "1"
+
+
+def web_address(name: str) -> str:
+    given = text(name)
+    try:
+        parts = urlsplit(given)
+        sound = not given or (parts.scheme in ("http", "https") and parts.hostname and parts.port != 0)
+    except ValueError:
+        sound = False
+    if not sound:
+        raise ImproperlyConfigured(f"{name} is an address that begins with https:// or http://.")
+    return given

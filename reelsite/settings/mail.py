@@ -1,4 +1,5 @@
 import os
+from email.utils import parseaddr
 from urllib.parse import unquote, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
@@ -21,3 +22,5 @@ EMAIL_USE_TLS = _SERVER.scheme == "smtp+tls"
 EMAIL_USE_SSL = _SERVER.scheme == "smtps"
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = os.environ.get("REELSITE_EMAIL_FROM") or "reelsite@localhost"
+if not parseaddr(DEFAULT_FROM_EMAIL)[1] or not DEFAULT_FROM_EMAIL.isprintable():
+    raise ImproperlyConfigured("REELSITE_EMAIL_FROM is one address, such as reelsite@example.com.")

@@ -5,7 +5,7 @@ from csp.constants import NONE, SELF
 from django.core.exceptions import ImproperlyConfigured
 
 from reelsite.home import secret_key
-from reelsite.settings.environment import flag
+from reelsite.settings.environment import flag, web_address
 
 SECRET_KEY = os.environ.get("REELSITE_SECRET_KEY") or secret_key()
 DEBUG = flag("REELSITE_DEBUG", default=False)
@@ -26,7 +26,7 @@ SECURE_REDIRECT_EXEMPT = ["^health$"]
 # Where links in e-mail point.
 _NAMES = [host for host in REELSITE_ALLOWED_HOSTS if host[0] not in "*."]
 REELSITE_URL = (
-    os.environ.get("REELSITE_URL")
+    web_address("REELSITE_URL")
     or (f"{'https' if _HTTPS else 'http'}://{_NAMES[0]}" if _NAMES else "http://127.0.0.1:8000")
 ).rstrip("/")
 

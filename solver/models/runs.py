@@ -6,6 +6,7 @@ import calendar
 from contextlib import suppress
 from datetime import time
 from typing import Any
+from uuid import uuid4
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -181,6 +182,30 @@ class Heartbeat(models.Model):
 
     kind = models.CharField(max_length=10, choices=Kind, primary_key=True)
     seen_at = models.DateTimeField()
+    idle_at = models.DateTimeField(
+        null=True, blank=True, help_text="When a worker last said that it had long had room for a job."
+    )
 
     def __str__(self) -> str:
         return self.kind
+
+
+class Mail(models.Model):
+    """E-mail that is waiting to be sent, or was sent lately."""
+
+    key = models.CharField(max_length=200, unique=True, help_text="Names its occasion, so it is queued once.")
+    message_id = models.UUIDField(default=uuid4, help_text="The same on every attempt.")
+    recipients = models.JSONField()
+    subject = models.TextField()
+    body = models.TextField()
+    created_at = models.DateTimeField(default=clock.now)
+    next_attempt_at = models.DateTimeField(
+        default=clock.now, null=True, blank=True, db_index=True, help_text="Empty once it is sent."
+    )
+    error = models.TextField(blank=True, help_text="Why the last attempt failed.")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.subject

@@ -9,10 +9,11 @@ from django.urls import reverse
 from benchmarks.stack import delete_queue
 from solver.models import Run, RunSettings
 from solver.services.reports.consistency import audit
-from tests.company import Company
+from tests.company import Company, make_user
 from tests.databases import new_database, unique_name
 from tests.processes.installation import Installation
 from tests.processes.proxy import Proxy
+from tests.processes.servers import free_port, mail_server
 
 
 def _service(name):
@@ -106,6 +107,17 @@ def relay(site):
     yield put_before
     for proxy in proxies:
         proxy.close()
+
+
+@pytest.fixture
+def inbox(site):
+    """What the site mails. Its one administrator has an address."""
+    administrator, port = make_user("administrator"), free_port()
+    administrator.email = "it@example.com"
+    administrator.save()
+    site.env["REELSITE_EMAIL_URL"] = f"smtp://127.0.0.1:{port}"
+    with mail_server(port) as received:
+        yield received
 
 
 @pytest.fixture

@@ -13,11 +13,12 @@ from pathlib import Path
 from uuid import uuid4
 
 from django.conf import settings
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.db import connection
 from django.test import Client
 
 from solver.models import Run
-from tests.company import make_user
+from tests.company import PASSWORD, make_user
 from tests.processes.rigged import Clock, Gate, Tally
 from tests.processes.visitor import PATIENCE_SECONDS, Visitor
 
@@ -36,6 +37,14 @@ def wait_for(condition, what):
     return result
 
 
+def user_with_password(role, name):
+    """Real processes do not accept the quick hash that other tests use."""
+    user = make_user(role, name)
+    user.password = PBKDF2PasswordHasher().encode(PASSWORD, "a salt of sufficient length", iterations=1)
+    user.save()
+    return user
+
+
 class Installation:
     def __init__(self, home, **variables):
         home.mkdir(exist_ok=True)
@@ -46,14 +55,21 @@ class Installation:
             "REELSITE_HOME": str(home),
             "REELSITE_TIME_ZONE": "UTC",
             "REELSITE_LEASE_SECONDS": str(LEASE_SECONDS),
+            # A test holds a lock for as long as it needs, and moves the clock across many nights.
+            "REELSITE_BUSY_SECONDS": str(PATIENCE_SECONDS),
+            "REELSITE_NIGHTLY_TIME": "off",
+            "REELSITE_LOW_DISK_MB": "0",
             **variables,
         }
         self.clock, self.solve_gate, self.write_gate = Clock(home), Gate(home, "solve"), Gate(home, "write")
+        self.mail_gate = Gate(home, "mail")
+        # What each command is run through.
+        self.launcher = []
         self.tasks = Tally(home, "tasks")
 
     def run(self, *arguments, **variables):
         return subprocess.run(
-            [sys.executable, "-m", "reelsite", *map(str, arguments)],
+            [*self.launcher, sys.executable, "-m", "reelsite", *map(str, arguments)],
             env=self.env | variables,
             cwd=_ROOT,
             capture_output=True,
@@ -64,7 +80,7 @@ class Installation:
     def start(self, *arguments, module="tests.processes.rigged", pass_fds=()):
         with (self.home / "log").open("a") as log:
             process = subprocess.Popen(
-                [sys.executable, "-m", module, *map(str, arguments)],
+                [*self.launcher, sys.executable, "-m", module, *map(str, arguments)],
                 env=self.env,
                 cwd=_ROOT,
                 stdout=log,

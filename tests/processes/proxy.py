@@ -14,6 +14,7 @@ class Proxy:
         self._server = (parts.hostname, parts.port or _PORTS[parts.scheme])
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._lock, self._open, self._is_cut = Lock(), [], False
+        self._forgotten = set()
         login = "".join(parts.netloc.rpartition("@")[:2])
         self.url = parts._replace(netloc=f"{login}127.0.0.1:{self._listener.getsockname()[1]}").geturl()
         Thread(target=self._accept, daemon=True).start()
@@ -24,6 +25,10 @@ class Proxy:
             self._is_cut = True
             _drop(*self._open)
             self._open.clear()
+
+    def forget_connections(self):
+        """As a firewall does: those that are open stay open and carry nothing more. New ones work."""
+        self._forgotten.update(self._open)
 
     def mend(self):
         self._is_cut = False
@@ -44,13 +49,14 @@ class Proxy:
                     self._open += [client, server]
                 for ends in ((client, server), (server, client)):
                     ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    Thread(target=_relay, args=ends, daemon=True).start()
+                    Thread(target=_relay, args=[*ends, self._forgotten], daemon=True).start()
 
 
-def _relay(source, target):
+def _relay(source, target, forgotten):
     with suppress(OSError):
         while data := source.recv(65536):
-            target.sendall(data)
+            if source not in forgotten:
+                target.sendall(data)
     _drop(source, target)
 
 

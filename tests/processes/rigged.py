@@ -1,7 +1,7 @@
 """The `reelsite` command, with levers that a test works through files in the data folder.
 
-They only choose the moment at which something happens: a process can be held in the middle of a solve
-or of a transaction, its clock can be moved, and one problem can be made to crash it.
+They only choose the moment at which something happens: a process can be held in the middle of a solve,
+a transaction or an e-mail, its clock can be moved, and one problem can be made to crash it.
 """
 
 import gc
@@ -80,12 +80,12 @@ def _around(owner, name, before=lambda *_: None, after=lambda *_: None):
 
 
 def _rig(home):
-    from django.db.backends.sqlite3.base import SQLiteCursorWrapper
+    from django.db.backends.utils import CursorWrapper
     from django.utils import timezone
 
     from reelsite import scheduler
     from reelsite.celery import app
-    from solver.services.common import history
+    from solver.services.common import history, outbox
     from solver.services.running import jobs
 
     def before_solving(problem, *_):
@@ -97,10 +97,11 @@ def _rig(home):
         """SQLite, unlike PostgreSQL, cannot be asked who waits for its lock."""
         return lambda _, sql, *__: sql.startswith(("BEGIN", "UPDATE")) and Tally(home, tally).add()
 
+    _around(outbox, "_message", before=lambda _: Gate(home, "mail").go_through())
     _around(jobs, "solve", before=before_solving)
     _around(jobs, "work", after=lambda _: Tally(home, "tasks").add())
     _around(history.History, "__exit__", after=lambda *_: Gate(home, "write").go_through())
-    _around(SQLiteCursorWrapper, "execute", count_writes("asked"), count_writes("granted"))
+    _around(CursorWrapper, "execute", count_writes("asked"), count_writes("granted"))
     _around(scheduler.Scheduler, "tick", after=lambda _: Tally(home, f"ticks-{os.getpid()}").add())
     scheduler._TICK_SECONDS = 0.2
     # Celery gives a dead process 10 seconds to hand in a result.

@@ -11,6 +11,7 @@ import pytest
 
 from solver.models import Job
 from tests.processes.installation import wait_for
+from tests.processes.stacks import both_databases
 from tests.processes.visitor import Visitor
 
 pytestmark = pytest.mark.processes
@@ -93,6 +94,22 @@ def test_a_worker_told_to_stop_now_hands_its_job_back(site, company, run_now):
     assert list(run.jobs.values_list("state", "attempts")) == [(Job.State.QUEUED, 0)]
 
 
+@both_databases
+def test_two_first_starts_at_once_make_one_site_and_one_administrator(bare, database, request):
+    if database == "postgres":
+        bare.env["DATABASE_URL"] = request.getfixturevalue("empty_postgres")
+    # An empty variable counts as unset.
+    numbers = ("LEASE_SECONDS", "API_REQUESTS_PER_MINUTE", "BUSY_SECONDS", "BACKUP_KEEP", "LOW_DISK_MB")
+    bare.env |= {f"REELSITE_{name}": "" for name in numbers} | {
+        "WEB_CONCURRENCY": "",
+        "FORWARDED_ALLOW_IPS": "",
+    }
+    both = [bare.start("serve", "--port=0", module="reelsite") for _ in range(2)]
+    wait_for(lambda: bare.output().count("Ctrl-C") == 2 or any(server.poll() for server in both), "both")
+    assert [server.poll() for server in both] == [None, None]
+    assert (bare.output().count("Password:"), "Traceback" in bare.output()) == (1, False)
+
+
 def test_a_port_in_use_is_named(bare):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
@@ -124,6 +141,11 @@ def test_production_settings_pass_djangos_deployment_checks(bare):
         ("REELSITE_TIME_ZONE", "Europe/Atlantis"),
         ("REELSITE_ALLOWED_HOSTS", "https://reels.example.com"),
         ("REELSITE_LEASE_SECONDS", "soon"),
+        ("REELSITE_LEASE_SECONDS", "9" * 30),
+        ("REELSITE_API_REQUESTS_PER_MINUTE", "many"),
+        ("CELERY_BROKER_URL", "redis://:s3cret@127.0.0.1:port/0"),
+        ("REELSITE_NIGHTLY_TIME", "25:00"),
+        ("REELSITE_URL", "reels.example.com"),
         ("REELSITE_HTTPS", "maybe"),
         ("REELSITE_HOME", os.devnull),
     ],

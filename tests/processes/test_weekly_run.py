@@ -1,16 +1,13 @@
 """Exactly one weekly run, whatever happens to beat or to the clock."""
 
-import email
-import email.policy
-import socket
 from datetime import UTC, datetime, time, timedelta
 
 import pytest
-from aiosmtpd.controller import Controller
 from django.contrib.auth.models import User
 
 from solver.models import Job, Run, RunSettings
 from tests.processes.installation import wait_for
+from tests.processes.servers import free_port, mail_server
 from tests.processes.stacks import both_databases, every_stack
 
 pytestmark = pytest.mark.processes
@@ -90,19 +87,12 @@ def test_a_clock_change_over_the_scheduled_time_gives_one_run(site, company, day
         assert slots_at(site, f"{day} {now}", beat) == ([utc(f"{day} {slot}")] if now > slot else [])
 
 
-class Inbox(list):
-    async def handle_DATA(self, server, session, envelope):
-        self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-        return "250 OK"
-
-
 def test_the_mail_waits_for_its_server_and_is_sent_once_by_two_beats(site, company):
     company.reel(1000)
     company.subitem(600)
     User.objects.update(email="desk@example.com")
     plan = company.plan()
-    with socket.create_server(("127.0.0.1", 0)) as reserved:
-        port = reserved.getsockname()[1]
+    port = free_port()
     site.env |= {
         "REELSITE_EMAIL_URL": f"smtp://127.0.0.1:{port}",
         "REELSITE_URL": "https://reels.example.com",
@@ -110,15 +100,10 @@ def test_the_mail_waits_for_its_server_and_is_sent_once_by_two_beats(site, compa
     beats = site.start_beat(), site.start_beat()
     wait_for(lambda: "could not send e-mail" in site.output(), "the mail to fail")
 
-    inbox = Inbox()
-    server = Controller(inbox, hostname="127.0.0.1", port=port, ready_timeout=60)
-    server.start()
-    try:
+    with mail_server(port) as inbox:
         wait_for(lambda: inbox, "the mail")
         site.clock.move(timedelta(hours=1))
         site.wait_for_ticks(*beats)
-    finally:
-        server.stop()
     [message] = inbox
     assert message["To"] == "desk@example.com"
     assert message["Subject"].endswith("1 plan ready")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from django.db import transaction
 from django.db.models import Count, Exists, F, OuterRef, Sum, Window
 from django.db.models.functions import Coalesce
 
@@ -13,16 +12,15 @@ from inventory.models import LedgerEntry, Reel
 from orders.models import Linkup, Subitem
 from solver.engine.problem import listed
 from solver.models import Assignment, Plan
-from solver.services.common.locks import lock_cable_types
+from solver.services.common.database import read_only
 from solver.services.common.reservations import by_reel, fits, live, stranded_futures
 
 State = Assignment.State
 
 
-@transaction.atomic
+@read_only()
 def audit() -> list[str]:
-    """A sentence for each thing that is wrong. It changes nothing, and holds writes back while it reads."""
-    lock_cable_types()
+    """A sentence for each thing that is wrong. It reads the books as of one moment, and delays no write."""
     return [*_ledgers(), *_reels(), *_reservations(), *_statuses(), *_linkups()]
 
 

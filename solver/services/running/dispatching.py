@@ -2,9 +2,10 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from celery import current_app
+from django.db import OperationalError as DatabaseUnavailable
 from kombu import Connection
 from kombu.exceptions import OperationalError
 
@@ -27,7 +28,9 @@ def dispatch(job_ids: Sequence[int]) -> None:
                 sent.append(job_id)
     except OperationalError as error:
         logger.warning("The broker is down, so %s jobs wait: %s", len(job_ids) - len(sent), error)
-    Job.objects.filter(pk__in=sent).update(dispatched_at=clock.now())
+    # The run is stored, so its request must not fail now. At worst the sweep sends these a second time.
+    with suppress(DatabaseUnavailable):
+        Job.objects.filter(pk__in=sent).update(dispatched_at=clock.now())
 
 
 def broker_answers() -> bool:

@@ -59,10 +59,10 @@ def work(job_id: int) -> None:
         close_if_finished(job.run)
 
 
-def sweep() -> None:
+def sweep(take_back: bool = True) -> None:
     """Hand out again what is stuck, up to a cap, and close the runs that have ended."""
     silent_since = liveness.silent_since()
-    for job in Job.objects.filter(state=State.SOLVING, alive_at__lt=silent_since):
+    for job in Job.objects.filter(state=State.SOLVING, alive_at__lt=silent_since) if take_back else ():
         with logging_ids(run=job.run_id, job=job.pk):
             _recover_silent(job)
     waiting = Job.objects.filter(Q(dispatched_at=None) | _task_lost(silent_since), state=State.QUEUED)
@@ -86,6 +86,8 @@ def _task_lost(silent_since: datetime) -> Q:
     overdue = Q(dispatched_at__lt=silent_since)
     if Heartbeat.Kind.WORKER in liveness.silent():
         return Q(pk=None)
+    if liveness.a_worker_is_idle():
+        return overdue
     solving = Job.objects.filter(state=State.SOLVING)
     overtaken = solving.filter(pk__gt=OuterRef("pk"), dispatched_at__gte=OuterRef("dispatched_at"))
     return overdue & (~Exists(solving) | Exists(overtaken))
@@ -120,12 +122,22 @@ def _solve(job: Job) -> None:
 
 def _store(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: list[str]) -> None:
     state = State.CANCELLED if solved.stop is Stop.CANCELLED else State.DONE
+    error = _search_failure(solved)
     with transaction.atomic():
-        if not _claimed_row(job).update(state=state, finished_at=clock.now()):
+        if not _claimed_row(job).update(state=state, error=error, finished_at=clock.now()):
             return
         job.plan = store_plan(job, solved, rate_scale, dropped_pins)
         job.save(update_fields=["plan"])
+        if error:
+            record(None, Action.JOB_FAILED, f"{job.cable_type} in {job.run}: {error}", run_id=job.run_id)
     logger.info("%s solved in %.2f s.", job.cable_type, solved.seconds, extra={"plan": job.plan.pk})
+
+
+def _search_failure(solved: engine.Plan) -> str:
+    """The job is done, since it has a plan that can be approved, but nobody must take that for the best."""
+    if solved.stop is not Stop.SOLVER_ERROR:
+        return ""
+    return f"The search failed, so the plan is legal but may be far from the best. {solved.stop_detail}"
 
 
 def _hand_back(job: Job) -> None:

@@ -1,5 +1,4 @@
 from datetime import timedelta
-from smtplib import SMTPException
 from unittest.mock import patch
 
 import pytest
@@ -7,12 +6,18 @@ from django.contrib.auth.models import User
 
 from inventory import clock
 from inventory.models import CableType
-from solver.models import Job, Run
-from solver.services.running import runs
-from solver.services.running.notification import tell_of_ended_runs
+from solver.models import Job, Run, RunSettings
+from solver.services.common import outbox
+from solver.services.planning import approval
+from solver.services.running import notification, runs
 from tests.company import make_user
 
 HOSTILE = "<b onclick=\"x\">=1+1 & 'q'</b>"
+
+
+def tell_of_ended_runs():
+    notification.tell_of_ended_runs()
+    outbox.send_due()
 
 
 @pytest.fixture(autouse=True)
@@ -49,12 +54,19 @@ def test_a_failure_is_told_with_its_cause_and_users_text_stays_plain_text(compan
     assert message.recipients() == ["desk@example.com"]
 
 
-def test_a_mail_that_the_server_refused_is_owed_again(company, mailoutbox):
-    company.plan()
-    with patch("django.core.mail.EmailMessage.send", side_effect=SMTPException), pytest.raises(SMTPException):
-        tell_of_ended_runs()
+def test_a_failed_search_is_plain_in_the_mail_and_on_this_week(company, mailoutbox, client, login):
+    RunSettings.objects.update(method="optimize")
+    with patch("solver.engine.optimize.optimize", side_effect=TypeError("an old library")):
+        plan = company.plan()
     tell_of_ended_runs()
-    assert len(mailoutbox) == 1
+    [message] = mailoutbox
+    assert message.subject.endswith("the optimiser failed on 1 cable type, 1 plan ready")
+    assert "TypeError: an old library" in message.body
+
+    login("viewer")
+    assert "The optimiser failed on PULP-600." in client.get("/").text
+    approval.approve(plan, actor=company.user)
+    assert "The optimiser failed" not in client.get("/").text
 
 
 def test_nobody_hears_of_an_old_run_an_unfinished_one_or_a_plan_solved_again(company, mailoutbox):
