@@ -8,7 +8,7 @@ from django.urls import URLResolver, get_resolver
 from reelsite.api import tokens
 from solver.roles import Role
 
-OPEN = {"login", "logout", "password_reset", "password_reset_confirm", "health"}
+OPEN = {"login", "logout", "password_reset", "password_reset_confirm", "health", "sign-on", "sign-on-return"}
 ANY_USER = {"password_change", "api:unknown"}
 # A viewer may post only to these: they concern the viewer's own account.
 OWN_ACCOUNT = {"api:tokens", "api:revoke-token"}

@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
@@ -16,5 +17,6 @@ def desk(request: HttpRequest) -> dict[str, Any]:
     return {
         "unit": SimpleLazyObject(lambda: site().unit),
         "currency": SimpleLazyObject(lambda: site().currency),
+        "single_sign_on": bool(settings.REELSITE_OIDC_ISSUER),
         "has_role": SimpleLazyObject(lambda: {role.value: has_role(request.user, role) for role in Role}),
     }

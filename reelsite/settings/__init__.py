@@ -7,3 +7,4 @@ from reelsite.settings.mail import *  # noqa: F403
 from reelsite.settings.operations import *  # noqa: F403
 from reelsite.settings.queue import *  # noqa: F403
 from reelsite.settings.security import *  # noqa: F403
+from reelsite.settings.sign_on import *  # noqa: F403

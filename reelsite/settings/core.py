@@ -36,6 +36,7 @@ INSTALLED_APPS = [
     "reelsite.desk",
     "reelsite.operations",
     "reelsite.sheets",
+    "reelsite.sign_on",
 ]
 
 MIDDLEWARE = [
