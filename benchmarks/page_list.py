@@ -22,6 +22,7 @@ LEFT_OUT = (
     "sheets:export-orders",
     "sheets:export-history",
     "sheets:upload",
+    "movement-batch",
     "password_reset_confirm",
     "api:revoke-token",
     "api:unknown",

@@ -3,7 +3,18 @@ from rest_framework.routers import SimpleRouter
 
 from reelsite.api import pages
 from reelsite.api.endpoints import Unknown
-from reelsite.api.resources import cuts, differences, history, master_data, orders, plans, reels, runs, site
+from reelsite.api.resources import (
+    cuts,
+    differences,
+    history,
+    master_data,
+    movements,
+    orders,
+    plans,
+    reels,
+    runs,
+    site,
+)
 
 app_name = "api"
 
@@ -17,6 +28,7 @@ _RESOURCES = {
     "cut-sheets": cuts.CutSheets,
     "cuts": cuts.Cuts,
     "differences": differences.Differences,
+    "movement-batches": movements.MovementBatches,
     "ledger": history.Ledger,
     "history": history.Events,
     "plants": master_data.Plants,

@@ -17,6 +17,7 @@ COMMANDS = {
     "solve": "solve",
     "replay": "replay",
     "import": "import_file",
+    "movements": "movements",
     "audit": "audit",
     "backup": "backup",
     "restore": "restore",

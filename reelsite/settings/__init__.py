@@ -2,6 +2,7 @@
 
 from reelsite.settings.api import *  # noqa: F403
 from reelsite.settings.core import *  # noqa: F403
+from reelsite.settings.exchange import *  # noqa: F403
 from reelsite.settings.logs import *  # noqa: F403
 from reelsite.settings.mail import *  # noqa: F403
 from reelsite.settings.operations import *  # noqa: F403

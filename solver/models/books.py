@@ -114,6 +114,8 @@ class MovementBatch(models.Model):
     number = models.PositiveIntegerField(unique=True)
     created_at = models.DateTimeField(default=clock.now)
     written_at = models.DateTimeField(null=True, blank=True, help_text="To the exchange folder.")
+    size = models.PositiveIntegerField(default=0, help_text="How many movements it has.")
+    rows = models.JSONField(default=list, help_text="As handed over, whatever has been renamed since.")
 
     def __str__(self) -> str:
         return f"Batch {self.number}"

@@ -79,6 +79,9 @@ class Plan(models.Model):
     pins = models.JSONField(default=dict, blank=True, help_text="Subitem label to reel number.")
     dropped_pins = models.JSONField(default=list, blank=True, help_text="Why each could not be kept.")
     make_list = models.JSONField(default=dict, help_text="The reels that would fill what it leaves unfilled.")
+    renames_seen = models.PositiveBigIntegerField(
+        default=0, help_text="The last former name there was when its reels and subitems were named."
+    )
     problem = models.JSONField(help_text="The problem file that it was made from.")
     result = models.JSONField(help_text="The plan file, as it stands now.")
 

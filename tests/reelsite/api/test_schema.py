@@ -19,6 +19,7 @@ from schemathesis import GenerationMode
 from inventory.models import Shutdown
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.api.resources.site import openapi
+from solver.services.books.hand_over import make_batch
 from solver.services.records import cutting
 
 EXAMPLES = int(os.environ.get("REELSITE_TEST_API_EXAMPLES", "3"))
@@ -56,6 +57,7 @@ def busy_site(company, settings):
     company.subitem(800, linkup="L")
     company.subitem(700, linkup="L")
     cutting.record_cuts(company.approved().assignments.filter(subitem=first), actor=company.user)
+    make_batch(actor=None)
     company.reel(3000, company.west)
     company.subitem(600)
     company.subitem(9000)

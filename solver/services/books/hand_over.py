@@ -1,0 +1,76 @@
+"""Hands movements to the ERP in numbered batches. Each is in one batch at most, which never changes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Max, Q, QuerySet
+
+from inventory.models import Site
+from solver.models import Movement, MovementBatch
+from solver.services.common.errors import Conflict
+from solver.services.common.history import Action, record
+from solver.services.common.locks import lock_cable_types
+from solver.services.common.lookup import chunks
+
+_LENGTHS = ("ordered_length", "real_length", "cut_loss", "scrap", "change", "remnant")
+COLUMNS = (
+    *("batch", "movement", "kind", "reverses", "time", "order", "line", "piece_number", "customer"),
+    *("reel", "cable_type", "plant", "from_plant", "pieces", *_LENGTHS, "unit"),
+)
+
+
+def waiting() -> QuerySet[Movement]:
+    """What the next batch would hold: all done here that the ERP has not booked by other means."""
+    unshown = Q(in_stock_export=None, in_order_export=None)
+    undoes_a_batched = Q(reverses__batch__isnull=False)
+    # Nothing says whether a cut from before the upgrade was typed in, until an export shows it.
+    undoes_an_unknown = Q(
+        reverses__origin=Movement.Origin.UPGRADE,
+        reverses__in_stock_export=None,
+        reverses__in_order_export=None,
+    )
+    own = Movement.objects.filter(origin=Movement.Origin.HERE, batch=None)
+    return own.filter(unshown | undoes_a_batched).exclude(undoes_an_unknown).order_by("pk")
+
+
+@transaction.atomic
+def make_batch(*, actor: User | None) -> MovementBatch:
+    lock_cable_types()
+    related = ("reel__cable_type", "reel__erp", "plant", "from_plant", "subitem__order")
+    if not (movements := list(waiting().select_related(*related))):
+        raise Conflict("No movements are waiting: the ERP has been handed all of them.")
+    number = (MovementBatch.objects.aggregate(last=Max("number"))["last"] or 0) + 1
+    unit = Site.load().unit
+    rows = [_row(movement) | {"batch": number, "unit": unit} for movement in movements]
+    batch = MovementBatch.objects.create(pk=number, number=number, size=len(rows), rows=rows)
+    for some in chunks(movement.pk for movement in movements):
+        Movement.objects.filter(pk__in=some).update(batch=batch)
+    record(actor, Action.BATCH_MADE, f"{batch} made for the ERP, with {counted(batch.size)}.")
+    return batch
+
+
+def counted(movements: int) -> str:
+    return f"{movements:,} movement{'' if movements == 1 else 's'}"
+
+
+def _row(movement: Movement) -> dict[str, Any]:
+    reel, subitem = movement.reel, movement.subitem
+    in_erp = getattr(reel, "erp", None)
+    return {
+        "movement": movement.pk,
+        "kind": movement.kind,
+        "reverses": movement.reverses_id,
+        "time": movement.at.isoformat(),
+        "order": subitem.order.number if subitem else None,
+        "line": subitem.line if subitem else None,
+        "piece_number": subitem.piece if subitem else None,
+        "customer": subitem.order.customer if subitem else None,
+        "reel": (in_erp and in_erp.number) or reel.number,
+        "cable_type": reel.cable_type.name,
+        "plant": movement.plant.name,
+        "from_plant": movement.from_plant.name if movement.from_plant else None,
+        **{name: getattr(movement, name) for name in ("pieces", *_LENGTHS)},
+    }
