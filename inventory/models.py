@@ -252,8 +252,8 @@ class Reel(ReelTerms):
 
     Status = ReelStatus
     # Plain fields that staff may correct. Services, forms, the admin, the API and exports read this.
-    DETAILS = ("location",)
-    # A reservation relies on these, so a change to one can release it.
+    DETAILS = ("location", *REEL_TERMS)
+    # A reservation relies on these, so a change to one can release it. So can one to `REEL_TERMS`.
     RESERVATION_FIELDS = frozenset({"cable_type", "plant", "length"})
 
     number = models.CharField(max_length=100, validators=[one_line], db_index=True)

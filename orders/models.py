@@ -173,9 +173,10 @@ class Subitem(models.Model):
         "linkup",
         "plant",
         "forced",
+        "needs",
     )
-    # A reservation relies on these, so a change to one releases it.
-    RESERVATION_FIELDS = frozenset(DETAILS) - {"want_date", "forced"}
+    # A reservation relies on these, so a change to one releases it. New needs do only if its reel lacks them.
+    RESERVATION_FIELDS = frozenset(DETAILS) - {"want_date", "forced", "needs"}
 
     order = models.ForeignKey(Order, models.PROTECT, related_name="subitems", db_index=False)
     line = models.CharField(max_length=150, validators=[one_line])

@@ -11,7 +11,8 @@ from django.http import HttpRequest
 
 from orders.models import Linkup, Order, Subitem
 from reelsite.admin.base import ChangedSinceShown, DeskRecordAdmin, LargeTableAdmin, ReadOnly, ShowsRefusals
-from solver.services.records.ordering import NewSubitem, add_subitems, change_order
+from solver.services.records.ordering import NewSubitem, add_subitems
+from solver.services.records.orders import change_order
 from solver.services.records.subitems import change_subitem
 
 # The form takes a linkup as its label.
@@ -62,7 +63,7 @@ class OrderedSubitemInline(SubitemInline):
 
 @admin.register(Order)
 class OrderAdmin(ShowsRefusals, DeskRecordAdmin):
-    fields = ["number", "customer"]
+    fields = ["number", *Order.DETAILS]
     list_display = ["number", "customer", "created_at"]
     list_filter = ["created_at"]
     search_fields = ["number", "customer"]
@@ -72,10 +73,11 @@ class OrderAdmin(ShowsRefusals, DeskRecordAdmin):
         return ["number"] if obj else []
 
     def save_model(self, request: Any, obj: Order, form: Any, change: bool) -> None:
-        if change:
-            change_order(obj, customer=obj.customer, actor=request.user)
-        else:
+        changes = {name: getattr(obj, name) for name in Order.DETAILS if name in form.changed_data}
+        if not change:
             obj.save()
+        elif released := change_order(obj, actor=request.user, **changes):
+            self.message_user(request, str(released), messages.WARNING)
 
     def save_formset(self, request: Any, form: Any, formset: Any, change: bool) -> None:
         new = [row.as_new(form.instance) for row in formset.extra_forms if row.has_changed()]

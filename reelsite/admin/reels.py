@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
@@ -66,4 +66,5 @@ class ReelAdmin(ShowsRefusals, DeskRecordAdmin):
         if "plant" in changed:
             stock.transfer_reel(stored, obj.plant, location=obj.location, **who)
         details = {name: getattr(obj, name) for name in (*Reel.DETAILS, "cable_type") if name in changed}
-        stock.change_reel(stored, **details, **who)
+        if released := stock.change_reel(stored, **details, **who):
+            self.message_user(request, str(released), messages.WARNING)

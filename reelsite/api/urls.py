@@ -6,6 +6,7 @@ from reelsite.api.endpoints import Unknown
 from reelsite.api.resources import (
     cuts,
     differences,
+    expected_reels,
     history,
     master_data,
     movements,
@@ -20,6 +21,7 @@ app_name = "api"
 
 _RESOURCES = {
     "reels": reels.Reels,
+    "expected-reels": expected_reels.ExpectedReels,
     "orders": orders.Orders,
     "subitems": orders.Subitems,
     "linkups": orders.Linkups,

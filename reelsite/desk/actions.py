@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Any, Generic, TypeVar, cast
@@ -12,7 +12,7 @@ from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import DateField, Model
 from django.forms.utils import pretty_name
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -23,6 +23,7 @@ from django.views.decorators.http import require_http_methods
 from inventory.models import Site
 from reelsite.desk.service_calls import actor, refusals_on
 from solver.engine.problem import MAX_LENGTH
+from solver.filters import DayField
 from solver.roles import Role, View, requires
 from solver.services.common.errors import Conflict
 from solver.services.common.reservations import Released
@@ -58,7 +59,9 @@ def with_model_fields(model: Any, names: Iterable[str], **options: Any) -> Calla
 
     def decorate(form: FormClass) -> FormClass:
         for name in names:
-            form.base_fields.setdefault(name, model._meta.get_field(name).formfield(**options))
+            stored = model._meta.get_field(name)
+            kind = {"form_class": DayField} if isinstance(stored, DateField) else {}
+            form.base_fields.setdefault(name, stored.formfield(**kind, **options))
         form.base_fields["reason"] = form.base_fields.pop("reason")
         return form
 
@@ -88,6 +91,8 @@ class ActionForm(forms.Form, Generic[Subject]):
     heading: str
     explanation = ""
     button: str
+    # Fields that most sites never use. They stay behind "More" until one has a value.
+    folded: Sequence[str] = ()
 
     def __init__(self, subject: Subject, data: Any = None) -> None:
         self.subject = subject

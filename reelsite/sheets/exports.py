@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from inventory.models import Reel, Site
-from orders.models import Subitem
+from inventory.models import REEL_TERMS, Reel, Site
+from orders.models import Order, Subitem
 from reelsite.sheets.cut_list import REEL_HEADERS, Cut
 from reelsite.sheets.reading import Kind
 from reelsite.sheets.reading.headers import FIELDS
@@ -21,6 +21,7 @@ from solver.models import Event, Plan
 from solver.services.planning import make_list
 
 _CHUNK = 2_000
+_OF_THE_ORDER = {"order_plant": "order__plant__name", "ship_together": "order__ship_together"}
 _REEL, _LOSSES = itemgetter("id", "plant", "length"), itemgetter("cut_loss", "scrap", "remnant")
 
 
@@ -32,11 +33,12 @@ def template(kind: Kind) -> Listing:
 
 def reels(chosen: QuerySet[Reel]) -> Listing:
     unit = Site.load().unit
+    details = [name for name in Reel.DETAILS if name not in REEL_TERMS or _in_use(Reel, name)]
     rows = chosen.order_by("number").values_list(
-        "number", "cable_type__name", "plant__name", "length", "status", *Reel.DETAILS
+        "number", "cable_type__name", "plant__name", "length", "status", *details
     )
-    headers = ("reel", "cable_type", "plant", "length", "unit", "status", *Reel.DETAILS)
-    return Listing("Reels", headers, ((*row[:4], unit, *row[4:]) for row in rows.iterator(_CHUNK)))
+    headers = ("reel", "cable_type", "plant", "length", "unit", "status", *details)
+    return Listing("Reels", headers, (as_cells((*row[:4], unit, *row[4:])) for row in rows.iterator(_CHUNK)))
 
 
 def orders(chosen: QuerySet[Subitem]) -> Listing:
@@ -57,11 +59,20 @@ def orders(chosen: QuerySet[Subitem]) -> Listing:
     }
     # Further details go last, so that no column moves. Imports do not read a subitem's plant.
     listed = {path.partition("__")[0] for path in columns.values()} | {"plant"}
-    more = [name for name in Subitem.DETAILS if name not in listed]
-    rows = chosen.order_by("order__number", "pk").values_list(*columns.values(), *more).iterator(_CHUNK)
-    cells = ([_flag(value) if isinstance(value, bool) else value for value in row] for row in rows)
+    more = {name: name for name in Subitem.DETAILS if name not in listed and _in_use(Subitem, name)}
+    more |= {header: path for header, path in _OF_THE_ORDER.items() if _in_use(Order, path.split("__")[1])}
+    rows = (
+        chosen.order_by("order__number", "pk").values_list(*columns.values(), *more.values()).iterator(_CHUNK)
+    )
     end = len(columns)
-    return Listing("Orders", (*columns, "unit", *more), ((*row[:end], unit, *row[end:]) for row in cells))
+    return Listing(
+        "Orders", (*columns, "unit", *more), (as_cells((*row[:end], unit, *row[end:])) for row in rows)
+    )
+
+
+def _in_use(model: Any, name: str) -> bool:
+    """A site that has never used a field gets no column for it."""
+    return bool(model.objects.exclude(**{name: model._meta.get_field(name).get_default()}).exists())
 
 
 def history(chosen: QuerySet[Event]) -> Listing:
@@ -87,11 +98,19 @@ def history(chosen: QuerySet[Event]) -> Listing:
 def reels_to_make() -> Listing:
     unit = Site.load().unit
     headers = ("cable_type", "plant", "length", "subitem", "linkup", "customer", "want_date", "lateness")
+    lines = make_list.this_week().lines
+    more = ["needs"] if any(line.needs for line in lines) else []
     rows = (
-        (*(getattr(line, name) for name in headers), _flag(line.forced), line.plan_id, unit)
-        for line in make_list.this_week().lines
+        (
+            *(getattr(line, name) for name in headers),
+            _flag(line.forced),
+            line.plan_id,
+            unit,
+            *(", ".join(line.needs) for _ in more),
+        )
+        for line in lines
     )
-    return Listing("Make list", (*headers, "forced", "plan", "unit"), rows)
+    return Listing("Make list", (*headers, "forced", "plan", "unit", *more), rows)
 
 
 def plan(stored: Plan) -> list[Listing]:
@@ -119,6 +138,10 @@ def _cuts(stored: Plan, reel_by_id: dict[str, Any]) -> Iterator[tuple[Cell, ...]
         state = states.get(item.pk)
         state = stored.state if state == "proposed" else state
         yield (*cut, item.piece, item.order.customer, as_planned.get("linkup"), state, stored.problem["unit"])
+
+
+def as_cells(values: Iterable[Any]) -> tuple[Cell, ...]:
+    return tuple(_flag(value) if isinstance(value, bool) else value for value in values)
 
 
 def _flag(value: bool) -> Word:

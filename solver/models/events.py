@@ -23,6 +23,7 @@ class Event(models.Model):
         REEL_HELD = "reel_held"
         REEL_FREED = "reel_freed"
         REEL_CHANGED = "reel_changed"
+        REEL_EXPECTED = "reel_expected"
         REEL_CUT = "reel_cut"
         CUT_UNDONE = "cut_undone"
         ORDER_CHANGED = "order_changed"

@@ -17,7 +17,6 @@ from reelsite.api.fields import (
     ReasonSerializer,
     ReasonText,
     StrictModelSerializer,
-    StrictSerializer,
     Text,
     name_of,
 )
@@ -26,18 +25,31 @@ from reelsite.api.resources import upserts
 from solver import filters
 from solver.models import Assignment
 from solver.roles import Role
-from solver.services.records import cutting, ordering, subitems
+from solver.services.records import cutting, orders, subitems
 
 
 class OrderSerializer(StrictModelSerializer):
+    plant = name_of(allow_null=True, help_text=Order.plant.field.help_text)
+
     class Meta:
         model = Order
-        fields = ["id", "number", "customer", "created_at"]
+        fields = ["id", "number", *Order.DETAILS, "created_at"]
 
 
-class OrderChangeSerializer(StrictSerializer):
-    customer = Text(max_length=200, allow_blank=True)
+class ChangedOrderSerializer(OrderSerializer):
+    released = ReleasedSerializer()
+
+    class Meta(OrderSerializer.Meta):
+        fields = [*OrderSerializer.Meta.fields, "released"]
+
+
+class OrderChangeSerializer(StrictModelSerializer):
+    plant = Named(Plant, allow_null=True)
     reason = ReasonText(optional=True)
+
+    class Meta:
+        model = Order
+        fields = [*Order.DETAILS, "reason"]
 
 
 class OrderFilter(FilterSet):
@@ -49,7 +61,7 @@ class OrderFilter(FilterSet):
 
 
 class Orders(Resource):
-    queryset = Order.objects.all()
+    queryset = Order.objects.select_related("plant")
     serializer_class = OrderSerializer
     filterset_class = OrderFilter
 
@@ -62,12 +74,10 @@ class Orders(Resource):
         """
         return upserts.upsert_orders(actor=self.actor, **body)
 
-    @writes(Role.PLANNER, OrderChangeSerializer)
-    def partial_update(self, customer: str | None = None, reason: str = "") -> Order:
-        """Change its customer."""
-        if customer is not None:
-            ordering.change_order(self.get_object(), customer=customer, actor=self.actor, reason=reason)
-        return self.get_object()
+    @writes(Role.PLANNER, OrderChangeSerializer, answer=ChangedOrderSerializer)
+    def partial_update(self, **changes: Any) -> Order:
+        """Change it, and release what it then does not allow."""
+        return self.changed(orders.change_order(self.get_object(), actor=self.actor, **changes))
 
 
 class SubitemSerializer(StrictModelSerializer):
@@ -137,7 +147,8 @@ class Subitems(Resource):
     def partial_update(self, **changes: Any) -> Subitem:
         """Change it.
 
-        A change to anything but `want_date` and `forced` releases its reservation.
+        It keeps its reservation through a change of `want_date` or `forced`, and of `length` or `needs`
+        if its reel still serves. Any other change releases it.
         """
         return self.changed(subitems.change_subitem(self.get_object(), actor=self.actor, **changes))
 

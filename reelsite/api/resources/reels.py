@@ -114,7 +114,7 @@ class Reels(Resource):
 
     @writes(Role.PLANNER, ReelChangeSerializer, answer=ChangedReelSerializer)
     def partial_update(self, **changes: Any) -> Reel:
-        """Correct its location or its cable type."""
+        """Correct its details, and release what they no longer allow."""
         return self.changed(stock.change_reel(self.get_object(), actor=self.actor, **changes))
 
     @action(Role.PLANNER, AdjustmentSerializer, answer=ChangedReelSerializer)

@@ -69,7 +69,7 @@ def _with_records(shortfalls: Sequence[Shortfall]) -> list[tuple[Shortfall, list
     subitems = Subitem.objects.select_related("order").in_bulk(labels, field_name="label")
 
     def in_stock(remedy: Remedy) -> list[str]:
-        return [] if remedy.kind is RemedyKind.MAKE else [reel.id for reel in remedy.reels]
+        return [] if remedy.kind in (RemedyKind.MAKE, RemedyKind.WAIT) else [reel.id for reel in remedy.reels]
 
     numbers = {number for item in shortfalls for remedy in item.remedies for number in in_stock(remedy)}
     reels = {reel.number: reel for reel in Reel.objects.filter(number__in=numbers)}

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 from django_filters import FilterSet
 
 from inventory import clock
-from reelsite.sheets import exports
+from reelsite.sheets import exports, trade_exports
 from reelsite.sheets.reading import Kind
 from reelsite.sheets.writer import Listing, csv_for_excel, write_workbook
 from solver.engine import problem_to_dict
@@ -71,6 +71,25 @@ def history(request: HttpRequest) -> HttpResponseBase:
 @require_safe
 def make_list(request: HttpRequest) -> HttpResponseBase:
     return download(request, f"make-list-{clock.today()}", exports.reels_to_make())
+
+
+@requires(Role.VIEWER)
+@require_safe
+def drums(request: HttpRequest) -> HttpResponseBase:
+    return download(request, f"drums-{clock.today()}", trade_exports.drums())
+
+
+@requires(Role.VIEWER)
+@require_safe
+def expected(request: HttpRequest) -> HttpResponseBase:
+    return download(request, f"expected-{clock.today()}", trade_exports.expected_reels())
+
+
+@requires(Role.VIEWER)
+@require_safe
+def shipped(request: HttpRequest) -> HttpResponseBase:
+    chosen = _filtered(request, SubitemFilter)
+    return download(request, f"shipped-{clock.today()}", trade_exports.shipped_lengths(chosen))
 
 
 @requires(Role.VIEWER)

@@ -11,6 +11,9 @@ urlpatterns = [
     path("orders/", downloads.orders, name="export-orders"),
     path("history/", downloads.history, name="export-history"),
     path("make-list/", downloads.make_list, name="export-make-list"),
+    path("drums/", downloads.drums, name="export-drums"),
+    path("expected/", downloads.expected, name="export-expected"),
+    path("shipped/", downloads.shipped, name="export-shipped"),
     path("plans/<int:pk>/", downloads.plan, name="export-plan"),
     path("plans/<int:pk>/problem/", downloads.problem_file, name="problem-file"),
 ]

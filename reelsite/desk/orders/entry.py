@@ -54,9 +54,13 @@ class AddLinesForm(ActionForm[Order | None]):
     template = "orders/order_entry.html"
     heading, button = "Add lines to order {}", "Add the lines"
     explanation = f"Empty rows are left out. {LINKUP_HELP}"
+    folded = ["needs"]
 
     want_date = DayField(help_text="For each line without its own.")
     destination = forms.ModelChoiceField(Destination.objects.all(), required=False, empty_label="None")
+    needs = forms.CharField(
+        max_length=300, required=False, help_text="Tags that each line's reel must have, with commas between."
+    )
 
     def __init__(self, subject: Order | None, data: Any = None) -> None:
         # "More rows" shows the form again with what was typed, and judges none of it.
@@ -106,28 +110,41 @@ class AddLinesForm(ActionForm[Order | None]):
             raise forms.ValidationError(f"Enter at most {MAX_PIECES:,} pieces at a time, or import a file.")
 
     def perform(self, actor: User) -> ActionResult:
-        return self._add(str(self.subject), "", actor)
+        return self._add(str(self.subject), actor)
 
-    def _add(self, number: str, customer: str, actor: User) -> ActionResult:
-        added = add_subitems(list(self._subitems(number, customer)), actor=actor)
+    def _add(self, number: str, actor: User) -> ActionResult:
+        added = add_subitems(list(self._subitems(number)), actor=actor)
         message = f"Ordered: {listed([subitem.label for subitem in added])}."
         return ActionResult(message, warnings=_joined_linkups(added), page=address_of(added[0].order))
 
-    def _subitems(self, number: str, customer: str) -> Iterator[NewSubitem]:
-        shared = {"order": number, "customer": customer, "destination": self.cleaned_data["destination"]}
+    def _subitems(self, number: str) -> Iterator[NewSubitem]:
+        shared = {
+            name: value for name, value in self.cleaned_data.items() if name not in ("number", "want_date")
+        }
         for line in filter(LineForm.has_changed, self.lines):
             values = dict(line.cleaned_data)
             values["want_date"] = values["want_date"] or self.cleaned_data["want_date"]
             for piece in range(1, values.pop("pieces") + 1):
-                yield NewSubitem(piece=piece, **shared, **values)
+                yield NewSubitem(order=number, piece=piece, **shared, **values)
 
 
 class EnterOrderForm(AddLinesForm):
     heading, button = "Enter an order", "Enter the order"
     field_order = ["number", "customer"]
+    folded = ["needs", "order_plant", "ship_together"]
 
     number = forms.CharField(label="Order number", max_length=100)
     customer = forms.CharField(max_length=200, required=False)
+    order_plant = forms.ModelChoiceField(
+        Plant.objects.all(),
+        label="Plant",
+        required=False,
+        empty_label="Any",
+        help_text=Order.plant.field.help_text,
+    )
+    ship_together = forms.BooleanField(
+        required=False, help_text=Order._meta.get_field("ship_together").help_text
+    )
 
     @property
     def back(self) -> str:
@@ -137,7 +154,7 @@ class EnterOrderForm(AddLinesForm):
         number = self.cleaned_data["number"]
         if by_name(Order.objects.all(), "number", [number]):
             raise Conflict(f"There is already an order {number}. Add lines to it on its own page.")
-        return self._add(number, self.cleaned_data["customer"], actor)
+        return self._add(number, actor)
 
 
 def _by_id(model: type[CableType | Plant | SubitemClass]) -> dict[str, Model]:

@@ -16,7 +16,7 @@ from solver.engine.problem import listed
 from solver.filters import OUTSTANDING_STATUSES, DayField
 from solver.services.common.errors import Conflict
 from solver.services.common.reservations import Released
-from solver.services.records import ordering, subitems
+from solver.services.records import orders, subitems
 
 Status = Subitem.Status
 LINKUP_HELP = "Subitems of one cable type with the same label ship together, whatever their order."
@@ -118,7 +118,8 @@ class UnforceForm(ForceForm):
 @with_model_fields(Subitem, [name for name in Subitem.DETAILS if name != "forced"], show_hidden_initial=True)
 class ChangeSubitemForm(ActionForm[Subitem]):
     heading, button = "Change subitem {}", "Save"
-    explanation = "A reserved subitem keeps its reel through a change of date. Any other change releases it."
+    explanation = "If a change would cost a reserved subitem its reel, you are asked first."
+    folded = ["needs"]
 
     length = LengthField(show_hidden_initial=True)
     want_date = DayField(show_hidden_initial=True)
@@ -150,11 +151,13 @@ class ChangeSubitemForm(ActionForm[Subitem]):
         return ActionResult(f"{self.subject} changed.", released)
 
 
+@with_model_fields(Order, Order.DETAILS, show_hidden_initial=True)
 class ChangeOrderForm(ActionForm[Order]):
     heading, button = "Change order {}", "Save"
     explanation = "A new date or destination goes to each subitem that is neither shipped nor cancelled."
+    field_order = Order.DETAILS
+    folded = ["plant", "ship_together"]
 
-    customer = forms.CharField(max_length=200, required=False, show_hidden_initial=True)
     want_date = DayField(label="New want date", required=False, help_text="Empty: each keeps its own.")
     destination = forms.ModelChoiceField(
         Destination.objects.all(), label="New destination", required=False, empty_label="Each keeps its own"
@@ -162,16 +165,16 @@ class ChangeOrderForm(ActionForm[Order]):
     reason = reason_field(required=False)
 
     def starting_values(self) -> dict[str, Any]:
-        return {"customer": self.subject.customer}
+        return forms.model_to_dict(self.subject, Order.DETAILS)
 
     def perform(self, actor: User) -> ActionResult:
         if not (changes := self.changes()):
             return ActionResult("Nothing was changed.")
-        reason, customer = self.cleaned_data["reason"], changes.pop("customer", None)
+        reason = self.cleaned_data["reason"]
+        own = {name: changes.pop(name) for name in Order.DETAILS if name in changes}
         rows = list(self.subject.subitems.filter(status__in=OUTSTANDING_STATUSES)) if changes else []
         if changes and not rows:
             raise Conflict(f"Each subitem of {self.subject} is shipped or cancelled.")
-        released = subitems.change_subitems(dict.fromkeys(rows, changes), actor=actor, reason=reason)
-        if customer is not None:
-            ordering.change_order(self.subject, customer=customer, actor=actor, reason=reason)
+        released = orders.change_order(self.subject, actor=actor, reason=reason, **own)
+        released += subitems.change_subitems(dict.fromkeys(rows, changes), actor=actor, reason=reason)
         return ActionResult(f"Order {self.subject} changed.", released)

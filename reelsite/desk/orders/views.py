@@ -21,7 +21,10 @@ from solver.models import Assignment, Plan, Unassigned
 from solver.roles import Role, requires
 from solver.services.common.errors import Conflict
 from solver.services.common.locks import locked
+from solver.services.common.trade_rules import Customers
 from solver.services.records import subitems
+from solver.services.records.orders import linked_apart
+from solver.services.reports.shipments import shipped_lines
 
 Status = Subitem.Status
 _SORTS = {"subitem": "label", "length": "length", "wanted": "want_date"}
@@ -49,7 +52,13 @@ def orders(request: HttpRequest) -> HttpResponse:
 @require_safe
 def order(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-    context = {"order": order, "counts": _counts(order.subitems.all())}
+    context = {
+        "order": order,
+        "counts": _counts(order.subitems.all()),
+        "terms": Customers().named(order.customer),
+        "apart": linked_apart(order),
+        "shipped": shipped_lines(order),
+    }
     return render(request, "orders/order.html", context | _members(request, order=order))
 
 
@@ -64,8 +73,11 @@ def subitem(request: HttpRequest, pk: int) -> HttpResponse:
         Prefetch("assignments", Assignment.objects.filter(subitem=subitem).select_related("reel"), "placed"),
         Prefetch("unassigned", Unassigned.objects.filter(subitem=subitem), "left_out"),
     )
+    customers = Customers()
     context = {
         "subitem": subitem,
+        "class": customers.class_of(subitem),
+        "needs": sorted(customers.needs_of(subitem)),
         "hold": why_held(subitem),
         "counts": _counts(Subitem.objects.filter(pk=pk)),
         "plans": page_of(request, plans.order_by("-pk"), per_page=10, param="plans"),

@@ -8,7 +8,7 @@ from django import forms
 from django.contrib.auth.models import User
 from django.urls import reverse
 
-from inventory.models import CableType, LedgerEntry, Plant, Reel
+from inventory.models import REEL_TERMS, CableType, LedgerEntry, Plant, Reel
 from reelsite.desk.actions import (
     ActionForm,
     ActionResult,
@@ -23,8 +23,10 @@ from solver.services.records import stock
 
 @with_model_fields(Reel, Reel.DETAILS)
 class ReceiveForm(ActionForm[None]):
+    template = "stock/receive.html"
     heading, button = "Receive a reel", "Receive"
     field_order = ["number", "cable_type", "plant", "length", *Reel.DETAILS]
+    folded = REEL_TERMS
 
     number = forms.CharField(label="Reel number", max_length=100)
     cable_type = forms.ModelChoiceField(CableType.objects.all())
@@ -110,6 +112,7 @@ class ChangeForm(_ReelForm):
     heading, button = "Change reel {}", "Save"
     explanation = "A change of cable type releases the reel's reservations."
     field_order = Reel.DETAILS
+    folded = REEL_TERMS
 
     cable_type = forms.ModelChoiceField(CableType.objects.all(), empty_label=None, show_hidden_initial=True)
     reason = reason_field(required=False)

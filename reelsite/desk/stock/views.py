@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from inventory.models import LedgerEntry, Reel
+from inventory.models import ExpectedReel, LedgerEntry, Reel
 from reelsite.desk.cutting.views import recorded_cuts
 from reelsite.desk.history.views import why_held
 from reelsite.desk.lists import filter_query, matching, page_of, sorting, window, with_default_status
@@ -38,6 +38,7 @@ def reels(request: HttpRequest) -> HttpResponse:
         "filters": filters,
         "query": filter_query(filters),
         "columns": columns,
+        "expected": ExpectedReel.objects.count(),
         "window": found,
         "rows": [(reel, reserved.get(reel.pk)) for reel in found.rows],
         "totals": matches.aggregate(reels=Count("pk"), length=Sum("length")) if in_stock else None,

@@ -92,7 +92,14 @@ def field(bound: BoundField) -> dict[str, Any]:
 
 @register.inclusion_tag("partials/fields.html")
 def fields(form: BaseForm) -> dict[str, Any]:
-    return {"form": form}
+    folded = [form[name] for name in getattr(form, "folded", ())]
+    return {
+        "form": form,
+        "shown": [bound for bound in form.visible_fields() if bound not in folded and bound.name != "reason"],
+        "folded": folded,
+        "unfolded": any(bound.value() or bound.errors for bound in folded),
+        "last": [bound for bound in form.visible_fields() if bound.name == "reason"],
+    }
 
 
 @register.inclusion_tag("partials/paging.html", takes_context=True)

@@ -14,7 +14,8 @@ from solver.services.books.report import Change, Outcome
 from solver.services.common.lookup import chunks
 from solver.services.records import subitems
 from solver.services.records.cutting import record_cuts
-from solver.services.records.ordering import NewSubitem, add_subitems, change_order
+from solver.services.records.ordering import NewSubitem, add_subitems
+from solver.services.records.orders import change_order
 from solver.services.records.renaming import renumber_subitems
 
 Status = Subitem.Status

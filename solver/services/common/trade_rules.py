@@ -7,12 +7,13 @@ greatest age becomes a need, such as "at most 26 weeks old", which each reel you
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from inventory import clock
 from inventory.lists import split_tags
 from inventory.models import CableType, ExpectedReel, Reel, Site
 from orders.models import Customer, Subitem, SubitemClass
@@ -63,19 +64,19 @@ class EngineReels:
     """Converts reels for a problem with these subitems, on that day.
 
     A reel gets only the tags that one of them needs, so that reels which differ in others stay
-    interchangeable. With `aged`, one that has no date made is as old as its receipt.
+    interchangeable. Likewise it has an age only if a goal asks: with no date made, that of its receipt.
     """
 
-    def __init__(self, subitems: Sequence[engine.Subitem], day: date, aged: bool = False) -> None:
-        self._day, self._aged = day, aged
+    def __init__(self, subitems: Sequence[engine.Subitem], day: date, policy: Sequence[str] = ()) -> None:
+        self._day, self._aged = day, "oldest_first" in policy
         self._needs = {need: _AGE_LIMIT.fullmatch(need) for item in subitems for need in item.needs}
         self._customers = {customer_key(item.customer): item.customer for item in subitems if item.customer}
 
     def convert(self, reel: Reel | ExpectedReel, length: int | None = None) -> engine.Reel:
         made = reel.expected_on if isinstance(reel, ExpectedReel) and not reel.made_on else reel.made_on
-        since = made
-        if not made and self._aged and isinstance(reel, Reel):
-            since = timezone.localdate(reel.received_at)
+        since = (
+            (made or timezone.localdate(reel.received_at)) if self._aged and isinstance(reel, Reel) else None
+        )
         return engine.Reel(
             reel.number,
             reel.plant.name,
@@ -93,10 +94,9 @@ class EngineReels:
                 yield need
 
 
-def expected_reels(
-    rows: Iterable[ExpectedReel], problem: engine.Problem, today: date
-) -> dict[engine.Reel, date]:
+def expected_reels(cable_type_id: int, problem: engine.Problem) -> dict[engine.Reel, date]:
     """Reels on their way, each with its date. One that is overdue can come no earlier than today."""
+    rows, today = ExpectedReel.objects.filter(cable_type=cable_type_id).select_related("plant"), clock.today()
     days = {row: max(row.expected_on, today) for row in rows if row.plant.name in problem.plant_by_id}
     converters = {day: EngineReels(problem.subitems, day) for day in set(days.values())}
     return {converters[day].convert(row): day for row, day in days.items()}
@@ -124,8 +124,14 @@ def barred(reserved: QuerySet[Assignment]) -> dict[Assignment, str]:
 
 
 def bar_on(piece: Assignment, reel: Reel) -> str | None:
-    """What keeps a reserved piece off a reel, in words that follow the reel's name."""
-    return _bar(piece, reel, Customers(), piece.plan.run_date)
+    """What keeps a reserved piece off a reel, in words that follow its name. Unsaved changes count."""
+    day = Plan.objects.values_list("run_date", flat=True).get(pk=piece.plan_id)
+    return _bar(piece, reel, Customers(), day)
+
+
+def tolerance_today(subitem: Subitem) -> int:
+    kind = engine_class(Customers().class_of(subitem), settings_for(subitem.cable_type))
+    return kind.tolerance_for(subitem.length)
 
 
 def _bar(piece: Assignment, reel: Reel, customers: Customers, day: date) -> str | None:
@@ -150,9 +156,13 @@ def release_barred(reserved: QuerySet[Assignment], history: History) -> Released
     return released
 
 
-def release_for_customer(reserved: QuerySet[Assignment], history: History) -> Released:
+def release_for_customer(
+    reserved: QuerySet[Assignment], history: History, reclassed: bool = True
+) -> Released:
     """After a change of customer, or of a customer's terms: release what those no longer allow."""
     released = release_barred(reserved, history)
+    if not reclassed:
+        return released
     customers, site, types = Customers(), Site.load(), CableType.objects.in_bulk()
     for piece in reserved.filter(subitem__subitem_class=None).select_related("subitem__order"):
         in_force = settings_for(types[piece.subitem.cable_type_id], site)

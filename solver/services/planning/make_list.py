@@ -8,16 +8,17 @@ from datetime import date
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
-from inventory.models import CableType, Reel
+from inventory import clock
+from inventory.models import CableType, ExpectedReel, Reel
 from orders.models import Subitem
 from solver.engine import problem as engine
-from solver.engine.remedies import Shortfall, find_remedies
+from solver.engine.remedies import Drum, Shortfall, find_remedies
 from solver.engine.remedies.reels_to_make import ReelToMake
 from solver.engine.remedies.trial_plan import Group
 from solver.models import Plan
-from solver.services.common.engine_reel import engine_reel
 from solver.services.common.lookup import chunks
 from solver.services.common.reservations import live
+from solver.services.common.trade_rules import EngineReels, expected_reels
 from solver.services.planning.shortfalls import last_changes, made_again
 
 
@@ -30,6 +31,27 @@ class MakeListLine(ReelToMake):
     want_date: date
     subitem_id: int
     plan_id: int
+
+
+@dataclass(frozen=True)
+class DrumLine(Drum):
+    cable_type: str
+
+
+@dataclass(frozen=True)
+class AwaitedLine:
+    """An unfilled subitem that a reel on its way would fill."""
+
+    cable_type: str
+    subitem: str
+    subitem_id: int
+    want_date: date
+    reel: str
+    expected_on: date
+
+    @property
+    def overdue(self) -> bool:
+        return self.expected_on < clock.today()
 
 
 @dataclass(frozen=True)
@@ -46,6 +68,8 @@ class NothingToMake:
 class WeeklyMakeList:
     plans: int = 0
     lines: list[MakeListLine] = field(default_factory=list)
+    drums: list[DrumLine] = field(default_factory=list)
+    awaited: list[AwaitedLine] = field(default_factory=list)
     nothing_to_make: list[NothingToMake] = field(default_factory=list)
 
 
@@ -55,6 +79,8 @@ def this_week() -> WeeklyMakeList:
     changed = last_changes(plans)
     lists = {plan: made_again(plan, changed[plan]) if plan in changed else plan.make_list for plan in plans}
     labels = [reel["subitem"] for made in lists.values() for reel in made.get("reels", ())]
+    labels += [label for made in lists.values() for label in made.get("expected", ())]
+    arrivals = dict(ExpectedReel.objects.values_list("number", "expected_on"))
     waiting = {
         row[0]: row[1:]
         for some in chunks(labels)
@@ -78,6 +104,11 @@ def this_week() -> WeeklyMakeList:
                         plan_id=plan.pk,
                     )
                 )
+        week.drums += [DrumLine(**drum, cable_type=name) for drum in made.get("drums", ())]
+        for label, number in sorted(made.get("expected", {}).items()):
+            if label in waiting and number in arrivals:
+                _, want_date, subitem_id = waiting[label]
+                week.awaited.append(AwaitedLine(name, label, subitem_id, want_date, number, arrivals[number]))
         in_stock, blocked = made.get("in_stock", []), made.get("blocked", [])
         if in_stock or blocked:
             week.nothing_to_make.append(NothingToMake(name, plan.pk, in_stock, blocked))
@@ -85,17 +116,21 @@ def this_week() -> WeeklyMakeList:
 
 
 def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -> list[Shortfall]:
-    """On the plan's own stock, with the reels that are on hold today."""
+    """On the plan's own stock, with the reels that are on hold or expected today."""
     reels = Reel.objects.filter(
         cable_type=plan.cable_type_id, status__in=[Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
     )
-    today = {engine_reel(reel, reel.length): reel.status for reel in reels.select_related("plant")}
+    converter = EngineReels(problem.subitems, plan.run_date, problem.policy)
+    today = {converter.convert(reel): reel.status for reel in reels.select_related("plant")}
     held = [
         r for r, status in today.items() if status == Reel.Status.ON_HOLD and r.plant in problem.plant_by_id
     ]
     reserved = set(live().filter(reel__cable_type=plan.cable_type_id).values_list("reel__number", flat=True))
     changed = {reel.id for reel in problem.reels if today.get(reel) != Reel.Status.AVAILABLE}
-    return find_remedies(problem, plan.choice, groups, held=held, immovable=reserved | changed)
+    expected = expected_reels(plan.cable_type_id, problem)
+    return find_remedies(
+        problem, plan.choice, groups, held=held, immovable=reserved | changed, expected=expected
+    )
 
 
 def _current_plans() -> QuerySet[Plan]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from decimal import Decimal
 
 from inventory.models import Plant, Reel
@@ -11,10 +10,10 @@ from orders.models import Linkup, Subitem
 from solver import __version__
 from solver.engine import plan as engine
 from solver.engine.problem_file import problem_to_dict
-from solver.engine.remedies import make_list
 from solver.models import Assignment, Job, Plan, Run, Unassigned
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, record
+from solver.services.planning.shortfalls import list_to_store
 from solver.services.reports.spending import plan_money
 
 
@@ -56,7 +55,7 @@ def write_result(plan: Plan, solved: engine.Plan) -> None:
     unfilled = [piece for piece in pieces if piece.due and piece.id not in solved.choice]
     plan.result = solved.to_dict()
     plan.totals = solved.score
-    plan.make_list = asdict(make_list(solved.problem, solved.choice))
+    plan.make_list = list_to_store(plan.cable_type, solved.problem, solved.choice)
     if money := plan_money(plan):
         plan.spent, plan.best_fit_spent = money.spent, money.best_fit_spent
     plan.filled = len(solved.choice)

@@ -1,4 +1,4 @@
-"""Works a plan's make list out again, once the stock or orders of its cable type have changed."""
+"""Works out a plan's make list: when it is stored, and again once its type's stock or orders have changed."""
 
 from __future__ import annotations
 
@@ -10,10 +10,14 @@ from typing import Any
 
 from django.db.models import Count, Max
 
+from inventory.lists import drum_sizes
+from inventory.models import CableType
 from solver.engine.checker import check
+from solver.engine.eligibility import Terms
 from solver.engine.problem import Choice, Problem
-from solver.engine.remedies import make_list
+from solver.engine.remedies import drums_to_make, make_list
 from solver.models import Event, Plan
+from solver.services.common.trade_rules import expected_reels
 from solver.services.planning.snapshot import snapshot
 
 Action = Event.Action
@@ -21,6 +25,15 @@ Action = Event.Action
 Stamp = tuple[datetime, int]
 
 _OF_THE_PLAN_ITSELF = (Action.PLAN_EDITED, Action.SUBITEM_RESERVED)
+_OF_ANY_TYPE = (Action.SETTINGS_CHANGED, Action.REEL_EXPECTED, Action.ORDER_CHANGED)
+
+
+def list_to_store(cable_type: CableType, problem: Problem, choice: Choice) -> dict[str, Any]:
+    """The value of `Plan.make_list`. It counts the reels that are expected today."""
+    found = make_list(problem, choice, expected_reels(cable_type.pk, problem))
+    sizes, plants = drum_sizes(cable_type.drum_sizes), {reel.subitem: reel.plant for reel in found.reels}
+    drums = {"drums": [asdict(drum) for drum in drums_to_make(problem, plants, sizes)]} if sizes else {}
+    return asdict(found) | drums
 
 
 def last_changes(plans: Sequence[Plan]) -> dict[Plan, Stamp]:
@@ -29,7 +42,7 @@ def last_changes(plans: Sequence[Plan]) -> dict[Plan, Stamp]:
     if not taken:
         return {}
     events = Event.objects.filter(at__gte=min(taken.values()))
-    shared = events.filter(action=Action.SETTINGS_CHANGED).aggregate(last=Max("at"), count=Count("pk"))
+    shared = events.filter(action__in=_OF_ANY_TYPE).aggregate(last=Max("at"), count=Count("pk"))
     found = {plan.cable_type_id: [tuple(shared.values())] if shared["last"] else [] for plan in plans}
     for path in ("reel__cable_type", "subitem__cable_type"):
         by_type = events.exclude(action__in=_OF_THE_PLAN_ITSELF).values_list(path)
@@ -54,7 +67,7 @@ def _made_again(pk: int, _version: object) -> dict[str, Any]:
     known = [item for item in now.subitems if item.id in then.pieces or item.linkup in then.linkups]
     now = replace(now, subitems=tuple(known))
     choice = _still_holding(plan.choice, then, now) if plan.state == Plan.State.PROPOSED else {}
-    return asdict(make_list(now, choice))
+    return list_to_store(plan.cable_type, now, choice)
 
 
 def _still_holding(choice: Choice, then: Problem, now: Problem) -> Choice:
@@ -62,7 +75,11 @@ def _still_holding(choice: Choice, then: Problem, now: Problem) -> Choice:
 
     def unchanged(label: str) -> bool:
         piece, reel = then.pieces[label], then.reel_by_id[choice[label]]
-        return piece.due and now.pieces.get(label) == piece and now.reel_by_id.get(reel.id) == reel
+        if not (piece.due and (found := now.reel_by_id.get(reel.id)) and (asked := now.pieces.get(label))):
+            return False
+        same_reel = (found.plant, found.length, found.sealed) == (reel.plant, reel.length, reel.sealed)
+        same_piece = replace(asked, needs=piece.needs, customer=piece.customer) == piece
+        return same_reel and same_piece and Terms.of(found).admits(asked)
 
     kept = {label for label in choice if unchanged(label)}
     whole = {

@@ -15,9 +15,10 @@ from solver.engine import problem as engine
 from solver.engine.load import Load
 from solver.models import Assignment, RunSettings
 from solver.services.common.doubts import safe_lengths, subitems_in_doubt
-from solver.services.common.engine_reel import engine_reel
+from solver.services.common.money import policy_for, whole_number_scale
 from solver.services.common.reservations import by_reel, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
+from solver.services.common.trade_rules import Customers, EngineReels, customer_key, engine_class
 
 
 @dataclass(frozen=True)
@@ -31,21 +32,27 @@ def snapshot(
     run_date: date,
     pins: Mapping[str, str] | None = None,
     largest_cut: int | None = None,
+    extra: Sequence[Subitem] = (),
 ) -> Snapshot:
-    """What a run would see now. For a consistent view, hold the cable type's lock."""
-    in_force = settings_for(cable_type)
-    rows = _waiting_subitems(cable_type)
+    """What a run would see now, with any `extra` subitems, which need not be saved.
+
+    For a consistent view, hold the cable type's lock.
+    """
+    in_force, customers = settings_for(cable_type), Customers()
+    policy = policy_for(RunSettings.load().policy, priced=in_force.prices is not None)
+    rows = [*_waiting_subitems(cable_type), *extra]
     routes = list(FreightRate.objects.select_related("destination").order_by("pk"))
     plants = dict(Plant.objects.values_list("pk", "name"))
-    subitems = _subitems(cable_type, rows, routes, plants, in_force, run_date, pins or {})
-    classes = _classes(rows, subitems, in_force)
+    subitems = _subitems(cable_type, rows, routes, plants, in_force, customers, run_date, pins or {})
+    classes = _classes(rows, subitems, in_force, customers)
     if largest_cut is None:
         largest_cut = max(kind.cut for kind in classes.values())
-    reels = _free_reels(cable_type, in_force, largest_cut)
+    reels = _free_reels(cable_type, in_force, largest_cut, EngineReels(subitems, run_date, policy))
     if len(plants) > engine.MAX_PLANTS:
         in_use = {reel.plant for reel in reels} | {item.plant for item in subitems}
         plants = {pk: name for pk, name in plants.items() if name in in_use}
-    scale = _whole_number_scale(routes)
+    prices = in_force.prices
+    scale = max(whole_number_scale(route.rate for route in routes), prices.scale if prices else 1)
     weeks = dates.preparation_weeks(in_force.processing_days)
     problem = engine.Problem(
         plants=_plants(plants, routes, scale, {item.destination for item in subitems}, run_date, weeks),
@@ -54,7 +61,8 @@ def snapshot(
         unit=in_force.unit,
         rules=in_force.rules,
         classes=classes,
-        policy=tuple(RunSettings.load().policy),
+        policy=policy,
+        costs=prices.costs(in_force.rules, scale) if prices else engine.NO_COSTS,
     )
     return Snapshot(problem, scale)
 
@@ -76,7 +84,7 @@ def _waiting_subitems(cable_type: CableType) -> list[Subitem]:
         cable_type.subitems.filter(
             status__in=[Subitem.Status.OPEN, Subitem.Status.ON_HOLD], created_at__lte=clock.now()
         )
-        .select_related("destination", "subitem_class", "linkup")
+        .select_related("order", "destination", "subitem_class", "linkup")
         .order_by("pk")
     )
     stopped = {*subitems_in_doubt(), *(row.pk for row in rows if row.status == Subitem.Status.ON_HOLD)}
@@ -90,6 +98,7 @@ def _subitems(
     routes: Sequence[FreightRate],
     plants: Mapping[int, str],
     in_force: SettingsInForce,
+    customers: Customers,
     run_date: date,
     pins: Mapping[str, str],
 ) -> tuple[engine.Subitem, ...]:
@@ -101,14 +110,18 @@ def _subitems(
     transit: dict[int | None, dict[int, int]] = defaultdict(dict)
     for route in routes:
         transit[route.destination_id][route.plant_id] = route.transit_days
+    kept_for = _customers_with_reels(cable_type)
 
     def convert(row: Subitem) -> engine.Subitem:
-        plant = linkup_plants.get(row.linkup_id, row.plant_id)
+        plant, kind = (
+            linkup_plants.get(row.linkup_id, row.plant_id or row.order.plant_id),
+            customers.class_of(row),
+        )
         days = max((d for p, d in transit[row.destination_id].items() if plant in (None, p)), default=0)
         return engine.Subitem(
             id=row.label,
             length=row.length,
-            class_name=row.subitem_class.name if row.subitem_class else engine.STANDARD,
+            class_name=kind.name if kind else engine.STANDARD,
             lateness=dates.lateness(row.want_date, run_date, in_force.processing_days, days),
             forced=row.forced,
             linkup=row.linkup.label if row.linkup else None,
@@ -116,41 +129,49 @@ def _subitems(
             preparation_weeks=dates.preparation_weeks(in_force.processing_days),
             plant=plants[plant] if plant else None,
             pinned_reel=pins.get(row.label),
+            needs=customers.needs_of(row),
+            customer=kept_for.get(customer_key(row.order.customer)),
         )
 
     return dates.within_horizon(map(convert, rows), in_force.future_weeks)
 
 
+def _customers_with_reels(cable_type: CableType) -> dict[str, str]:
+    """One spelling of each. The others go unnamed, so that their subitems stay interchangeable."""
+    in_stock = cable_type.reels.filter(status__in=[Reel.Status.AVAILABLE, Reel.Status.ON_HOLD])
+    names = [
+        reels.exclude(kept_for="").order_by().values_list("kept_for", flat=True)
+        for reels in (in_stock, cable_type.expected_reels)
+    ]
+    return {customer_key(name): name for name in sorted(names[0].union(names[1])) if name.strip()}
+
+
 def _classes(
-    rows: Sequence[Subitem], subitems: Sequence[engine.Subitem], in_force: SettingsInForce
+    rows: Sequence[Subitem],
+    subitems: Sequence[engine.Subitem],
+    in_force: SettingsInForce,
+    customers: Customers,
 ) -> dict[str, engine.SubitemClass]:
     in_use = {item.class_name for item in subitems}
     return {engine.STANDARD: in_force.standard} | {
-        kind.name: engine.SubitemClass(kind.tolerance, kind.cut_allowance)
+        kind.name: engine_class(kind, in_force)
         for row in rows
-        if (kind := row.subitem_class) and kind.name in in_use
+        if (kind := customers.class_of(row)) and kind.name in in_use
     }
 
 
 def _free_reels(
-    cable_type: CableType, in_force: SettingsInForce, largest_cut: int
+    cable_type: CableType, in_force: SettingsInForce, largest_cut: int, converter: EngineReels
 ) -> tuple[engine.Reel, ...]:
     reserved = by_reel(live().filter(reel__cable_type=cable_type))
     reels = cable_type.reels.filter(status=Reel.Status.AVAILABLE, received_at__lte=clock.now()).order_by("pk")
     safe = safe_lengths()
     return tuple(
-        engine_reel(reel, free)
+        converter.convert(reel, free)
         for reel in reels.select_related("plant")
         for length in [min(reel.length, safe.get(reel.pk, reel.length))]
         if (free := free_length(length, reserved.get(reel.pk, []), in_force.rules, largest_cut))
     )
-
-
-def _whole_number_scale(routes: Sequence[FreightRate]) -> int:
-    scale = 1
-    while any(route.rate * scale % 1 for route in routes):
-        scale *= 10
-    return scale
 
 
 def _plants(

@@ -8,7 +8,8 @@ from fractions import Fraction
 
 from inventory.models import Reel
 from orders.models import Subitem
-from solver.engine.problem import Piece, Problem, listed
+from solver.engine.eligibility import Terms
+from solver.engine.problem import Choice, Piece, Problem, listed
 from solver.models import Plan
 from solver.services.planning.snapshot import Snapshot, snapshot
 
@@ -36,6 +37,7 @@ def changes_since(plan: Plan) -> list[str]:
     changes = [
         *(change for _, change in _reel_changes(plan, then, now, sorted(set(choice.values())))),
         *_subitem_changes(pieces, now),
+        *_bars(choice, now),
         *_linkup_changes(then, now, sorted({piece.linkup for piece in pieces if piece.linkup})),
         *sorted(_route_changes(then, now, routes, Fraction(fresh.rate_scale, plan.rate_scale))),
         *_rule_changes(then, now),
@@ -69,6 +71,16 @@ def _reel_changes(plan: Plan, then: Problem, now: Problem, numbers: list[str]) -
         if found and found.length != was.length:
             had, has = then.show(was.length), now.show(found.length)
             yield number, f"Reel {number} had {had} free, and now has {has}."
+        if found and found.sealed and not was.sealed:
+            yield number, f"Reel {number} is now sealed."
+
+
+def _bars(choice: Choice, now: Problem) -> Iterator[str]:
+    """A change of tags, needs, customer or age counts only if it keeps a piece off its reel."""
+    for label, number in sorted(choice.items()):
+        piece, reel = now.pieces.get(label), now.reel_by_id.get(number)
+        if piece and reel and (bar := Terms.of(reel).bar(piece)):
+            yield f"{label} may no longer use reel {number}, which {bar}."
 
 
 def _subitem_changes(pieces: list[Piece], now: Problem) -> Iterator[str]:

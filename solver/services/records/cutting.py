@@ -28,6 +28,7 @@ from solver.services.common.reservations import (
     stranded_futures,
 )
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
+from solver.services.common.trade_rules import release_barred
 from solver.services.common.validation import require_length, require_reason
 from solver.services.records import movements
 from solver.services.records.cut_sheets import PlannedCut, plan_cut
@@ -187,6 +188,7 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
         for piece in pieces:
             _set_status(piece, Subitem.Status.RESERVED, history, Action.CUT_UNDONE, summary)
         released = release(_lapsed(pieces, reel, cutting), history, "its cut was undone")
+        released += release_barred(live().filter(reel=reel), history)
         released += release(stranded_futures([reel.pk]), history, "its cut was undone")
         released += release_overflow(reel, history, f"reel {reel} is too short")
         return released
@@ -256,8 +258,17 @@ def _lapsed(pieces: Sequence[Assignment], reel: Reel, cutting: Cutting) -> list[
     return [
         p
         for p in pieces
-        if p.plan_id in plans or (p.plan_id, p.linkup_id) in broken or p.linkup_id in on_hold
+        if p.plan_id in plans
+        or (p.plan_id, p.linkup_id) in broken
+        or p.linkup_id in on_hold
+        or _against_its_order(p)
     ]
+
+
+def _against_its_order(piece: Assignment) -> bool:
+    subitem, order = piece.subitem, piece.subitem.order
+    wrong_plant = not subitem.plant_id and order.plant_id not in (None, piece.plant_id)
+    return wrong_plant or (order.ship_together and not subitem.linkup_id)
 
 
 @transaction.atomic
@@ -271,7 +282,8 @@ def return_piece(
         raise Conflict(f"{subitem} has no shipped piece that could come back.")
     if length > piece.ship_length:
         raise Refusal(f"{subitem} shipped at {piece.ship_length:,}, so {length:,} cannot come back.")
-    new = NewReel(number, subitem.cable_type, plant, length)
+    # It is still the same cable, of the same make and age.
+    new = NewReel(number, subitem.cable_type, plant, length, tags=piece.reel.tags, made_on=piece.reel.made_on)
     [reel] = receive_reels([new], actor=actor, reason=f"Returned from {subitem}: {reason}")
     movements.note_return(piece, reel, reopen)
     piece.state = State.RETURNED

@@ -1,22 +1,25 @@
-"""Adding subitems, with their orders and linkups, and changing an order's customer."""
+"""Adding subitems, with their orders and linkups."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
 from inventory import clock
 from inventory.bulk import BATCH
+from inventory.lists import join_tags
 from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass, subitem_label
 from solver.engine.problem import listed, show_length
+from solver.filters import OUTSTANDING_STATUSES
 from solver.services.common.errors import Conflict, Refusal
-from solver.services.common.history import Action, History, apply_changes, as_recorded, record
+from solver.services.common.history import Action, History, as_recorded
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.lookup import by_name, chunks
 from solver.services.common.validation import require_length, require_text, require_unit
@@ -26,7 +29,10 @@ MAX_PIECES = 2_000
 
 @dataclass(frozen=True)
 class NewSubitem:
-    """Its order and its linkup are made if they are new. `customer` counts only for a new order."""
+    """Its order and its linkup are made if they are new.
+
+    `customer`, `order_plant` and `ship_together` count only for a new order.
+    """
 
     order: str
     line: str
@@ -40,12 +46,16 @@ class NewSubitem:
     linkup: str = ""
     plant: Plant | None = None
     forced: bool = False
+    needs: str = ""
+    order_plant: Plant | None = None
+    ship_together: bool = False
 
 
 @transaction.atomic
 def add_subitems(new: Sequence[NewSubitem], *, actor: User | None, reason: str = "") -> list[Subitem]:
     lock_cable_types(item.cable_type.pk for item in new)
     unit = require_unit()
+    new = [replace(item, needs=join_tags([item.needs])) if item.needs else item for item in new]
     for item in new:
         _validate(item)
     subitems = _store(new)
@@ -56,15 +66,21 @@ def add_subitems(new: Sequence[NewSubitem], *, actor: User | None, reason: str =
     return subitems
 
 
-@transaction.atomic
-def change_order(order: Order, *, customer: str, actor: User | None, reason: str = "") -> None:
-    require_text(customer, Order, "customer")
-    order = Order.objects.select_for_update(no_key=True).get(pk=order.pk)
-    before, after = apply_changes(order, {"customer": customer})
-    if after:
-        order.save(update_fields=["customer"])
-        summary = f"Order {order} changed."
-        record(actor, Action.ORDER_CHANGED, summary, reason, order_id=order.pk, before=before, after=after)
+def order_label(order: Order) -> str:
+    """The label of the linkups that an order gets by asking to ship together."""
+    return (
+        f"Order {order.number}" if len(order.number) < 90 else f"Order {order.number[:70]} (no. {order.pk})"
+    )
+
+
+def shared_label(order: Order, type_id: int, given: Iterable[str], leaving: Sequence[Subitem] = ()) -> str:
+    """The linkup for a line that names none, on an order that ships together: one that another line is in."""
+    lines = order.subitems.filter(cable_type=type_id, status__in=OUTSTANDING_STATUSES).exclude(linkup=None)
+    gone = {line.pk for line in leaving}
+    stored = (
+        label for pk, label in lines.order_by("pk").values_list("pk", "linkup__label") if pk not in gone
+    )
+    return next(filter(None, chain(stored, given)), order_label(order))
 
 
 def find_linkups(wanted: Iterable[tuple[int, str]]) -> dict[tuple[int, str], Linkup]:
@@ -96,6 +112,7 @@ def _validate(item: NewSubitem) -> None:
     require_text(item.order, Order, "number")
     require_text(item.customer, Order, "customer")
     require_text(item.line, Subitem, "line")
+    require_text(item.needs, Subitem, "needs")
     require_length(item.length, f"Order {item.order}, line {item.line}")
     if not 1 <= item.piece <= MAX_PIECES:
         raise Refusal(f"Order {item.order}, line {item.line}: a line has from 1 to {MAX_PIECES:,} pieces.")
@@ -109,7 +126,13 @@ def _find_orders(new: Sequence[NewSubitem]) -> dict[str, Order]:
     orders = by_name(Order.objects.all(), "number", (item.order for item in firsts.values()))
     now = clock.now()
     fresh = [
-        Order(number=item.order, customer=item.customer, created_at=now)
+        Order(
+            number=item.order,
+            customer=item.customer,
+            plant=item.order_plant,
+            ship_together=item.ship_together,
+            created_at=now,
+        )
         for key, item in sorted(firsts.items())
         if key not in orders
     ]
@@ -118,8 +141,23 @@ def _find_orders(new: Sequence[NewSubitem]) -> dict[str, Order]:
     return orders | by_name(Order.objects.all(), "number", (order.number for order in fresh))
 
 
+def _linked(new: Sequence[NewSubitem], orders: Mapping[str, Order]) -> list[NewSubitem]:
+    """Each line of an order that ships together, with a linkup."""
+    given = defaultdict(list)
+    for item in new:
+        if (order := orders[item.order.lower()]).ship_together:
+            given[order, item.cable_type.pk].append(item.linkup)
+    labels = {key: shared_label(*key, named) for key, named in given.items()}
+    return [
+        replace(item, linkup=label) if label and not item.linkup else item
+        for item in new
+        for label in [labels.get((orders[item.order.lower()], item.cable_type.pk))]
+    ]
+
+
 def _store(new: Sequence[NewSubitem]) -> list[Subitem]:
     orders = _find_orders(new)
+    new = _linked(new, orders)
     linkups = find_linkups((item.cable_type.pk, item.linkup) for item in new if item.linkup)
     now = clock.now()
     subitems = [

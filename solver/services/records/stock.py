@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -13,13 +13,15 @@ from django.db import IntegrityError, transaction
 from inventory import clock
 from inventory.bulk import BATCH, save_many
 from inventory.ledger import Posting
-from inventory.models import CableType, LedgerEntry, Plant, Reel
+from inventory.lists import join_tags
+from inventory.models import REEL_TERMS, CableType, ExpectedReel, LedgerEntry, Plant, Reel
 from solver.engine.problem import listed, show_length
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History, apply_changes
 from solver.services.common.locks import lock_cable_types, locked, locked_many
-from solver.services.common.lookup import by_name
+from solver.services.common.lookup import by_name, chunks
 from solver.services.common.reservations import Released, live, release, release_overflow
+from solver.services.common.trade_rules import release_barred
 from solver.services.common.validation import require_length, require_reason, require_text, require_unit
 from solver.services.records import movements
 
@@ -32,6 +34,10 @@ class NewReel:
     length: int
     location: str = ""
     on_hold: bool = False
+    sealed: bool = False
+    tags: str = ""
+    kept_for: str = ""
+    made_on: date | None = None
 
 
 @transaction.atomic
@@ -41,6 +47,7 @@ def receive_reels(
     lock_cable_types(item.cable_type.pk for item in new)
     unit = require_unit()
     reels = _store(new)
+    _stop_expecting(reels)
     posting = Posting(actor, reason, as_of)
     with History(actor, reason) as history:
         for item, reel in zip(new, reels, strict=True):
@@ -52,7 +59,7 @@ def receive_reels(
                 after={
                     "cable_type": item.cable_type.name,
                     "plant": item.plant.name,
-                    **_details(reel),
+                    **{name: value for name, value in _details(reel).items() if value or name == "location"},
                     "length": reel.length,
                     "status": reel.status,
                 },
@@ -62,7 +69,21 @@ def receive_reels(
 
 
 def _details(reel: Reel | NewReel) -> dict[str, Any]:
-    return {name: getattr(reel, name) for name in Reel.DETAILS}
+    return _tidied({name: getattr(reel, name) for name in Reel.DETAILS})
+
+
+def _tidied(details: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: join_tags([value]) if name == "tags" and value else value for name, value in details.items()
+    }
+
+
+def _stop_expecting(reels: Sequence[Reel]) -> None:
+    """However a reel comes in, it must not be counted a second time as on its way."""
+    if ExpectedReel.objects.exists():
+        arrived = by_name(ExpectedReel.objects.all(), "number", (reel.number for reel in reels))
+        for some in chunks(reel.pk for reel in arrived.values()):
+            ExpectedReel.objects.filter(pk__in=some).delete()
 
 
 def _require_details(details: Mapping[str, object]) -> None:
@@ -159,6 +180,8 @@ def _adjust(
             released += release_overflow(
                 reel, history, f"reel {reel} has only {show_length(reel.length, unit)}"
             )
+            if reel.sealed:
+                released += release_barred(live().filter(reel=reel), history)
     return released
 
 
@@ -257,6 +280,7 @@ def change_reels(
     reels = locked_many(
         changes, [values["cable_type"].pk for values in changes.values() if "cable_type" in values]
     )
+    changes = {reel: _tidied(values) for reel, values in changes.items()}
     for values in changes.values():
         _require_details({name: value for name, value in values.items() if name != "cable_type"})
     relied_on = [
@@ -269,7 +293,10 @@ def change_reels(
     ]
     with History(actor, reason) as history:
         _change({reel: changes[reel] for reel in reels}, history, Action.REEL_CHANGED, "changed")
-        return _release_all(relied_on, history, lambda reel: f"reel {reel} was changed")
+        released = _release_all(relied_on, history, lambda reel: f"reel {reel} was changed")
+        for some in chunks(_reserved(reel for reel in reels if changes[reel].keys() & REEL_TERMS)):
+            released += release_barred(live().filter(reel__in=some), history)
+        return released
 
 
 def _change(changes: Mapping[Reel, Mapping[str, object]], history: History, action: str, what: str) -> None:

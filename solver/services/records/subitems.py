@@ -10,14 +10,17 @@ from django.db import transaction
 from django.db.models import F, prefetch_related_objects
 
 from inventory.bulk import save_many
+from inventory.lists import join_tags
 from orders.models import Linkup, Subitem
 from solver.models import Assignment
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, History, apply_changes, record
 from solver.services.common.locks import locked, locked_many
+from solver.services.common.lookup import chunks
 from solver.services.common.reservations import Released, fits, flag_linkups, live, release, stranded_futures
-from solver.services.common.validation import require_length, require_reason
-from solver.services.records.ordering import find_linkups
+from solver.services.common.trade_rules import bar_on, release_barred, tolerance_today
+from solver.services.common.validation import require_length, require_reason, require_text
+from solver.services.records.ordering import find_linkups, shared_label
 
 Status = Subitem.Status
 
@@ -34,8 +37,16 @@ def change_subitems(
     if unknown := {name for values in changes.values() for name in values} - set(Subitem.DETAILS):
         raise TypeError(f"A subitem's {', '.join(sorted(unknown))} cannot be changed.")
     subitems = locked_many(changes, [v["cable_type"].pk for v in changes.values() if "cable_type" in v])
-    prefetch_related_objects(subitems, "cable_type", "destination", "subitem_class", "linkup", "plant")
+    prefetch_related_objects(
+        subitems, "order", "cable_type", "destination", "subitem_class", "linkup", "plant"
+    )
     wanted = {subitem: _linkup_after(subitem, changes[subitem]) for subitem in subitems}
+    for subitem, (type_id, label) in wanted.items():
+        if subitem.order.ship_together and not label:
+            given = (
+                key[1] for it, key in wanted.items() if (it.order_id, key[0]) == (subitem.order_id, type_id)
+            )
+            wanted[subitem] = type_id, shared_label(subitem.order, type_id, given, leaving=subitems)
     stay = {key: it.linkup for it, key in wanted.items() if key == _linkup_after(it, {}) and it.linkup}
     linkups = find_linkups(key for key in wanted.values() if key[1] and key not in stay)
     linkups |= {(type_id, label.lower()): linkup for (type_id, label), linkup in stay.items()}
@@ -44,6 +55,9 @@ def change_subitems(
         for subitem, (type_id, label) in wanted.items():
             values = {**changes[subitem], "linkup": linkups.get((type_id, label.lower()))}
             require_length(values.get("length", subitem.length), str(subitem))
+            if "needs" in values:
+                values["needs"] = join_tags([values["needs"]])
+                require_text(values["needs"], Subitem, "needs")
             before, after = apply_changes(subitem, values)
             if after:
                 changed[subitem] = set(after)
@@ -58,6 +72,10 @@ def change_subitems(
             elif subitem.status == Status.RESERVED and fields & Subitem.RESERVATION_FIELDS - {"length"}:
                 released += release(live().filter(subitem=subitem), history, f"{subitem} was changed")
         released += _resize([subitem for subitem, fields in changed.items() if "length" in fields], history)
+        for some in chunks(
+            it for it, fields in changed.items() if "needs" in fields and it.status == Status.RESERVED
+        ):
+            released += release_barred(live().filter(subitem__in=some), history)
     return released
 
 
@@ -70,10 +88,13 @@ def _resize(subitems: Sequence[Subitem], history: History) -> Released:
             continue  # it went with its linkup
         length = piece.subitem.length
         piece.freight, piece.length, piece.ship_length = piece.freight * length / piece.length, length, length
-        if fits(piece.reel.length, [*live().filter(reel=piece.reel).exclude(pk=pk), piece]):
-            piece.save(update_fields=["freight", "length", "ship_length"])
-        else:
+        piece.tolerance = tolerance_today(piece.subitem)  # it may be a percentage of the length
+        if not fits(piece.reel.length, [*live().filter(reel=piece.reel).exclude(pk=pk), piece]):
             released += release([piece], history, f"{piece.subitem} no longer fits")
+        elif piece.reel.sealed and (bar := bar_on(piece, piece.reel)):
+            released += release([piece], history, f"reel {piece.reel} {bar}")
+        else:
+            piece.save(update_fields=["freight", "length", "ship_length", "tolerance"])
     return released
 
 
@@ -130,6 +151,10 @@ def reopen_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: 
     with History(actor, reason) as history:
         for subitem in subitems:
             _set_status(subitem, Status.OPEN, history, Action.SUBITEM_REOPENED, "reopened")
+    # Its order may have asked to ship together while it was cancelled.
+    prefetch_related_objects(subitems, "order")
+    if unlinked := [it for it in subitems if it.order.ship_together and not it.linkup_id]:
+        change_subitems({it: {} for it in unlinked}, actor=actor, reason=reason)
 
 
 @transaction.atomic

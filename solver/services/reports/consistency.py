@@ -14,6 +14,7 @@ from solver.engine.problem import listed
 from solver.models import Assignment, Plan
 from solver.services.common.database import read_only
 from solver.services.common.reservations import by_reel, fits, live, stranded_futures
+from solver.services.common.trade_rules import barred
 
 State = Assignment.State
 
@@ -47,12 +48,17 @@ def _reservations() -> Iterator[str]:
         "the reel has left the plant": live().exclude(plant=F("reel__plant")),
         "the reel holds another cable type": live().exclude(subitem__cable_type=F("reel__cable_type")),
         "its length has changed": live().exclude(length=F("subitem__length")),
+        "its order names another plant": live()
+        .filter(linkup=None, subitem__plant=None, subitem__order__plant__isnull=False)
+        .exclude(plant=F("subitem__order__plant")),
         "its plan is not approved": live().exclude(plan__state=Plan.State.APPROVED),
         "it is a future with no due piece": stranded_futures(live().values_list("reel", flat=True)),
     }
     for fault, pieces in checks.items():
         for piece in pieces.select_related("subitem", "reel"):
             yield f"{piece.subitem} is reserved on reel {piece.reel}, but {fault}."
+    for piece, bar in barred(live()).items():
+        yield f"{piece.subitem} is reserved on reel {piece.reel}, which {bar}."
 
 
 def _statuses() -> Iterator[str]:
