@@ -44,19 +44,6 @@ _NO = ["no", "n", "false", "f", "0", "nein", "falsch", "non", "faux"]
 YES_NO = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
 
 
-def from_workbook(value: object) -> str:
-    if isinstance(value, str):
-        return tidy(value)
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, int | float):
-        # Excel itself keeps 15 digits; the rest is the binary fraction's noise.
-        return NumberCell(f"{value:.15g}")
-    if isinstance(value, date):
-        return DateCell(value.isoformat()[:10])
-    return str(value) if isinstance(value, time | timedelta) else ""
-
-
 def is_nothing(cell: str) -> bool:
     return not cell or cell.lower() in _NOTHING
 

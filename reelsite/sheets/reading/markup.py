@@ -32,6 +32,7 @@ class _Tables(HTMLParser):
         self._row: list[str] = []
         self._text: list[str] | None = None
         self._numeric = False
+        self._cells = 0
         self._across = self._down = 0
         self._merged: dict[int, tuple[str, int]] = {}  # column to text and the last row that it covers
 
@@ -44,6 +45,8 @@ class _Tables(HTMLParser):
             self.sheets.append((tidy(given.get("name", "")), []))
             self._merged = {}
         elif tag in ("tr", "row"):
+            self._cells += len(self._row) + 8  # an empty row takes memory too
+            limits.check_cells(self._cells, len(self.sheets[-1][1]))
             self._row = []
             self.sheets[-1][1].append(self._row)
             limits.check_rows(len(self.sheets[-1][1]), allowance=limits.HEAD_ROWS)

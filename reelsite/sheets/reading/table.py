@@ -18,7 +18,7 @@ from reelsite.sheets.reading.headers import FIELDS, heading
 from reelsite.sheets.reading.markup import is_markup, read_markup
 from reelsite.sheets.reading.non_data_rows import Body, set_apart
 from reelsite.sheets.reading.options import Options
-from reelsite.sheets.reading.workbook import is_workbook, read_workbook
+from reelsite.sheets.reading.workbooks import is_workbook, read_workbook
 from solver.services.books.faults import SheetError, listed, quoted
 from solver.services.books.names import fold
 from solver.services.books.rows import Kind
