@@ -14,32 +14,19 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from reelsite.cli import BadInput
+from reelsite.cli import BadInput, reading_flags
 from reelsite.cli.startup import start_django
 from reelsite.sheets.reading import Kind, SheetError, read_file
+from reelsite.sheets.reading.options import with_settings
 
 if TYPE_CHECKING:
     from reelsite.sheets.intake import Intake
     from solver.services.books.batch import Decisions
     from solver.services.books.report import Change, Report
 
-_HINTS = {
-    "columns": "Or give --column FIELD=HEADER.",
-    "date_order": "Or give --date-order dmy or --date-order mdy.",
-    "decimal_mark": "Or give --decimal-mark point or --decimal-mark comma.",
-    "unit": "Or give --unit.",
-    "sheet": "Or give --sheet.",
-    "encoding": "Or give --encoding.",
-}
 _ANSWERS = {"cut": "--cuts record, apply or skip", "conflict": "--conflicts apply or skip"}
 _SITE_UNITS = {"ft": "ft", "kft": "ft", "m": "m", "km": "m"}
 _MOST_SHOWN = 20
-
-
-def _columns(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
-    if wrong := [pair for pair in pairs if "=" not in pair]:
-        raise click.BadParameter(f"{wrong[0]!r} is not FIELD=HEADER, such as length=Quantity.")
-    return {field.strip(): header.strip() for field, header in (pair.split("=", 1) for pair in pairs)}
 
 
 def _answers(_: click.Context, __: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
@@ -69,7 +56,13 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> datetime |
 @click.option("--dry-run", is_flag=True, help="List every change, and make none.")
 @click.option("--as-of", metavar="TIME", callback=_time, help="When it was exported.  [default: when saved]")
 @click.option("--full-count", is_flag=True, help="Empty every reel that the file leaves out.")
-@click.option("--plant", "plants", metavar="NAME", multiple=True, help="A plant that the full count covers.")
+@click.option(
+    "--plant",
+    "plants",
+    metavar="NAME",
+    multiple=True,
+    help="That of reels that name none; or one that the full count covers.",
+)
 @click.option("--complete", is_flag=True, help="These are all the open orders: close the lines left out.")
 @click.option("--cuts", type=click.Choice(["record", "apply", "skip"]), help="For a drop that may be a cut.")
 @click.option(
@@ -84,18 +77,8 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> datetime |
     default="stop",
     help="later: import the rest, and leave them on the Reconciliation page.  [default: stop]",
 )
-@click.option(
-    "--column", "columns", metavar="FIELD=HEADER", multiple=True, callback=_columns, help="Where a field is."
-)
-@click.option(
-    "--unit", type=click.Choice(list(_SITE_UNITS)), help="Of lengths that state none, and of a new site."
-)
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For dates that read both ways.")
-@click.option(
-    "--decimal-mark", type=click.Choice(["point", "comma"]), help="For numbers that read both ways."
-)
-@click.option("--sheet", metavar="NAME", help="Where a workbook has several that could be meant.")
-@click.option("--encoding", metavar="NAME", help="Where a text file is not read rightly, such as cp1250.")
+@click.option("--afresh", is_flag=True, help="Forget how files like this one were read before.")
+@reading_flags.one_file
 def command(
     kind: str, file: Path, dry_run: bool, as_of: datetime | None, full_count: bool, **options: Any
 ) -> None:
@@ -118,8 +101,8 @@ def command(
         options.pop("cuts") or "", options.pop("conflicts") or "", options.pop("answers"), later
     )
     upload = Upload(kind=kind, name=file.name, full_count=full_count or complete, plants=plants)
-    upload.site_unit = _SITE_UNITS.get(options["unit"], "")
-    upload.choices = {key: value for key, value in options.items() if value}
+    upload.choices = with_settings({"afresh": True} if options["afresh"] else {}, options["settings"])
+    upload.site_unit = _SITE_UNITS.get(upload.choices.get("unit", ""), "")
     upload.as_of = timezone.make_aware(as_of) if as_of and timezone.is_naive(as_of) else as_of
     try:
         upload.content = read_file(file)
@@ -129,7 +112,7 @@ def command(
         intake = Intake(upload)
         report = _work(intake, decisions, dry_run)
     except SheetError as error:
-        raise BadInput(f"{file.name} was not imported.\n{error.describe(_HINTS)}") from error
+        raise BadInput(f"{file.name} was not imported.\n{error}") from error
     except Undecided as error:
         raise BadInput("\n".join(["Nothing was imported.", *_questions(error.questions)])) from error
     except Refusal as refusal:

@@ -13,12 +13,12 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from reelsite.cli import BadInput
 from reelsite.cli.budget import budget_from
+from reelsite.cli.reading_flags import SEVERAL_FILES_HELP, FileFlags, several_files
 from reelsite.cli.replay_report import ReplayReport
 from reelsite.cli.replay_settings import TRIABLE, read_settings, variants
 from reelsite.cli.watching import library_output_to_stderr
 from solver.engine import Budget, ProblemError
 from solver.engine.goals import POLICIES
-from solver.engine.problem import UNITS
 from solver.engine.replay import CONTENDERS, Figures, Scenario, replay, synthetic_year
 from solver.engine.replay.year import DESTINATIONS, WEEKS
 
@@ -26,17 +26,14 @@ MOST_WEEKS = 520
 USUAL_SECONDS = 1.0
 
 
-@click.command("replay")
-@click.option("--reels", type=Path, metavar="FILE", help="Stock, and deliveries if it has a received date.")
-@click.option("--orders", type=Path, metavar="FILE", help="A spreadsheet of orders, to go with --reels.")
+@click.command("replay", epilog=SEVERAL_FILES_HELP)
+@several_files
 @click.option(
     "--date",
     type=click.DateTime(["%Y-%m-%d"]),
     metavar="YYYY-MM-DD",
     help="The first run's date.  [default: when the first order falls due]",
 )
-@click.option("--unit", type=click.Choice(UNITS), help="[default: m if both files are, or ft]")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read a date like 03/04/2027.")
 @click.option(
     "--plants", type=click.IntRange(1, len(DESTINATIONS)), help="Of the synthetic year.  [default: 1]"
 )
@@ -83,11 +80,8 @@ USUAL_SECONDS = 1.0
     "--chart", type=click.Path(dir_okay=False, writable=True, path_type=Path), help="An .svg to write."
 )
 def command(
-    reels: Path | None,
-    orders: Path | None,
+    files: FileFlags,
     date: datetime | None,
-    unit: str | None,
-    date_order: str | None,
     plants: int | None,
     weeks: int | None,
     policy: str,
@@ -104,7 +98,8 @@ def command(
 ) -> None:
     """Compare the methods over many weeks, each week's remnants becoming the next week's stock.
 
-    Without --reels and --orders it replays a synthetic year.
+    Without --reels and --orders it replays a synthetic year. With them, a reel that has a received date
+    is a delivery.
     """
     budget = budget_from(seconds, work, seed, USUAL_SECONDS)
     settings = read_settings(policy, prices, handling, cut_cost, invoiced)
@@ -112,18 +107,17 @@ def command(
     if chart and tried:
         raise BadInput("--chart compares the methods, and cannot be used with --try.")
     _check_chart(chart)
-    if reels and orders and not plants:
+    has_files = {"reels", "orders"} <= files.paths.keys()
+    if has_files and not plants:
         # Imported here, so that the synthetic year does not wait for the spreadsheet libraries.
         from reelsite.cli.replay_files import read_scenarios
 
         start = date.date() if date else None
-        source, scenarios = read_scenarios(reels, orders, unit, date_order, start, weeks, MOST_WEEKS)
-    elif reels and orders:
+        source, scenarios = read_scenarios(files, start, weeks, MOST_WEEKS)
+    elif has_files:
         raise BadInput("--plants is for the synthetic year. Your reels file names its own plants.")
-    elif reels or orders or date or unit or date_order:
-        raise BadInput(
-            "Give both --reels and --orders, or else neither, and no --date, --unit or --date-order."
-        )
+    elif files.given or date:
+        raise BadInput("Give both --reels and --orders, or else neither, and no --date or flag about files.")
     else:
         source = f"Synthetic orders, seed {seed}, {plants or 1} plant{'s' * ((plants or 1) > 1)}"
         scenarios = {"Synthetic": synthetic_year(seed, plants or 1, weeks or WEEKS)}

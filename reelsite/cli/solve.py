@@ -8,7 +8,6 @@ import os
 import sys
 from collections.abc import Callable
 from datetime import datetime
-from itertools import compress
 from pathlib import Path
 
 import click
@@ -16,16 +15,16 @@ import click
 from reelsite.cli import BadInput
 from reelsite.cli.budget import budget_from
 from reelsite.cli.plan_table import plan_table
+from reelsite.cli.reading_flags import SEVERAL_FILES_HELP, FileFlags, several_files
 from reelsite.cli.watching import watched_solver
 from solver.engine import METHODS, Budget, Plan, Problem, ProblemError, load_problem, read_problem
 from solver.engine.input_warnings import input_warnings
 from solver.engine.json_input import read_json
-from solver.engine.problem import UNITS
 
 _FILE = click.Path(path_type=Path)
 
 
-@click.command("solve")
+@click.command("solve", epilog=SEVERAL_FILES_HELP)
 @click.argument("problem_file", metavar="[PROBLEM.json]", type=_FILE, required=False)
 @click.option("--method", type=click.Choice(METHODS), default=METHODS[0], show_default=True)
 @click.option(
@@ -42,15 +41,10 @@ _FILE = click.Path(path_type=Path)
     help="csv is for spreadsheets.  [default: a table on a terminal, otherwise json]",
 )
 @click.option("--output", type=_FILE, help="Write to this file. For spreadsheets it may end in .xlsx.")
-@click.option("--reels", type=_FILE, help="A spreadsheet of reels, in place of PROBLEM.json.")
-@click.option("--orders", type=_FILE, help="A spreadsheet of orders, to go with --reels.")
 @click.option(
     "--date", type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD", help="The run date.  [default: today]"
 )
-@click.option(
-    "--unit", type=click.Choice(UNITS), help="The plan's unit.  [default: m if both files are, or ft]"
-)
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read a date like 03/04/2027.")
+@several_files
 def command(
     problem_file: Path | None,
     method: str,
@@ -59,35 +53,28 @@ def command(
     seed: int,
     output_format: str | None,
     output: Path | None,
-    reels: Path | None,
-    orders: Path | None,
     date: datetime | None,
-    unit: str | None,
-    date_order: str | None,
+    files: FileFlags,
 ) -> None:
     """Solve a problem file (- reads it from a pipe), or spreadsheets of reels and orders.
 
     Ctrl-C stops the search and gives the best plan so far.
     """
     budget = budget_from(seconds, work, seed, Budget.seconds)
-    _check_output(output, inputs=[problem_file, reels, orders])
+    _check_output(output, inputs=[problem_file, *files.paths.values()])
     solve = watched_solver(method, budget)
     if problem_file:
-        flags = ("--reels", "--orders", "--date", "--unit", "--date-order", "--format csv")
-        given = (reels, orders, date, unit, date_order, output_format == "csv")
-        if flag := next(compress(flags, given), None):
-            raise BadInput(f"{flag} is for spreadsheets, and cannot be used with a problem file.")
+        flags = [*files.given, *["--date"] * bool(date), *["--format csv"] * (output_format == "csv")]
+        if flags:
+            raise BadInput(f"{flags[0]} is for spreadsheets, and cannot be used with a problem file.")
         _solve_file(problem_file, solve, output_format, output)
-    elif reels and orders:
+    elif {"reels", "orders"} <= files.paths.keys():
         # Imported here, so that a problem file does not wait for the spreadsheet libraries.
         from reelsite.cli.solve_sheets import run
 
         run(
-            reels,
-            orders,
+            files,
             run_date=date.date() if date else None,
-            unit=unit,
-            date_order=date_order,
             output_format=output_format,
             output=output,
             solve=solve,

@@ -16,42 +16,38 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from reelsite.cli import BadInput
+from reelsite.cli.reading_flags import FileFlags
 from reelsite.sheets.cut_list import CutList
-from reelsite.sheets.reading import SheetError
+from reelsite.sheets.reading import Kind, SheetError
 from reelsite.sheets.week import FileWeek, read_week
 from reelsite.sheets.writer import csv_for_excel, csv_text, write_workbook
 from solver.engine import Plan, Problem, ProblemError
 
-_HINTS = {"date_order": "Or give --date-order dmy or --date-order mdy."}
 _SUFFIXES = (".xlsx", ".csv", ".json")
 
 
-def load_week(
-    reels: Path, orders: Path, unit: str | None = None, date_order: str | None = None, arrivals: bool = False
-) -> FileWeek:
+def load_week(files: FileFlags, arrivals: bool = False) -> FileWeek:
+    paths = {Kind(kind): path for kind, path in files.paths.items()}
     try:
-        week = read_week(Path(reels), Path(orders), unit or "", date_order or "", arrivals)
+        week = read_week(paths, files.unit, files.settings, arrivals)
     except SheetError as error:
-        raise BadInput(error.describe(_HINTS)) from error
+        raise BadInput(str(error)) from error
     for note in week.notes:
         click.echo(note, err=True)
     return week
 
 
 def run(
-    reels: Path,
-    orders: Path,
+    files: FileFlags,
     *,
     run_date: date | None,
-    unit: str | None,
-    date_order: str | None,
     output_format: str | None,
     output: Path | None,
     solve: Callable[[Problem], Plan],
 ) -> None:
-    if output:
-        _check_output(output, reels, orders)
-    week = load_week(reels, orders, unit, date_order)
+    if output and output.suffix.lower() not in _SUFFIXES:
+        raise BadInput(f"--output names a file that ends in {', '.join(_SUFFIXES)}, not {output.name}.")
+    week = load_week(files)
     run_date = run_date or date.today()
     try:
         plans = {name: solve(problem) for name, problem in week.problems(run_date).items()}
@@ -62,16 +58,6 @@ def run(
         _save(cut_list, output)
     if output_format or not output:
         _print(cut_list, output_format or ("table" if sys.stdout.isatty() else "json"))
-
-
-def _check_output(output: Path, *inputs: Path) -> None:
-    """Before solving, which may take minutes."""
-    if output.suffix.lower() not in _SUFFIXES:
-        raise BadInput(f"--output names a file that ends in {', '.join(_SUFFIXES)}, not {output.name}.")
-    if not output.parent.is_dir():
-        raise BadInput(f"{output} cannot be written: there is no folder {output.parent}.")
-    if output.resolve() in [path.resolve() for path in inputs]:
-        raise BadInput(f"{output} is one of the files to be read. Give --output another name.")
 
 
 def _save(cut_list: CutList, output: Path) -> None:

@@ -26,8 +26,7 @@ _REEL, _LOSSES = itemgetter("id", "plant", "length"), itemgetter("cut_loss", "sc
 
 
 def template(kind: Kind) -> Listing:
-    """`hold` and `piece_number` are read if they are there, but nobody needs to type them."""
-    headers = [field.key for field in FIELDS[kind] if field.key not in ("hold", "piece_number")]
+    headers = [field.key for field in FIELDS[kind] if field.template]
     return Listing(kind.title(), headers, [])
 
 

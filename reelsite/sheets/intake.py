@@ -14,11 +14,13 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from inventory import clock
-from inventory.models import Site
+from inventory.models import CableType, Site
 from reelsite.sheets import layouts
 from reelsite.sheets.models import Upload
+from reelsite.sheets.plants import with_plants
 from reelsite.sheets.reading import Kind, Options, Sheet, SheetError, Table, open_table, read, stated_unit
 from reelsite.sheets.reading.cells import fold
+from reelsite.sheets.reading.options import as_settings, in_words, with_settings
 from solver.models import Import
 from solver.services.books import importing
 from solver.services.books.batch import Batch, Decisions
@@ -41,6 +43,8 @@ class Intake:
 
     @cached_property
     def remembered(self) -> dict[str, Any]:
+        if self.upload.choices.get("afresh"):
+            return {}
         remembered = layouts.recall(self.kind, self._as_given.headers)
         if remembered.get("unit") and stated_unit(self._with({**remembered, "unit": ""})):
             del remembered["unit"]
@@ -49,14 +53,9 @@ class Intake:
     @cached_property
     def choices(self) -> dict[str, Any]:
         """Those made for this file, over those remembered."""
-        given = self.upload.choices.get("columns", {})
-        taken = set(map(fold, given.values())) - {""}
-        kept = {
-            key: header
-            for key, header in self.remembered.get("columns", {}).items()
-            if fold(header) not in taken
-        }
-        return {**self.remembered, **self.upload.choices, "columns": kept | given}
+        given = self.upload.choices
+        meanings = {key: self.remembered[key] for key in layouts.MEANINGS if key in self.remembered}
+        return {**self.remembered, **given, **with_settings(meanings, as_settings(given))}
 
     @cached_property
     def table(self) -> Table:
@@ -73,7 +72,11 @@ class Intake:
 
     @cached_property
     def sheet(self) -> Sheet[Any]:
-        return read(self.table, self.unit)
+        sheet = read(self.table, self.unit, list(CableType.objects.values_list("name", flat=True)))
+        if self.kind is not Kind.REELS:
+            return sheet
+        rows, notes = with_plants(sheet.rows, self.choices.get("plants", ()))
+        return replace(sheet, rows=rows, notes=[*sheet.notes, *notes])
 
     @property
     def as_of(self) -> datetime:
@@ -101,9 +104,13 @@ class Intake:
 
     @property
     def notes(self) -> list[str]:
-        recalled = {key: value for key, value in self.remembered.items() if key not in self.upload.choices}
-        said = [f'{key} in "{header}"' for key, header in recalled.pop("columns", {}).items() if header]
-        said += [f"{key.replace('_', ' ')} {value}" for key, value in recalled.items() if key != "names"]
+        given = as_settings(self.upload.choices)
+        said = [in_words(setting) for setting in as_settings(self.choices) if setting not in given]
+        said += [
+            f"{key.replace('_', ' ')} {self.remembered[key]}"
+            for key in ("unit", "date_order", "decimal_mark")
+            if key in self.remembered and key not in self.upload.choices
+        ]
         return [
             *([f"As last chosen for these headers: {', '.join(said)}."] if said else []),
             *self.sheet.notes,
@@ -119,9 +126,15 @@ class Intake:
         batch = self._batch()  # before the transaction: on SQLite, nobody else can write during it
         with self._by_header(), transaction.atomic():
             report = importing.apply(batch, actor=actor, **how)
-            # A flag holds for one command. Only an upload, whose settings were on show, keeps them all.
-            kept = self.choices if self.upload.pk else {**self.remembered, "columns": self.choices["columns"]}
-            layouts.remember(self.kind, self.table.headers, kept)
+            # A flag on units, dates or numbers holds for one command. On the page they were on show.
+            kept = {
+                key: value
+                for key, value in self.choices.items()
+                if self.upload.pk or key in (*layouts.MEANINGS, "afresh")
+            }
+            if plant := self.table.options.plant:
+                kept["plants"] = sorted({*kept.get("plants", ()), plant})
+            layouts.remember(self.kind, self.table.headers, self.remembered | kept)
         return report
 
     def _batch(self) -> Batch:
@@ -136,7 +149,7 @@ class Intake:
             source=self.upload.name,
             as_of=self.as_of,
             complete=self.upload.full_count,
-            plants=self.upload.plants,
+            plants=self.upload.plants or self._counted_plant(),
             may_be_old=self._may_be_old(),
             unit=self.unit,
             digest=self._digest,
@@ -144,8 +157,16 @@ class Intake:
             unit_assumed=not self._stated_unit,
         )
 
+    def _counted_plant(self) -> list[str]:
+        """A count that names no plant is of one, and says nothing of the others."""
+        if self.kind is not Kind.REELS or not self.upload.full_count or self.table.header("plant"):
+            return []
+        return [row.plant for row in self.sheet.rows[:1]]
+
     def _options(self, choices: dict[str, Any]) -> Options:
-        settings = {key: value for key, value in choices.items() if key != "names"}
+        settings = {key: value for key, value in choices.items() if key not in ("names", "plants", "afresh")}
+        if len(self.upload.plants) == 1:
+            settings.setdefault("plant", self.upload.plants[0])
         settings["date_order"] = choices.get("date_order") or self.site.date_order
         return Options(**settings)
 

@@ -1,33 +1,25 @@
-"""A week from a reels file and an orders file, with no database."""
+"""A week from spreadsheets, with no database: what can be cut, what is wanted, and the engine's problems."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from reelsite.sheets.reading import (
-    Fault,
-    Kind,
-    Options,
-    ReelRow,
-    Sheet,
-    SheetError,
-    SubitemRow,
-    open_table,
-    read,
-    read_file,
-    stated_unit,
-)
-from solver.engine import Problem, ProblemError, dates, read_problem
-from solver.engine.problem import STANDARD, Subitem
-from solver.services.books.faults import listed
+from reelsite.sheets.week_files import read_files
+from solver.engine import Problem, ProblemError, dates, problem_to_dict, read_problem
+from solver.engine.goals import DEFAULT_POLICY
+from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, STANDARD, Plant, Reel, Subitem, rates_warning
+from solver.services.books.faults import Setting, listed
 from solver.services.books.names import closest, fold
+from solver.services.books.rows import Kind, RateRow, ReelRow, ShutdownRow, SubitemRow
+
+_KINDS = (Kind.REELS, Kind.ORDERS, Kind.RATES, Kind.SHUTDOWNS)
 
 
 @dataclass(frozen=True)
@@ -37,40 +29,102 @@ class FileWeek:
     unit: str
     reels: list[ReelRow]
     subitems: list[SubitemRow]
+    rates: list[RateRow]
+    shutdowns: list[ShutdownRow]
     notes: list[str]
 
-    @property
-    def cable_types(self) -> list[str]:
-        names = {reel.cable_type for reel in self.reels} | {item.cable_type for item in self.subitems}
-        return sorted(names, key=naturally)
-
-    def problems(self, run_date: date) -> dict[str, Problem]:
-        """One for each cable type that has an order. `ProblemError` if one is past the engine's limits."""
+    @cached_property
+    def by_cable_type(self) -> dict[str, tuple[list[ReelRow], list[SubitemRow]]]:
+        """The reels and subitems of each cable type that has an order."""
         reels, subitems = defaultdict(list), defaultdict(list)
         for reel in self.reels:
             reels[reel.cable_type].append(reel)
         for item in self.subitems:
-            lateness = dates.lateness(item.want_date or run_date, run_date, dates.DEFAULT_PROCESSING_DAYS)
-            subitems[item.cable_type].append(
-                Subitem(item.id, item.length, STANDARD, lateness, bool(item.forced), item.linkup or None)
-            )
-        ordered = [name for name in self.cable_types if name in subitems]
-        return {name: self._problem(name, reels[name], subitems[name]) for name in ordered}
+            subitems[item.cable_type].append(item)
+        return {name: (reels[name], subitems[name]) for name in sorted(subitems, key=naturally)}
 
-    def _problem(self, name: str, reels: Sequence[ReelRow], subitems: Sequence[Subitem]) -> Problem:
-        near = dates.within_horizon(subitems, dates.DEFAULT_FUTURE_WEEKS)
-        keys = ("id", "length", "lateness", "forced", "linkup")
-        data = {
-            "format": 1,
-            "unit": self.unit,
-            "plants": [{"id": plant} for plant in sorted({reel.plant for reel in reels}, key=fold)],
-            "reels": [{"id": reel.reel, "plant": reel.plant, "length": reel.length} for reel in reels],
-            "subitems": [{key: value for key in keys if (value := getattr(item, key))} for item in near],
-        }
-        try:
-            return read_problem(data)
-        except ProblemError as error:
-            raise ProblemError(f"{name}: {error}") from error
+    def problems(self, run_date: date) -> dict[str, Problem]:
+        """One for each cable type that has an order. `ProblemError` if one is past the engine's limits."""
+        scale = next(
+            10**places for places in range(5) if not any(it.rate * 10**places % 1 for it in self.rates)
+        )
+        weeks = dates.preparation_weeks(dates.DEFAULT_PROCESSING_DAYS)
+        problems = {}
+        for name in self.by_cable_type:
+            whole = self.everything(name, run_date, weeks, scale)
+            near = replace(whole, subitems=dates.within_horizon(whole.subitems, dates.DEFAULT_FUTURE_WEEKS))
+            try:
+                problems[name] = read_problem(problem_to_dict(near))
+            except ProblemError as error:
+                raise ProblemError(f"{name}: {error}") from error
+        return problems
+
+    def everything(self, cable_type: str, day: date, weeks: int, rate_scale: int) -> Problem:
+        """All of a cable type as seen from one day, with so many weeks' shutdowns. It is not checked."""
+        reels, subitems = self.by_cable_type[cable_type]
+        plants = {reel.plant for reel in reels} | {item.order_plant for item in subitems if item.order_plant}
+        return Problem(
+            plants=tuple(self._plant(name, day, weeks, rate_scale) for name in sorted(plants, key=fold)),
+            reels=tuple(_reel(reel, day) for reel in reels),
+            subitems=tuple(self._subitem(item, day) for item in subitems),
+            unit=self.unit,
+            rules=DEFAULT_RULES[self.unit],
+            classes={STANDARD: DEFAULT_CLASS[self.unit]},
+            policy=DEFAULT_POLICY,
+        )
+
+    def lateness(self, item: SubitemRow, day: date) -> int:
+        """One with no date is wanted on that day. Transit is by the slowest route that it may take."""
+        routes = self._routes.get(item.destination or "", ())
+        days = max(
+            (it.transit_days or 0 for it in routes if item.order_plant in (None, "", it.plant)), default=0
+        )
+        return dates.lateness(item.want_date or day, day, dates.DEFAULT_PROCESSING_DAYS, days)
+
+    @cached_property
+    def _routes(self) -> dict[str, list[RateRow]]:
+        routes = defaultdict(list)
+        for route in self.rates:
+            routes[route.destination].append(route)
+        return routes
+
+    def _plant(self, name: str, day: date, weeks: int, rate_scale: int) -> Plant:
+        closed = [(it.first_day, it.last_day) for it in self.shutdowns if it.plant == name]
+        rates = {it.destination: round(it.rate * rate_scale) for it in self.rates if it.plant == name}
+        return Plant(name, dates.closed_weeks(closed, day, weeks) if closed else frozenset(), rates)
+
+    def _subitem(self, item: SubitemRow, day: date) -> Subitem:
+        return Subitem(
+            item.id,
+            item.length,
+            lateness=self.lateness(item, day),
+            forced=bool(item.forced),
+            linkup=_linkup(item),
+            destination=(item.destination or None) if self.rates else None,
+            plant=item.order_plant or None,
+            needs=_tags(item.needs),
+            customer=fold(item.customer or "") or None,
+        )
+
+
+def _reel(row: ReelRow, day: date) -> Reel:
+    return Reel(
+        row.reel,
+        row.plant,
+        row.length,
+        sealed=bool(row.sealed),
+        tags=_tags(row.tags),
+        kept_for=fold(row.kept_for or "") or None,
+        age=max(0, (day - row.made_on).days // 7) if row.made_on else 0,
+    )
+
+
+def _tags(text: str | None) -> frozenset[str]:
+    return frozenset(filter(None, (fold(tag.strip()) for tag in re.split("[,;]", text or ""))))
+
+
+def _linkup(item: SubitemRow) -> str | None:
+    return item.linkup or (f"order {item.order}" if item.ship_together else None)
 
 
 def naturally(text: str) -> tuple[Any, ...]:
@@ -80,54 +134,60 @@ def naturally(text: str) -> tuple[Any, ...]:
 
 
 def read_week(
-    reels: Path, orders: Path, unit: str = "", date_order: str = "", arrivals: bool = False
+    paths: Mapping[Kind, Path], unit: str, settings: Mapping[str, Sequence[Setting]], arrivals: bool = False
 ) -> FileWeek:
-    """In `unit`; without one, in feet unless both files are metric. Raises the faults of both files."""
-    paths = {Kind.REELS: reels, Kind.ORDERS: orders}
-    faults: list[Fault] = []
-    tables, sheets = {}, {}
-    for kind, path in paths.items():
-        with _gathering(faults, path):
-            tables[kind] = open_table(
-                read_file(path), kind, Options(date_order=date_order, arrivals=arrivals)
-            )
-    unit = unit or ("m" if [stated_unit(table) for table in tables.values()] == ["m", "m"] else "ft")
-    for kind, table in tables.items():
-        with _gathering(faults, paths[kind]):
-            sheets[kind] = read(table, unit)
-    if faults:
-        raise SheetError(faults)
-    notes = [f"{paths[kind].name}: {note}" for kind, sheet in sheets.items() for note in _notes(sheet)]
-    return _week(unit, sheets[Kind.REELS].rows, sheets[Kind.ORDERS].rows, notes)
-
-
-@contextmanager
-def _gathering(faults: list[Fault], path: Path) -> Iterator[None]:
-    try:
-        yield
-    except SheetError as error:
-        faults += [replace(fault, file=path.name) for fault in error.faults]
-
-
-def _notes(sheet: Sheet[Any]) -> list[str]:
-    return [*sheet.notes, *(f"Rounded, {rounding}." for rounding in sheet.rounded)]
-
-
-def _week(unit: str, reels: list[ReelRow], subitems: list[SubitemRow], notes: list[str]) -> FileWeek:
-    spelling = {fold(item.cable_type): item.cable_type for item in subitems}
-    stock = [
-        reel._replace(cable_type=spelling.get(fold(reel.cable_type), reel.cable_type))
-        for reel in reels
-        if reel.length and reel.status != "on_hold"
+    """See `read_files`."""
+    unit, sheets = read_files(paths, unit, settings, arrivals)
+    notes = [
+        f"{paths[kind].name}: {note}"
+        for kind, sheet in sheets.items()
+        for note in (*sheet.notes, *(f"Rounded, {rounding}." for rounding in sheet.rounded))
     ]
-    held = {(item.cable_type, item.linkup) for item in subitems if item.linkup and item.status == "on_hold"}
+    reels, subitems, rates, shutdowns = (sheets[kind].rows if kind in sheets else [] for kind in _KINDS)
+    reels = _respelled(reels, "cable_type", (item.cable_type for item in subitems))
+    plants = {reel.plant for reel in reels} - {""}
+    rates, shutdowns = (_respelled(rows, "plant", plants) for rows in (rates, shutdowns))
+    subitems = _respelled(subitems, "order_plant", plants)
+    subitems = _respelled(subitems, "destination", (route.destination for route in rates))
+    stock, wanted = _in_play(reels, subitems, notes)
+    for name in sorted({row.plant for row in (*rates, *shutdowns)} - plants):
+        notes.append(_lacking(f"There is no reel at {name}.", name, plants))
+    served = {route.destination for route in rates}
+    for name in sorted({item.destination for item in wanted if item.destination} - served) if rates else ():
+        notes.append(_lacking(f"There is no freight rate to {name}.", name, served))
+    if warning := rates_warning({name: any(it.plant == name for it in rates) for name in sorted(plants)}):
+        notes.append(warning)
+    return FileWeek(unit, stock, wanted, rates, shutdowns, notes)
+
+
+def _respelled(rows: list[Any], field: str, names: Iterable[str]) -> list[Any]:
+    """With a field spelled as another file spells it."""
+    spelling = {fold(name): name for name in names}
+    return [
+        row._replace(**{field: spelling.get(fold(name), name)}) if (name := getattr(row, field)) else row
+        for row in rows
+    ]
+
+
+def _lacking(sentence: str, name: str, known: Iterable[str]) -> str:
+    near = closest(name, known)
+    return f"{sentence} Is it the same as {near}?" if near else sentence
+
+
+def _in_play(
+    reels: list[ReelRow], subitems: list[SubitemRow], notes: list[str]
+) -> tuple[list[ReelRow], list[SubitemRow]]:
+    stock = [reel for reel in reels if reel.length and reel.status in (None, "available")]
+    held = {
+        (item.cable_type, _linkup(item)) for item in subitems if _linkup(item) and item.status == "on_hold"
+    }
     wanted = [
         item
         for item in subitems
-        if item.status in (None, "open") and (item.cable_type, item.linkup) not in held
+        if item.status in (None, "open") and (item.cable_type, _linkup(item)) not in held
     ]
     if len(stock) < len(reels):
-        notes.append(f"Reels left out as empty or on hold: {len(reels) - len(stock):,}.")
+        notes.append(f"Reels left out as empty, on hold or not here yet: {len(reels) - len(stock):,}.")
     if left_out := len(subitems) - len(wanted):
         notes.append(f"Subitems left out as shipped, cancelled, on hold or in a held linkup: {left_out:,}.")
     if classes := {item.class_name for item in wanted if fold(item.class_name or STANDARD) != STANDARD}:
@@ -136,8 +196,7 @@ def _week(unit: str, reels: list[ReelRow], subitems: list[SubitemRow], notes: li
         )
     stocked = {reel.cable_type for reel in stock}
     for name in sorted({item.cable_type for item in wanted} - stocked):
-        near = closest(name, stocked)
-        notes.append(f"There is no reel of {name}." + (f" Is it the same as {near}?" if near else ""))
+        notes.append(_lacking(f"There is no reel of {name}.", name, stocked))
     stock.sort(key=lambda reel: naturally(reel.reel))
     wanted.sort(key=lambda item: (naturally(item.order), naturally(item.known_line), item.piece))
-    return FileWeek(unit, stock, wanted, notes)
+    return stock, wanted

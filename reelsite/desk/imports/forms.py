@@ -11,14 +11,19 @@ from inventory.models import Plant, Site
 from reelsite.sheets.intake import Intake
 from reelsite.sheets.models import Upload
 from reelsite.sheets.reading import Kind, SheetError, Table, limits
-from reelsite.sheets.reading.headers import FIELDS
+from reelsite.sheets.reading.headers import Field
+from reelsite.sheets.reading.numbers import MARKS
+from reelsite.sheets.reading.options import as_settings, in_words, with_settings
+from reelsite.sheets.reading.units import METRES
 from solver.services.books.checks import check_as_of
+from solver.services.books.faults import Answer, Setting
 from solver.services.books.report import Report
 from solver.services.common.errors import Refusal
 
 KINDS = {Kind.REELS: "Reels", Kind.ORDERS: "Orders", Kind.RATES: "Freight rates", Kind.SHUTDOWNS: "Shutdowns"}
 _FROM_THE_FILE = ("", "Tell from the file")
 _SETTINGS = ("unit", "date_order", "decimal_mark", "sheet")
+_ANSWERABLE = (*_SETTINGS, "columns", "ignore", "means", "plant")
 _SAMPLES = 3
 
 
@@ -106,9 +111,11 @@ class ReadingForm(forms.Form):
         }
         self.fields = {name: field for name, field in self.fields.items() if wanted[name]}
         self.settings = [self[name] for name in self.fields]
-        self.columns = [
-            self._column(table, field.key, field.label, field.required) for field in FIELDS[kind] if table
-        ]
+        fields = table.guess.fields.values() if table else ()
+        columns = [self._column(table, field) for field in fields if table]
+        self.columns = [column for column in columns if column["usual"]]
+        self.further_columns = [column for column in columns if not column["usual"]]
+        self.answers = [in_words(setting) for setting in as_settings(intake.choices)] if table else []
 
     def clean_as_of(self) -> datetime | None:
         as_of = self.cleaned_data["as_of"]
@@ -118,30 +125,51 @@ class ReadingForm(forms.Form):
             raise forms.ValidationError(str(refusal)) from refusal
         return as_of
 
-    def _column(self, table: Table, key: str, label: str, required: bool) -> dict[str, Any]:
+    def _column(self, table: Table, field: Field) -> dict[str, Any]:
         # By position, since a browser does not send every header back as it was.
         choices = [
-            ("", "Choose a column" if required else "Not read"),
+            ("", "Choose a column" if field.key in table.guess.missing else "Not read"),
             *((str(n), h) for n, h in enumerate(table.headers)),
         ]
-        index = table.guess.columns.get(key)
-        self.fields[f"column_{key}"] = _choice(label, *choices, initial="" if index is None else str(index))
-        cells = () if index is None else (row.cells[index] for row in table.rows[:50])
-        samples = [*dict.fromkeys(filter(None, cells))][:_SAMPLES]
-        return {"field": self[f"column_{key}"], "required": required, "samples": samples}
+        indexes = table.guess.taken.get(field.key, [])
+        chosen, name = "+".join(map(str, indexes)), f"column_{field.key}"
+        if indexes[1:]:
+            choices.append((chosen, " + ".join(table.headers[index] for index in indexes)))
+        self.fields[name] = _choice(field.label, *choices, initial=chosen)
+        cells = (" ".join(row.cells[index] for index in indexes).strip() for row in table.guess.rows[:50])
+        return {
+            "field": self[name],
+            "required": field.key in table.guess.missing,
+            "usual": field.template or bool(indexes),
+            "samples": [*dict.fromkeys(filter(None, cells))][:_SAMPLES],
+        }
+
+    def _settings(self, table: Table) -> list[Setting]:
+        """The columns that the user has changed, and the answers chosen. Other guesses stay guesses."""
+        settings = []
+        for name in [name for name in self.changed_data if name.startswith("column_")]:
+            indexes = filter(None, self.cleaned_data[name].split("+"))
+            headers = "+".join(table.headers[int(index)] for index in indexes)
+            settings.append(("columns", f"{name.removeprefix('column_')}={headers}"))
+        return settings + self._answered()
+
+    def _answered(self) -> list[Setting]:
+        tokens = (token for name, token in self.data.items() if name.startswith("reading:"))
+        return [setting for token in tokens for setting in _settings_of(token)]
+
+    def has_changed(self) -> bool:
+        return super().has_changed() or bool(self._answered())
 
     def save(self, intake: Intake) -> None:
         upload, given = intake.upload, self.cleaned_data
         table = self.table
         if table is None or given.get("sheet", table.sheet) != table.sheet:
-            upload.choices = {"sheet": given.get("sheet", "")}
+            upload.choices = with_settings({"sheet": given.get("sheet", "")}, self._answered())
+        elif "afresh" in self.data:
+            upload.choices = {"sheet": given.get("sheet", ""), "afresh": True}
         else:
-            upload.choices = {key: given[key] for key in _SETTINGS if key in given}
-            upload.choices["columns"] = {
-                name.removeprefix("column_"): table.headers[int(index)] if index else ""
-                for name, index in given.items()
-                if name.startswith("column_")
-            }
+            settings = {key: given[key] for key in _SETTINGS if key in given}
+            upload.choices = with_settings(upload.choices | settings, self._settings(table))
             upload.choices["names"] = self._same_names(intake)
             upload.as_of, upload.plants = given["as_of"], given.get("plants", [])
             upload.full_count = given.get("full_count") or given.get("complete", False)
@@ -158,6 +186,24 @@ class ReadingForm(forms.Form):
         shown, ticked = (self.data.getlist(name) for name in ("name_shown", "same_name"))  # type: ignore[attr-defined]
         kept = [same for same in intake.choices.get("names", []) if name_token(*same) not in shown]
         return [*kept, *filter(None, map(_from_token, ticked))]
+
+
+def answer_token(answer: Answer) -> str:
+    return json.dumps(answer.settings)
+
+
+def _settings_of(token: str) -> list[Setting]:
+    try:
+        settings = [(name, text) for name, text in json.loads(token)]
+    except (ValueError, TypeError):
+        return []
+    offered = {"unit": METRES, "date_order": Site.DateOrder.values, "decimal_mark": MARKS}
+    return [
+        (name, text)
+        for name, text in settings
+        if name in _ANSWERABLE and isinstance(text, str) and text.isprintable()
+        if text in offered.get(name, [text])
+    ]
 
 
 def name_token(field: str, name: str, known: str) -> str:

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods
 from inventory.models import Reel
 from orders.models import Subitem
 from reelsite.desk.imports.downloads import download
-from reelsite.desk.imports.forms import KINDS, ReadingForm, UploadForm, near_names
+from reelsite.desk.imports.forms import KINDS, ReadingForm, UploadForm, answer_token, near_names
 from reelsite.desk.imports.progress import streamed
 from reelsite.desk.service_calls import actor
 from reelsite.sheets import uploads
@@ -32,13 +32,6 @@ from solver.services.common.errors import Refusal
 
 # The page shows this many of each kind of row; the report has them all.
 _MOST_SHOWN = 200
-_HINTS = {
-    "columns": "Or choose the columns below.",
-    "date_order": "Or choose under Dates below.",
-    "decimal_mark": "Or choose under Numbers below.",
-    "unit": "Or choose the unit below.",
-    "sheet": "Or choose the sheet below.",
-}
 
 
 @requires(Role.PLANNER)
@@ -102,7 +95,11 @@ def review(request: HttpRequest, pk: int) -> HttpResponseBase:
         headers = ("row", "column", "id", "outcome", "detail")
         return download(request, "import-report", Listing("Report", headers, _report_rows(found)))
     context = {"upload": upload, "intake": found.intake, "form": form, "most": _MOST_SHOWN}
-    context |= {"faults": [(fault, _HINTS.get(fault.setting, "")) for fault in found.faults]}
+    context["faults"] = [fault for fault in found.faults if not fault.answers]
+    context["doubts"] = [
+        (fault, [(answer_token(answer), answer) for answer in fault.answers])
+        for fault in [fault for fault in found.faults if fault.answers][:_MOST_SHOWN]
+    ]
     return render(
         request,
         "imports/review.html",

@@ -10,10 +10,11 @@ from reelsite.sheets.reading.options import Options
 from reelsite.sheets.reading.reader import read
 from reelsite.sheets.reading.sheet import Sheet
 from reelsite.sheets.reading.table import Table, open_table
-from solver.services.books.faults import Fault, SheetError
+from solver.services.books.faults import Answer, Fault, SheetError
 from solver.services.books.rows import Kind, RateRow, ReelRow, ShutdownRow, SubitemRow
 
 __all__ = [
+    "Answer",
     "Fault",
     "Kind",
     "Options",

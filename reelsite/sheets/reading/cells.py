@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeVar
 
+from reelsite.sheets.reading.vocabulary import plain
 from solver.services.books.faults import BadCell, quoted
 from solver.services.books.names import fold as fold
 from solver.services.books.names import tidy as tidy
 
 T = TypeVar("T")
+LARGEST_LIKELY_COUNT = 50
 FORMULA_STARTS = "=+-@＝＋－＠"
 
 
@@ -37,11 +39,11 @@ _LOADED = re.compile(
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _EXPONENT = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
+_TIMES = re.compile(r"(\d[^x×*@à]{0,20}?) ?(?:[x×*@à]| of ) ?(\d.{0,20})", re.IGNORECASE)
+_COUNT = re.compile(
+    r"([0-9]{1,7}) ?(?:pcs?|pieces?|cuts?|lengths?|reels?|drums?|ea|stk?|stück)?\.?", re.IGNORECASE
+)
 _NOTHING = {"-", "--", "–", "—", "n/a", "null", "(null)", "none", "(none)", "(blank)", "nan", "\\n"}
-
-_YES = ["yes", "y", "true", "t", "x", "1", "-1", "✓", "✔", "ja", "j", "wahr", "oui", "vrai", "si", "sí"]
-_NO = ["no", "n", "false", "f", "0", "nein", "falsch", "non", "faux"]
-YES_NO = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
 
 
 def is_nothing(cell: str) -> bool:
@@ -83,15 +85,34 @@ def identifier(cell: str) -> str:
     return whole[1] if whole else unguarded(cell)
 
 
+def split_count(cell: str) -> tuple[int | None, str]:
+    """Takes a count off a length: "3 × 900" gives 3 and "900", and so does "900 x 3"."""
+    match = _TIMES.fullmatch(cell)
+    if match is None:
+        return None, cell
+    first, second = match.groups()
+    counts = [_COUNT.fullmatch(part) for part in (first, second)]
+    if counts[1] and (not counts[0] or int(counts[1][1]) <= LARGEST_LIKELY_COUNT < int(counts[0][1])):
+        return int(counts[1][1]), first
+    return (int(counts[0][1]), second) if counts[0] else (None, cell)
+
+
 def whole_number(cell: str, least: int, most: int) -> int:
-    match = re.fullmatch(r"(\d{1,9})(?:[.,]0{1,2})?(?: ?(?:x|ea|pcs?|pieces?|d|days?)\.?)?", fold(cell))
+    match = re.fullmatch(
+        r"(\d{1,9})(?:[.,](?:0{1,2}|0{4,}))?(?: ?(?:x|ea|pcs?|pieces?|stk?|d|days?)\.?)?", fold(cell)
+    )
     if not match or not least <= int(match[1]) <= most:
         raise BadCell(f"{quoted(cell)} is not a whole number from {least} to {most:,}.")
     return int(match[1])
 
 
+@lru_cache(maxsize=2**12)
+def word(cell: str) -> str:
+    """A cell as the vocabulary would spell it: "On-Hold." is "on hold"."""
+    return re.sub(r"(?<=\w)[-_ ]+", " ", plain(cell[:200])).rstrip(".!").removesuffix(".0")
+
+
 def keyword(cell: str, meanings: Mapping[str, T], advice: str) -> T:
-    word = re.sub(r"(?<=\w)[-_ ]+", " ", fold(cell)).rstrip(".!").removesuffix(".0")
-    if word not in meanings:
+    if word(cell) not in meanings:
         raise BadCell(f"{quoted(cell)} is not understood. Write {advice}.")
-    return meanings[word]
+    return meanings[word(cell)]

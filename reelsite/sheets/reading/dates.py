@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import date, timedelta
+from typing import Any
 
 from reelsite.sheets.reading.cells import DateCell, unguarded
 from reelsite.sheets.reading.column import ColumnReader
-from solver.services.books.faults import BadCell, quoted
+from solver.services.books.faults import BadCell, choice_of, quoted
 from solver.services.books.names import fold
+from solver.services.books.rows import Kind
 
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first"}
 _YEARS = range(1990, 2100)
@@ -35,14 +38,35 @@ _NUMERIC = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d\d|\d{4})\.?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)(?:\.0)?")
 
 
-def read_dates(columns: ColumnReader, *keys: str) -> list[list[date]]:
-    """The columns of one file share one order of day and month."""
-    cells = [cell for key in keys for cell in columns.table.cells(key)]
+def read_dates(columns: ColumnReader, *keys: str) -> list[list[Any]]:
+    """A date or None for each row. The columns of one file share one order of day and month."""
+    cells = [cell for key in keys for cell in columns.cells(key)]
     numeric = {cell: parts for cell in dict.fromkeys(cells) if (parts := _numeric_parts(cell))}
-    order, doubt = _order(columns, keys, numeric)
+    guess = columns.table.guess
+    others = [
+        key
+        for key in guess.taken
+        if key not in keys and (key == "want_date" or guess.fields[key].read == "date")
+    ]
+    beside = {
+        cell: parts for key in others for cell in set(columns.cells(key)) if (parts := _numeric_parts(cell))
+    }
+    order, doubt = _order(columns, keys, numeric | beside if numeric else {})
     _check_not_half_converted(columns, keys[0], cells, numeric)
     _check_year_last(columns, keys[0], numeric)
-    return [columns.read(key, lambda cell: _date(cell, order, doubt)) for key in keys]
+    needed = columns.table.kind is Kind.SHUTDOWNS
+    return [columns.read(key, lambda cell: _date(cell, order, doubt), needed=needed) for key in keys]
+
+
+def rough_dates(cells: list[str]) -> list[date | None]:
+    """For comparing columns, and never for reading one."""
+    numeric = [parts for cell in set(cells) if (parts := _numeric_parts(cell))]
+    order = "mdy" if any(second > 12 for _, second, _ in numeric) else "dmy"
+    days = {}
+    for cell in set(cells):
+        with suppress(BadCell):
+            days[cell] = _date(cell, order, "")
+    return [days.get(cell) for cell in cells]
 
 
 def _bare(cell: str) -> str:
@@ -71,7 +95,7 @@ def _order(
     hint = re.search(r"(dd?)\W?mm?\W?yy|mm?\W?dd?\W?yy", fold(columns.table.header(keys[0])))
     given = ("dmy" if hint[1] else "mdy") if hint else columns.table.options.date_order
     if not shown:
-        return given, "Nothing in the file tells which. Write dates year first."
+        return given, "Nothing in the file tells which."
     order, example = shown.popitem()
     if given in ("", order):
         return order, ""
@@ -139,7 +163,8 @@ def _from_numbers(cell: str, parts: tuple[int, int, int], order: str, doubt: str
     if not order:
         one, other = (f"{reading.day} {reading:%B}" for reading in readings.values())
         raise BadCell(
-            f"{quoted(cell)} may be {one} (day first) or {other} (month first). {doubt}", "date_order"
+            f"{quoted(cell)} may be {one} (day first) or {other} (month first). {doubt}",
+            choice_of("date_order", {"dmy": "Day first", "mdy": "Month first"}),
         )
     return readings[order]
 

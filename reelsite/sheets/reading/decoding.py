@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from solver.services.books.faults import SheetError, quoted
+from solver.services.books.faults import SheetError, choice_of, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +18,9 @@ _CODE_PAGES += ["gb18030", "cp932", "cp949", "big5"]
 _WESTERN = set("ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜßàáâãäåæçèéêëìíîïñòóôõöøùúûüÿœ€£°²³µ½¼¾×ªº®©™§·«»–—‘’“”…\xa0")
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
 _SAVE_AS = 'Save the file as "CSV UTF-8".'
+_ENCODINGS = choice_of(
+    "encoding", {"cp1252": "Western European", "cp1250": "Central European", "utf-8": "UTF-8"}
+)
 
 
 def decode(data: bytes, encoding: str = "") -> tuple[str, tuple[str, ...]]:
@@ -28,7 +31,7 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, tuple[str, ...]]:
             return data.decode(encoding), ()
     except (LookupError, ValueError) as error:
         message = f"The file is not text in the encoding {quoted(encoding)}. {_SAVE_AS}"
-        raise SheetError.of(message, setting="encoding") from error
+        raise SheetError.of(message, answers=_ENCODINGS) from error
     try:
         return data.decode("utf-8-sig"), ()
     except UnicodeDecodeError:
@@ -57,7 +60,7 @@ def _legacy(data: bytes) -> tuple[str, tuple[str, ...]]:
     guess = from_bytes(data, cp_isolation=_CODE_PAGES).best()
     if guess is None:
         raise SheetError.of(
-            f"The file is not text, or its encoding is unknown. {_SAVE_AS}", setting="encoding"
+            f"The file is not text, or its encoding is unknown. {_SAVE_AS}", answers=_ENCODINGS
         )
     text = str(guess)
     sample = re.search(r"\w{0,20}[^\x00-\x7f]+\w{0,20}", text)

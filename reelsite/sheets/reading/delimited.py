@@ -8,9 +8,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.grid import Grid, filled_rows
+from reelsite.sheets.reading.grid import Grid, Row, filled_rows
 from solver.services.books.faults import SheetError
 from solver.services.books.names import tidy
 
@@ -23,6 +24,32 @@ def read_delimited(text: str, notes: tuple[str, ...]) -> Grid:
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _regularity(text, mark))
     _check_rows(text, separator)
     return Grid(filled_rows(_rows(text, separator)), separator=separator, notes=notes)
+
+
+def overfull_rows(names: list[str], rows: list[Row]) -> list[Row]:
+    """Those with a stray separator in a value, which pushes the rest of the row one cell along."""
+    width = len(names)
+    wide = [row for row in rows if len(row.cells) > width]
+    if not wide:
+        return []
+    named = max(index for index, name in enumerate(names) if name) + 1
+    regular = [row.cells for row in rows[:500] if len(row.cells) == width and sum(map(bool, row.cells)) > 2]
+    shapes = [
+        {_is_figure(cells[index]) for cells in regular if cells[index]} or {False} for index in range(width)
+    ]
+
+    def is_shifted(cells: list[str]) -> bool:
+        # A spare separator at the row's end moves nothing, and leaves figures under figures.
+        misplaced = any(
+            cell and _is_figure(cell) not in shape for cell, shape in zip(cells, shapes, strict=False)
+        )
+        return any(cells[named:]) or (len(regular) >= len(wide) and misplaced and sum(map(bool, cells)) > 2)
+
+    return [row for row in wide if any(row.cells[width:]) or is_shifted(row.cells)]
+
+
+def _is_figure(cell: str) -> bool:
+    return bool(re.fullmatch(r"[\d.,' ]+", cell))
 
 
 def _check_rows(text: str, separator: str) -> None:
@@ -44,11 +71,12 @@ def _regularity(text: str, separator: str) -> int:
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
     number = 0
+    shared = lru_cache(maxsize=2**14)(tidy)  # equal cells share one string
     try:
         for number, cells in enumerate(_reader(text, separator), 1):
             if _swallows_rows(cells, separator):
                 raise _open_quote(number)
-            yield [tidy(cell) for cell in cells]
+            yield list(map(shared, cells))
     except csv.Error as error:
         raise _open_quote(number + 1) from error
 

@@ -6,148 +6,284 @@ import math
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
-from reelsite.sheets.reading.cells import is_nothing, keyword
+from reelsite.sheets.reading.cells import is_nothing, split_count, word
 from reelsite.sheets.reading.column import ColumnReader
-from reelsite.sheets.reading.headers import UNIT_WORDS, heading
+from reelsite.sheets.reading.headers import LENGTH_SOURCES, LENGTHS, heading
 from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
 from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.table import Table
-from solver.engine.problem import MAX_LENGTH
-from solver.services.books.faults import BadCell, quoted
+from reelsite.sheets.reading.units import METRES, UNIT_NAMES
+from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS, UNIT_WORDS
+from solver.engine.problem import MAX_LENGTH, show_length
+from solver.services.books.faults import Answer, BadCell, choice_of, quoted
 from solver.services.books.names import fold
 from solver.services.books.rows import Kind
 
-METRES = {"ft": Fraction("0.3048"), "kft": Fraction("304.8"), "m": Fraction(1), "km": Fraction(1000)}
+Exact = int | Fraction
+# No cable is ordered or stocked only in lengths under this many feet or metres.
+_TOO_SHORT = 20
 _UNIT_IN_TITLE = re.compile(
-    r"(?:\b(?:in|units?|uom|lengths?)\b[ :=]*|[(\[]|^)(k?ft|feet|k?m|(?:kilo)?met(?:er|re)s)\b(?=$|[ .,;)\]])"
+    r"(?:\b(?:in|en|units?|uom|lengths?|einheit)\b[ :=]*|[(\[]|^)"
+    r"(k?ft|feet|k?m|(?:kilo)?met(?:ers?n?|res|ros))\b(?=$|[ .,;)\]])"
 )
+WHICH_UNIT = choice_of("unit", UNIT_NAMES)
+
+
+class Length(NamedTuple):
+    """`exact` is in the unit that is wanted, and `unit` is the one that the file gave."""
+
+    exact: Exact
+    unit: str
+    pieces: int | None = None  # the 3 of "3 × 900"
+
+
+def main_key(table: Table) -> str:
+    """The field whose column a file's unit and its faults of length belong to."""
+    return next((key for key in (*LENGTH_SOURCES, "rate", "price") if key in table.guess), "length")
 
 
 def stated_unit(table: Table) -> str:
     """Gives "m" if the file's lengths are said to be metric, "ft" if any is said not to be, else ""."""
-    if table.guess.faults:
+    if table.guess.missing:
         return ""
-    suffixes = {amount.suffix for cell in set(table.cells("length")) if (amount := Amount.of(cell))}
-    words = suffixes | {fold(cell).rstrip(".") for cell in set(table.cells("unit"))}
-    units = {UNIT_WORDS[word] for word in words if word in UNIT_WORDS}
-    units = units or {_unit_of_table(table)[0]} & set(METRES)
+    columns = ColumnReader(table)
+    key = main_key(table)
+    suffixes = {
+        amount.suffix for cell in set(columns.cells(key)) if (amount := Amount.of(split_count(cell)[1]))
+    }
+    said = table.options.meanings(table.header("unit") or table.header(key))
+    words = suffixes | set(map(word, set(columns.cells("unit"))))
+    units = {said.get(text) or UNIT_WORDS.get(text) for text in words} & METRES.keys()
+    units = units or {_unit_of_table(table)[0]} & METRES.keys()
     return "" if not units else "m" if units <= {"m", "km"} else "ft"
 
 
 def _unit_of_table(table: Table) -> tuple[str, str]:
     """The unit that holds for the whole column, and where it was found if not in its header."""
-    if unit := heading(table.header("length") or table.header("rate")).unit or table.options.unit:
+    if unit := heading(table.header(main_key(table))).unit or table.options.unit:
         return unit, ""
     found = {
-        UNIT_WORDS[word]: " ".join(filter(None, row.cells))
-        for row in table.titles + table.body.skipped
-        for word in _UNIT_IN_TITLE.findall(fold(" ".join(filter(None, row.cells))))
+        UNIT_WORDS[text.removesuffix("n")]: " ".join(filter(None, row.cells))
+        for row in table.titles + table.guess.skipped
+        for text in _UNIT_IN_TITLE.findall(fold(" ".join(filter(None, row.cells))))
+        if text.removesuffix("n") in UNIT_WORDS
     }
+    read = {table.header(key) for key in LENGTHS}
     found = found or {
         head.unit: header
         for header in table.headers
-        if "length" in (head := heading(header)).words and head.unit in METRES
+        if (head := heading(header)).unit in METRES and ("length" in head.joined or header in read)
     }
     return found.popitem() if len(found) == 1 else ("", "")
 
 
-def read_lengths(columns: ColumnReader, target: str) -> tuple[list[int], list[Rounding]]:
-    """Whole lengths in `target`, which is also the unit of a file that states none."""
-    table = columns.table
-    amounts: list[Amount | None] = columns.read("length", _amount)
-    units = _units(columns, amounts, target)
-    small = {amount for amount, unit in zip(amounts, units, strict=True) if amount and unit in ("ft", "m")}
-    mark = MARKS.get(table.options.decimal_mark) or decimal_mark(
-        small, table.separator, lengths=True, unit_known=bool(stated_unit(table))
-    )
-    if mark and not table.options.decimal_mark:
-        _note_reading(columns, amounts, small, mark)
-
-    lengths, rounded = [], []
-    for row, amount, unit in zip(columns.row_numbers, amounts, units, strict=True):
-        length = 0
-        try:
-            if amount and unit:
-                value = _value(amount, unit, mark)
-                length, exact = _converted(value, unit, target, table.kind)
-                if not exact:
-                    rounded.append(Rounding(row, f"{value.normalize():,f} {unit}", f"{length:,} {target}"))
-        except BadCell as error:
-            columns.refuse(row, "length", str(error), error.setting)
-        lengths.append(length)
-    return lengths, rounded
-
-
 def read_unit_column(columns: ColumnReader) -> list[str]:
-    return columns.read("unit", lambda cell: keyword(cell, UNIT_WORDS, "ft, kft, m or km"), "")
+    """Blank where the unit is that of a count, and so not the length's."""
+    header = columns.table.header("unit")
+    said = columns.table.options.meanings(header)
+    counted = bool(columns.table.guess.taken.keys() & {"pieces", "total_length", "open_pieces"})
+
+    def parse(cell: str) -> str:
+        if (unit := said.get(word(cell)) or UNIT_WORDS.get(word(cell))) in METRES:
+            return str(unit)
+        if counted and word(cell) in COUNT_UNITS | PACKAGE_UNITS:
+            return ""
+        meanings = UNIT_NAMES | (
+            {"not_cable": "Such rows are not cable"} if "cable_type" in columns.table.guess else {}
+        )
+        raise BadCell(
+            f"{quoted(cell)} is not a unit of length: ft, kft, m or km.",
+            [Answer(label, (("means", f"{header}:{cell}={key}"),)) for key, label in meanings.items()],
+        )
+
+    return columns.read("unit", parse, "")
 
 
-def _amount(cell: str) -> Amount:
-    amount = Amount.of(cell)
+class LengthReader:
+    """A file's columns of lengths share their unit and their decimal mark. `target` is the unit wanted."""
+
+    def __init__(self, columns: ColumnReader, target: str) -> None:
+        self.columns, self.target, self.table = columns, target, columns.table
+        self.key = main_key(self.table)
+        self.rounded: list[Rounding] = []
+        taken = self.table.guess.taken
+        self._amounts: dict[int, list[tuple[Amount, int | None] | None]] = {
+            index: columns.read_at(index, partial(_amount, self.table.kind))
+            for key in LENGTHS
+            for index in taken.get(key, ())
+        }
+        self._in_column = read_unit_column(columns)
+        self._units = self._main_units()
+        self._check_m_is_metres()
+        self._mark = self._decimal_mark()
+
+    def read(self, key: str) -> list[Length | None]:
+        """None where the cell is blank or at fault. A field's several columns are added up."""
+        lengths: list[Length | None] = [None] * len(self._units)
+        for index in self.table.guess.taken.get(key, ()):
+            more = self._read_at(index, key)
+            lengths = [
+                one._replace(exact=one.exact + other.exact) if one and other else one or other
+                for one, other in zip(lengths, more, strict=True)
+            ]
+        if key == self.key:
+            self._check_not_thousands(lengths)
+        return lengths
+
+    def whole(self, row: int, exact: Exact, unit: str) -> int:
+        """Orders round up and reels down, so that what fits on paper fits on the floor."""
+        length = math.ceil(exact) if self.table.kind is Kind.ORDERS else math.floor(exact)
+        if length > MAX_LENGTH:
+            limit = show_length(MAX_LENGTH, self.target)
+            self.columns.refuse(
+                row, self.key, f"{self.shown(exact, unit)} is longer than {limit}, the limit."
+            )
+        elif length != exact:
+            self.rounded.append(Rounding(row, self.shown(exact, unit), show_length(length, self.target)))
+        return length
+
+    def shown(self, exact: Exact, unit: str) -> str:
+        """In the file's own unit."""
+        value = exact * METRES[self.target] / METRES[unit]
+        return f"{(Decimal(round(value * 10**9)) / 10**9).normalize():,f} {unit}"
+
+    def _read_at(self, index: int, key: str) -> list[Length | None]:
+        in_header = heading(self.table.headers[index]).unit
+        if key != self.key and in_header and in_header not in METRES:
+            self.columns.refuse(0, key, f"Lengths must be in ft, kft, m or km, not {in_header}.")
+            return [None] * len(self._units)
+        known: dict[object, Length] = {}
+        lengths: list[Length | None] = []
+        rows = zip(self.columns.row_numbers, self._amounts[index], self._units, self._in_column, strict=True)
+        for row, given, unit, beside in rows:
+            if given and key != self.key:
+                unit = self._own_unit(given[0], index) or in_header or beside or unit
+            try:
+                if given and unit and (given, unit) not in known:
+                    known[given, unit] = Length(self._exact(given[0], unit), unit, given[1])
+            except BadCell as error:
+                self.columns.refuse(row, key, str(error), error.answers)
+            lengths.append(known.get((given, unit)))
+        return lengths
+
+    def _exact(self, amount: Amount, unit: str) -> Exact:
+        value: Exact
+        if amount.digits.isdigit() and not amount.negative:
+            value = int(amount.digits)
+        elif unit in ("kft", "km") and (two_ways := amount.two_ways):
+            value = Fraction(amount.value(two_ways[2]))  # no cable is a thousand kilometres long
+        else:
+            value = Fraction(amount.value(self._mark))
+        return value if unit == self.target else value * METRES[unit] / METRES[self.target]
+
+    def _own_unit(self, amount: Amount, index: int) -> str:
+        if not amount.suffix:
+            return ""
+        said = self.table.options.meanings(self.table.headers[index]).get(amount.suffix, "")
+        return said if said in METRES else UNIT_WORDS[amount.suffix]
+
+    def _main_units(self) -> list[str]:
+        """Each row's unit: from its cell, the unit column, the header, the title, or else the one wanted."""
+        columns, index = self.columns, self.table.guess.columns[self.key]
+        amounts = self._amounts[index]
+        in_cell = [self._own_unit(given[0], index) if given else "" for given in amounts]
+        in_header = heading(self.table.header(self.key)).unit
+        general, source = _unit_of_table(self.table)
+        if general and general not in METRES:
+            columns.refuse(0, self.key, f"Lengths must be in ft, kft, m or km, not {general}.")
+            return [""] * len(amounts)
+        # Beside a cut length that has its own unit, the unit column is that of the line's quantity.
+        shared = self.key != "length" or not self.table.guess.taken.keys() & {"total_length", "open_length"}
+        elsewhere = {*in_cell, *self._in_column} - {"", self.target}
+        units, assumed = [], False
+        for row, amount, own, beside, written in zip(
+            columns.row_numbers, amounts, in_cell, self._in_column, columns.cells("unit"), strict=True
+        ):
+            if beside and (own or in_header) not in ("", beside):
+                if shared:
+                    columns.refuse(
+                        row,
+                        "unit",
+                        f"The unit is {beside} here, but {own or in_header} in the length column.",
+                    )
+                beside = ""
+            elif (
+                amount
+                and not (own or general or beside)
+                and elsewhere
+                and (is_nothing(written) or word(written) in COUNT_UNITS | PACKAGE_UNITS)
+            ):
+                columns.refuse(
+                    row,
+                    self.key,
+                    f"This length has no unit, while others are in {min(elsewhere)}.",
+                    WHICH_UNIT,
+                )
+            assumed = assumed or bool(amount and not (own or beside))
+            units.append(own or beside or general or self.target)
+        if assumed and source:
+            columns.notes.append(f"Lengths are read in {general}, going by {quoted(source)}.")
+        elif assumed and not general:
+            columns.notes.append(f"The file states no unit, so its lengths are read in {self.target}.")
+        return units
+
+    def _check_m_is_metres(self) -> None:
+        """To the cable trade in the United States, M is a thousand feet."""
+        key = "unit" if self.table.header("unit") else self.key
+        header = self.table.header(key)
+        if "m" in self.table.options.meanings(header):
+            return
+        cells = self.columns.cells(key)
+        rows = [
+            at for at, cell in enumerate(cells) if cell.endswith("M") and re.fullmatch(r"[\d.,' x×]*M", cell)
+        ]
+        amounts = self._amounts[self.table.guess.columns[self.key]]
+        values = [given[0].roughly("") for at in rows if (given := amounts[at])]
+        among_feet = {"ft", "kft"} & {unit for unit, given in zip(self._units, amounts, strict=True) if given}
+        if rows and (among_feet or (self.target == "ft" and 0 < max(values, default=0) < _TOO_SHORT)):
+            answers = [Answer(UNIT_NAMES[unit], (("means", f"{header}:M={unit}"),)) for unit in ("kft", "m")]
+            message = '"M" may be metres or, where cable is sold by the foot, a thousand feet.'
+            self.columns.refuse(self.columns.row_numbers[rows[0]], key, message, answers)
+
+    def _check_not_thousands(self, lengths: list[Length | None]) -> None:
+        values = [length.exact for length in lengths if length]
+        small = values and max(values) < _TOO_SHORT and any(value % 1 for value in values)
+        if small and not stated_unit(self.table):
+            message = (
+                f"The file states no unit, and no length is over {_TOO_SHORT}: they may be in km or kft."
+            )
+            self.columns.refuse(0, self.key, message, WHICH_UNIT)
+
+    def _decimal_mark(self) -> str:
+        if given := MARKS.get(self.table.options.decimal_mark):
+            return given
+        small = {
+            given[0]: None
+            for amounts in self._amounts.values()
+            for given, unit in zip(amounts, self._units, strict=True)
+            if given and unit in ("ft", "m") and not given[0].digits.isdigit()
+        }
+        mark = decimal_mark(
+            small, self.table.separator, lengths=True, unit_known=bool(small and stated_unit(self.table))
+        )
+        # A comma between thousands is what everyone expects. Any other reading is worth a line.
+        if mark == "," and (amount := next((amount for amount in small if amount.two_ways), None)):
+            self.columns.notes.append(
+                f"Numbers such as {amount.digits} are read as {amount.value(mark).normalize():f}."
+            )
+        return mark
+
+
+def _amount(kind: Kind, cell: str) -> tuple[Amount, int | None]:
+    count, text = split_count(cell)
+    amount = Amount.of(text)
+    if count is not None and kind is Kind.REELS:
+        raise BadCell(f"{quoted(cell)} is several lengths. Give each a row and an id of its own.")
     if amount is None or not amount.marks:
         raise BadCell(f"{quoted(cell)} is not a number.")
     if amount.suffix and amount.suffix not in UNIT_WORDS:
         raise BadCell(f"{quoted(cell)} is not a length in ft, kft, m or km.")
-    return amount
-
-
-def _units(columns: ColumnReader, amounts: list[Amount | None], target: str) -> list[str]:
-    """Each row's unit: from its cell, the unit column, the header, the title, or else `target`."""
-    table = columns.table
-    in_column = read_unit_column(columns)
-    in_cell = [UNIT_WORDS.get(amount.suffix, "") if amount else "" for amount in amounts]
-    in_header = heading(table.header("length")).unit
-    general, source = _unit_of_table(table)
-    if general and general not in METRES:
-        columns.refuse(0, "length", f"Lengths must be in ft, kft, m or km, not {general}.")
-        return [""] * len(amounts)
-    elsewhere = {*in_cell, *in_column} - {"", target}
-    units, assumed = [], False
-    for row, amount, own, beside, written in zip(
-        columns.row_numbers, amounts, in_cell, in_column, table.cells("unit"), strict=True
-    ):
-        if beside and (own or in_header) not in ("", beside):
-            columns.refuse(
-                row, "unit", f"The unit is {beside} here, but {own or in_header} in the length column."
-            )
-        elif amount and not (own or general) and is_nothing(written) and elsewhere:
-            message = f"This length has no unit, while others are in {min(elsewhere)}. Give each its unit."
-            columns.refuse(row, "length", message, setting="unit")
-        assumed = assumed or not (own or beside)
-        units.append(own or beside or general or target)
-    if assumed and source:
-        columns.notes.append(f"Lengths are read in {general}, going by {quoted(source)}.")
-    elif assumed and not general:
-        columns.notes.append(f"The file states no unit, so its lengths are read in {target}.")
-    return units
-
-
-def _note_reading(columns: ColumnReader, amounts: list[Amount | None], small: set[Amount], mark: str) -> None:
-    """A comma between thousands is what everyone expects. Any other reading is worth a line."""
-    for amount in amounts:
-        if amount in small and amount and amount.two_ways and mark == ",":
-            columns.notes.append(
-                f"Numbers such as {amount.digits} are read as {amount.value(mark).normalize():f}."
-            )
-            return
-
-
-def _value(amount: Amount, unit: str, mark: str) -> Decimal:
-    if amount.digits.isdigit() and not amount.negative:
-        return Decimal(amount.digits)
-    if unit in ("kft", "km") and (two_ways := amount.two_ways):
-        mark = two_ways[2]  # no cable is a thousand kilometres long
-    return amount.value(mark)
-
-
-def _converted(value: Decimal, unit: str, target: str, kind: Kind) -> tuple[int, bool]:
-    """Orders round up and reels down, so that what fits on paper fits on the floor."""
-    if value < 0 or (value == 0 and kind is Kind.ORDERS):
-        least = "above zero" if kind is Kind.ORDERS else "zero or more"
-        raise BadCell(f"The length is {value.normalize():f}, and must be {least}.")
-    exact = value if unit == target else Fraction(value) * METRES[unit] / METRES[target]
-    length = math.ceil(exact) if kind is Kind.ORDERS else math.floor(exact)
-    if length > MAX_LENGTH:
-        raise BadCell(f"{value.normalize():,f} {unit} is longer than {MAX_LENGTH:,} {target}, the limit.")
-    return length, length == exact
+    return amount, count

@@ -6,12 +6,11 @@ A row is set apart only on evidence. Any other incomplete row stays, and is repo
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 
 from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.cells import is_nothing
 from reelsite.sheets.reading.grid import Row
-from reelsite.sheets.reading.headers import FIELDS
+from reelsite.sheets.reading.guess import Guess
 from solver.services.books.names import fold
 from solver.services.books.rows import Kind
 
@@ -22,25 +21,25 @@ _TALLY = r"[\d,.]+ (?:reel|drum|spool|line|item|order)s"
 _ONLY_TOTAL = re.compile(rf"{_TOTAL} ?:?|\*+|σ")
 _ANY_TOTAL = re.compile(rf"{_TOTAL}(?:[ :(].*)?|.* {_TOTAL}:?|\*+|σ|count:?|{_TALLY}")
 _RULE = re.compile(r"[-=_+|*~: ]*|```\w*")
-_FOOTER = re.compile(
-    r".*(\b(page|printed|generated|exported|end of|rows?|records?|confidential)\b|:( |$)).*|# .*"
-)
-
-
-@dataclass
-class Body:
-    rows: list[Row] = field(default_factory=list)
-    skipped: list[Row] = field(default_factory=list)
+_PAGE = r"\b(page|seite|p[aá]gina|printed|generated|exported|end of|rows?|records?|confidential)\b"
+_FOOTER = re.compile(rf".*({_PAGE}|:( |$)).*|# .*")
 
 
 def set_apart(
-    kind: Kind, headers: list[str], columns: dict[str, int], rows: list[Row], titles: list[Row]
-) -> Body:
-    required = [columns[field.key] for field in FIELDS[kind] if field.required and field.key in columns]
-    amount = columns.get("length", columns.get("rate"))
-    naming = [index for index in required if index != amount]
+    guess: Guess, rows: list[Row], titles: list[Row], amount: int | None
+) -> tuple[list[Row], list[Row]]:
+    """The data rows, and those skipped. `amount` is the column that a total would add up."""
+    headers, columns = guess.headers, guess.columns
+    usual = [
+        columns[key]
+        for key, field in guess.fields.items()
+        if key in columns and (field.required or field.usual)
+    ]
+    naming = [index for index in usual if index != amount]
+    required = naming if amount is None else [*naming, amount]
     seen_above = [row.cells for row in titles]
-    body = Body()
+    data: list[Row] = []
+    skipped: list[Row] = []
     last_full = max((row.number for row in rows if all(row.cells[index] for index in required)), default=0)
     for row in rows:
         names = [fold(row.cells[index]) for index in naming]
@@ -50,13 +49,31 @@ def set_apart(
             _repeats_header(row, headers, required)
             or _is_total(row, names)
             or (not all(names) and _is_remark(row, seen_above, row.number > last_full))
-            or (_may_be_total(names) and amount is not None and _adds_up(row, body, amount, any(names)))
+            or (not all(names) and _holds_no_cable(guess, row, amount))
+            or (
+                _may_be_total(names)
+                and amount is not None
+                and _adds_up(row, data, skipped, amount, any(names))
+            )
         ):
-            body.skipped.append(row)
+            skipped.append(row)
         else:
-            body.rows.append(row)
-    limits.check_rows(len(body.rows))
-    return body
+            data.append(row)
+    limits.check_rows(len(data))
+    return data, skipped
+
+
+def is_total_or_footer(text: str) -> bool:
+    return bool(_ANY_TOTAL.fullmatch(fold(text)) or re.search(_PAGE, fold(text)) or _RULE.fullmatch(text))
+
+
+def _holds_no_cable(guess: Guess, row: Row, amount: int | None) -> bool:
+    """A stray cell far from the table, or an order's own row or comment, with no item and no quantity."""
+    if not any(row.cells[: len(guess.headers)]):
+        return True
+    if guess.kind is not Kind.ORDERS or amount is None or "cable_type" not in guess:
+        return False
+    return not row.cells[guess["cable_type"].index] and not row.cells[amount].strip("0.,")
 
 
 def _is_rule(row: Row, names: list[str]) -> bool:
@@ -90,21 +107,21 @@ def _is_remark(row: Row, seen_above: list[list[str]], below_table: bool) -> bool
     return (len(filled) <= 2 and bool(_FOOTER.fullmatch(fold(filled[0])))) or (below_table and is_sentence)
 
 
-def _adds_up(row: Row, body: Body, amount: int, labelled: bool) -> bool:
+def _adds_up(row: Row, data: list[Row], skipped: list[Row], amount: int, labelled: bool) -> bool:
     """Whether it is the sum of the rows since the last total, or of all above it."""
-    if is_nothing(row.cells[amount]) or len(body.rows) < (1 if labelled else 2):
+    if is_nothing(row.cells[amount]) or len(data) < (1 if labelled else 2):
         return False
-    since = body.skipped[-1].number if body.skipped else 0
-    target, total = _rough(row.cells[amount]), 0.0
-    for above in reversed(body.rows):
+    since = skipped[-1].number if skipped else 0
+    target, total = rough(row.cells[amount]), 0.0
+    for above in reversed(data):
         if above.number < since and abs(total - target) < 0.01:
             return True
-        total += _rough(above.cells[amount])
+        total += rough(above.cells[amount])
         if total > target + 0.01:
             return False
     return abs(total - target) < 0.01
 
 
-def _rough(cell: str) -> float:
+def rough(cell: str) -> float:
     digits = re.sub(r"[.,' ](?=\d{3}(?!\d))|[^\d.,]", "", cell).replace(",", ".")
     return float(digits) if re.fullmatch(r"\d{1,12}(\.\d+)?", digits) else float("inf")

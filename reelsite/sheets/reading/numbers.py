@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from decimal import Context, Decimal
 from functools import lru_cache
 
 from reelsite.sheets.reading.cells import NumberCell, unguarded
-from solver.services.books.faults import BadCell, quoted
+from solver.services.books.faults import BadCell, choice_of, quoted
 from solver.services.books.names import fold
 
 MARKS = {"point": ".", "comma": ","}
@@ -54,14 +55,25 @@ class Amount:
         """The decimal marks under which the digits are a number."""
         return [mark for mark, spelled in _SPELLED.items() if spelled.fullmatch(self.digits)]
 
+    def roughly(self, mark: str) -> float:
+        """Without a mark, "1,250" is taken for thousands."""
+        if self.digits.isdigit() and not self.negative:
+            return float(self.digits)
+        try:
+            return float(self.value(mark or ("," if "." in self.digits else ".")))
+        except BadCell:
+            return math.nan
+
     def value(self, mark: str) -> Decimal:
         """`mark` settles only what reads two ways."""
         if self.two_ways and not mark:
             grouped, decimal = re.sub("[.,]", "", self.digits), self.digits.replace(",", ".").rstrip("0")
             raise BadCell(
                 f"{quoted(self.digits)} may be {grouped} or {decimal.rstrip('.')}. "
-                "Write the numbers without a thousands mark.",
-                setting="decimal_mark",
+                "Nothing in the file tells which.",
+                choice_of(
+                    "decimal_mark", {"point": "Numbers are like 1,250.5", "comma": "Numbers are like 1.250,5"}
+                ),
             )
         spelled = _SPELLED["." if self.typed else mark if self.two_ways else [*self.marks, "."][0]]
         match = spelled.fullmatch(self.digits)

@@ -1,4 +1,4 @@
-"""Freight rates, which are kept for one unit of the site's length, to four decimals."""
+"""Freight rates and prices, which are kept for one unit of the site's length, to four decimals."""
 
 from __future__ import annotations
 
@@ -7,25 +7,26 @@ from decimal import Decimal
 
 from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.headers import heading
-from reelsite.sheets.reading.lengths import METRES, read_unit_column
+from reelsite.sheets.reading.lengths import read_unit_column
 from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
 from reelsite.sheets.reading.sheet import Rounding
+from reelsite.sheets.reading.units import METRES
 from solver.services.books.faults import BadCell, quoted
 
 MAX_RATE = 100_000
 _PLACES = Decimal("0.0001")
 
 
-def read_rates(columns: ColumnReader, target: str) -> tuple[list[Decimal], list[Rounding]]:
+def read_rates(columns: ColumnReader, key: str, target: str) -> tuple[list[Decimal], list[Rounding]]:
     table = columns.table
-    amounts = filter(None, map(_money, table.cells("rate")))
-    mark = MARKS.get(table.options.decimal_mark) or decimal_mark(amounts, table.separator, lengths=False)
-    general = heading(table.header("rate")).unit or table.options.unit or target
+    general = heading(table.header(key)).unit or table.options.unit or target
     if general not in METRES:
-        columns.refuse(0, "rate", f"Rates must be per ft, kft, m or km, not per {general}.")
+        columns.refuse(0, key, f"{key.title()}s must be per ft, kft, m or km, not per {general}.")
         general = target
+    if key == "price" and not (heading(table.header(key)).unit or table.options.unit or table.header("unit")):
+        columns.notes.append(f"The file states no unit, so its prices are read as per {target}.")
     units = [unit or general for unit in read_unit_column(columns)]
-    given = columns.read("rate", lambda cell: _rate(cell, mark), Decimal(0))
+    given = [rate or Decimal(0) for rate in read_money(columns, key)]
     rates, rounded = [], []
     for row, value, unit in zip(columns.row_numbers, given, units, strict=True):
         ratio = METRES[target] / METRES[unit]
@@ -34,6 +35,13 @@ def read_rates(columns: ColumnReader, target: str) -> tuple[list[Decimal], list[
         if rate != exact:
             rounded.append(Rounding(row, f"{value.normalize():f} per {unit}", f"{rate} per {target}"))
     return rates, rounded
+
+
+def read_money(columns: ColumnReader, key: str) -> list[Decimal | None]:
+    table = columns.table
+    amounts = filter(None, map(_money, columns.cells(key)))
+    mark = MARKS.get(table.options.decimal_mark) or decimal_mark(amounts, table.separator, lengths=False)
+    return columns.read(key, lambda cell: _rate(cell, mark), needed=table.guess.fields[key].required)
 
 
 def _rate(cell: str, mark: str) -> Decimal:

@@ -1,203 +1,180 @@
-"""Turns a table's rows into reels, subitems, rates or shutdowns."""
+"""Reads a table's rows, or raises every fault and question, with what each answer would give."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from typing import Any
 
-from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import identifier, is_nothing, unguarded, whole_number
+from reelsite.sheets.reading.cells import is_nothing, whole_number
 from reelsite.sheets.reading.column import ColumnReader
+from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, names, refuse_repeats
 from reelsite.sheets.reading.dates import read_dates
-from reelsite.sheets.reading.lengths import read_lengths
+from reelsite.sheets.reading.lengths import main_key
+from reelsite.sheets.reading.order_rows import read_subitems
 from reelsite.sheets.reading.rates import read_rates
+from reelsite.sheets.reading.reel_rows import read_reels
 from reelsite.sheets.reading.sheet import Rounding, Sheet
-from reelsite.sheets.reading.statuses import forced_flags, reel_statuses, subitem_statuses
 from reelsite.sheets.reading.table import Table
-from solver.services.books.faults import BadCell, Fault, SheetError, listed, quoted
-from solver.services.books.names import fold, one_spelling
-from solver.services.books.rows import Kind, RateRow, ReelRow, ShutdownRow, SubitemRow
+from solver.engine.problem import show_length
+from solver.services.books.faults import Answer, Fault, SheetError, in_rows, listed, quoted
+from solver.services.books.rows import Kind, PriceRow, RateRow, ReelRow, ShutdownRow
+
+_NO_ROWS = "The file has a header and no rows."
+# Each answer is tried on this many rows at the top, and those around the question's own.
+_TRIED_ROWS, _TRIED_QUESTIONS = 30, 10
 
 
-def read(table: Table, unit: str) -> Sheet[Any]:
-    """Every row with its length in `unit`, or a SheetError with every fault."""
-    if table.guess.faults:
-        raise SheetError(table.guess.faults)
+def read(table: Table, unit: str, cable_types: Collection[str] = ()) -> Sheet[Any]:
+    """Every row with its length in `unit`. A row of one of `cable_types` is never skipped as not cable."""
+    guess = table.guess
+    strays = [_stray_separator(table, row.number) for row in table.overfull]
+    if guess.faults:
+        empty = [] if guess.rows or strays else [Fault(_NO_ROWS)]
+        raise SheetError(_with_outcomes(table, unit, [*empty, *guess.faults, *strays]))
     columns = ColumnReader(table)
-    _check_widths(columns)
-    readers = {Kind.REELS: _reels, Kind.ORDERS: _subitems, Kind.RATES: _rates, Kind.SHUTDOWNS: _shutdowns}
-    rows, rounded = readers[table.kind](columns, unit)
-    if columns.faults:
-        raise SheetError(columns.faults)
-    headers = {key: table.header(key) for key in table.guess.columns}
-    notes = [*table.notes, *table.guess.notes, *columns.notes, *_passed_over(table)]
-    return Sheet(rows, headers, rounded, notes)
+    rows, rounded = _rows(columns, unit, cable_types)
+    if faults := [*strays, *columns.faults]:
+        raise SheetError(_with_outcomes(table, unit, faults))
+    notes = [*table.notes, *guess.notes, *columns.notes, *_passed_over(table)]
+    return Sheet(rows, {key: table.header(key) for key in guess.taken}, rounded, notes)
+
+
+def _rows(columns: ColumnReader, unit: str, cable_types: Collection[str]) -> tuple[list[Any], list[Rounding]]:
+    _check_split_numbers(columns)
+    match columns.table.kind:
+        case Kind.REELS:
+            return read_reels(columns, unit, cable_types)
+        case Kind.ORDERS:
+            return read_subitems(columns, unit, cable_types)
+        case Kind.RATES:
+            return _rates(columns, unit)
+        case Kind.SHUTDOWNS:
+            return _shutdowns(columns), []
+    return _prices(columns, unit)
 
 
 def _passed_over(table: Table) -> Iterable[str]:
-    used = set(table.guess.columns.values())
+    guess = table.guess
+    if not guess.rows:
+        yield _NO_ROWS
+    used = guess.read
     unused = [
         quoted(header)
         for index, header in enumerate(table.headers)
-        if index not in used and any(not is_nothing(row.cells[index]) for row in table.body.rows)
+        if index not in used and any(not is_nothing(row.cells[index]) for row in guess.rows)
     ]
     if unused:
         yield f"Columns not read: {listed(unused)}."
-    if skipped := [row.number for row in table.body.skipped]:
-        yield f"Rows skipped as totals, headings or footers: {listed(skipped)}."
+    if skipped := sorted(row.number for row in guess.skipped + table.headings):
+        yield f"Skipped as totals, headings or footers: {in_rows(skipped)}."
 
 
-def _check_widths(columns: ColumnReader) -> None:
-    """An unquoted separator, as in 2,400, pushes the rest of its row one cell along."""
+def _stray_separator(table: Table, row: int) -> Fault:
+    mark = "a tab" if table.separator == "\t" else quoted(table.separator)
+    return Fault(
+        f"The row has more cells than the header: a value holds the separator, {mark}. "
+        "Take it out, or put quotation marks around the value.",
+        row,
+    )
+
+
+def _check_split_numbers(columns: ColumnReader) -> None:
+    """An unquoted 2,400 pushes the rest of its row one cell along, which spare commas at the end can hide."""
     table = columns.table
-    if not table.separator:
+    if table.separator != "," or main_key(table) not in table.guess:
         return
-    width = len(table.headers)
+    width, at = len(table.headers), table.guess.columns[main_key(table)]
     named = max(index for index, header in enumerate(table.headers) if not header.startswith("[column ")) + 1
-    at = table.guess.columns.get("length", table.guess.columns.get("rate", width))
-    for number, cells in table.body.rows:
+    for number, cells in columns.body:
         spilt = len(cells) > width or (at + 1 >= named and any(cells[named:]))
-        split = (
-            spilt and table.separator == "," and re.fullmatch(r"\d{1,3},\d+\S*", ",".join(cells[at : at + 2]))
-        )
-        if split or any(cells[width:]):
-            message = f"The row has more cells than the header. A value that holds {quoted(table.separator)}"
-            columns.faults.append(Fault(f"{message} needs quotation marks around it.", number))
+        if spilt and re.fullmatch(r"\d{1,3},\d+\S*", ",".join(cells[at : at + 2])):
+            columns.faults.append(_stray_separator(table, number))
 
 
-def _names(columns: ColumnReader, key: str, parse: Callable[[str], str] = identifier) -> list[Any]:
-    names = columns.stated(key, parse, "")
-    return one_spelling(names) if columns.table.header(key) else names
-
-
-def _refuse_repeats(columns: ColumnReader, key: str, entries: Iterable[tuple[int, Hashable, str]]) -> None:
-    first: dict[Hashable, int] = {}
-    refused = set()
-    for row, identity, name in entries:
-        if first.setdefault(identity, row) != row and row not in refused:
-            refused.add(row)
-            columns.refuse(row, key, f"{name} is there twice: it is also in row {first[identity]}.")
-
-
-def _reels(columns: ColumnReader, unit: str) -> tuple[list[Any], list[Rounding]]:
-    lengths, rounded = read_lengths(columns, unit)
-    statuses = reel_statuses(columns)
+def _rates(columns: ColumnReader, unit: str) -> tuple[list[RateRow], list[Rounding]]:
+    rates, rounded = read_rates(columns, "rate", unit)
     rows = columns.rows(
-        ReelRow,
-        reel=columns.read("reel", identifier, ""),
-        cable_type=_names(columns, "cable_type"),
-        plant=_names(columns, "plant"),
-        length=[0 if status == "empty" else length for status, length in zip(statuses, lengths, strict=True)],
-        status=statuses,
-        location=columns.stated("location", unguarded, ""),
-        received_on=read_dates(columns, "received_on")[0],
+        RateRow,
+        plant=names(columns, "plant"),
+        destination=names(columns, "destination"),
+        rate=rates,
+        transit_days=columns.read("transit_days", lambda cell: whole_number(cell, 0, 365)),
     )
-    if gone := [row.row for row, length in zip(rows, lengths, strict=True) if row.length != length]:
-        columns.notes.append(f"Read as empty for their status, whatever their length: rows {listed(gone)}.")
-    numbers = ((row.row, fold(row.reel), f"Reel {row.reel}") for row in rows if row.reel)
-    _refuse_repeats(columns, "reel", numbers)
+    named = (row for row in rows if row.plant and row.destination)
+    lanes = ((row.row, (row.plant, row.destination), f"{row.plant} to {row.destination}") for row in named)
+    refuse_repeats(columns, "destination", lanes)
     return rows, rounded
 
 
-def _subitems(columns: ColumnReader, unit: str) -> tuple[list[Any], list[Rounding]]:
-    lengths, rounded = read_lengths(columns, unit)
-    counts = columns.read("pieces", _piece_count, 1)
-    if sum(counts) > limits.MAX_ROWS:
-        raise SheetError.of(f"The rows come to more than {limits.MAX_ROWS:,} pieces, the limit. Split it.")
-    want_dates, order_dates = read_dates(columns, "want_date", "ordered_on")
+def _prices(columns: ColumnReader, unit: str) -> tuple[list[PriceRow], list[Rounding]]:
+    cable_rows(columns, ())
+    prices, rounded = read_rates(columns, "price", unit)
     rows = columns.rows(
-        SubitemRow,
-        order=_names(columns, "order"),
-        line=columns.read("line", _line, ""),
-        piece=columns.read("piece_number", _piece_count, 0),
-        cable_type=_names(columns, "cable_type"),
-        length=lengths,
-        want_date=want_dates,
-        destination=_names(columns, "destination"),
-        class_name=_names(columns, "class"),
-        customer=columns.stated("customer", unguarded, ""),
-        linkup=_names(columns, "linkup", _linkup),
-        forced=forced_flags(columns),
-        status=subitem_statuses(columns),
-        ordered_on=order_dates,
+        PriceRow, cable_type=names(columns, "cable_type"), price=prices, **copied_fields(columns)
     )
-    pieces = _numbered(columns, rows, counts)
-    # A row whose length or date is at fault cannot be told from another without its line.
-    known = (row for row in pieces if row.order and (row.line or (row.length and row.want_date)))
-    lines = ((row.row, (_line_of(row), row.piece), f"Order {row.order} line {row.line}") for row in known)
-    _refuse_repeats(columns, "line" if columns.table.header("line") else "order", lines)
-    return pieces, rounded
-
-
-def _numbered(columns: ColumnReader, rows: Iterable[SubitemRow], counts: list[int]) -> list[SubitemRow]:
-    """One subitem a piece. Rows that are alike and have no line are further pieces of one another."""
-    pieces: list[SubitemRow] = []
-    taken: Counter[Hashable] = Counter()
-    alike = []
-    # Sorted on what tells such rows apart, so that their numbers do not follow the order of the file.
-    for row, count in sorted(
-        zip(rows, counts, strict=True), key=lambda pair: repr(pair[0]._replace(row=0, piece=0))
-    ):
-        first = row.piece or 1
-        if not row.line and not row.piece:
-            first += taken[_line_of(row)]
-            alike += [row.row] if first > 1 else []
-        taken[_line_of(row)] += count
-        pieces += [row._replace(piece=piece) for piece in range(first, first + count)]
-    if columns.table.header("pieces") and not columns.table.header("piece_number"):
-        pieces = [piece._replace(pieces=taken[_line_of(piece)]) for piece in pieces]
-    if alike:
-        columns.notes.append(
-            f"Read as further pieces, as another row is alike: rows {listed(sorted(alike))}."
-        )
-    return sorted(pieces, key=lambda piece: piece.row)
-
-
-def _line_of(row: SubitemRow) -> Hashable:
-    return row.order, fold(row.known_line)
-
-
-def _piece_count(cell: str) -> int:
-    return whole_number(cell, 1, limits.MAX_PIECES)
-
-
-def _line(cell: str) -> str:
-    return identifier(fold(cell) if cell.isdigit() and not cell.isascii() else cell)
-
-
-def _linkup(cell: str) -> str:
-    """A column of yes and no would tie unrelated orders together under the label "no"."""
-    if fold(cell) in ("yes", "y", "true"):
-        raise BadCell(f"{quoted(cell)} does not say what goes together. Give each linkup a label of its own.")
-    return "" if fold(cell) in ("no", "n", "false", "0", "0.0", "na") else identifier(cell)
-
-
-def _rates(columns: ColumnReader, unit: str) -> tuple[list[Any], list[Rounding]]:
-    rates, rounded = read_rates(columns, unit)
-    days = columns.read("transit_days", lambda cell: whole_number(cell, 0, 365))
-    plants, destinations = _names(columns, "plant"), _names(columns, "destination")
-    rows = columns.rows(RateRow, plant=plants, destination=destinations, rate=rates, transit_days=days)
-    lanes = (
-        (r.row, (r.plant, r.destination), f"{r.plant} to {r.destination}")
-        for r in rows
-        if r.plant and r.destination
-    )
-    _refuse_repeats(columns, "destination", lanes)
+    named = ((row.row, row.cable_type, row.cable_type) for row in rows if row.cable_type)
+    refuse_repeats(columns, "cable_type", named)
     return rows, rounded
 
 
-def _shutdowns(columns: ColumnReader, _unit: str) -> tuple[list[Any], list[Rounding]]:
+def _shutdowns(columns: ColumnReader) -> list[ShutdownRow]:
     first, last = read_dates(columns, "first_day", "last_day")
-    reasons = columns.stated("reason", unguarded, "")
     rows = columns.rows(
-        ShutdownRow, plant=_names(columns, "plant"), first_day=first, last_day=last, reason=reasons
+        ShutdownRow, plant=names(columns, "plant"), first_day=first, last_day=last, **copied_fields(columns)
     )
     dated = [row for row in rows if row.first_day and row.last_day]
     for row in dated:
         if row.last_day < row.first_day:
             columns.refuse(row.row, "last_day", f"{row.last_day} is before the first day, {row.first_day}.")
     starts = ((row.row, (row.plant, row.first_day), f"{row.plant} from {row.first_day}") for row in dated)
-    _refuse_repeats(columns, "first_day", starts)
-    return rows, []
+    refuse_repeats(columns, "first_day", starts)
+    return rows
+
+
+def _with_outcomes(table: Table, unit: str, faults: list[Fault]) -> list[Fault]:
+    """Reads a question's sample rows under each of its answers, so that the user can see which is true."""
+    tried = [fault for fault in faults if fault.answers][:_TRIED_QUESTIONS]
+    if table.kind not in (Kind.REELS, Kind.ORDERS):
+        return faults
+    shown = {}
+    for fault in tried:
+        numbers = [number for number, _ in fault.samples] or [fault.row or 0]
+        near = {number - back for number in numbers for back in range(_TRIED_ROWS)}
+        rows = [row for at, row in enumerate(table.rows) if at < _TRIED_ROWS or row.number in near]
+        part = replace(table, rows=rows)
+        answers = (replace(it, outcome=_outcome(part, unit, it, numbers)) for it in fault.answers)
+        shown[id(fault)] = replace(fault, answers=tuple(answers))
+    return [shown.get(id(fault), fault) for fault in faults]
+
+
+def _outcome(table: Table, unit: str, answer: Answer, numbers: list[int]) -> str:
+    table = replace(table, options=table.options.answered(answer.settings))
+    if table.guess.missing or not any(numbers):
+        return ""
+    columns = ColumnReader(table)
+    by_number = defaultdict(list)
+    for row in _rows(columns, unit, ())[0]:
+        by_number[row.row].append(row)
+    if any(fault.answers or fault.row in numbers or not fault.row for fault in columns.faults):
+        return ""
+    return "; ".join(
+        _described(by_number[n], unit) if n in by_number else f"row {n} skipped" for n in numbers
+    )
+
+
+def _described(rows: list[Any], unit: str) -> str:
+    row = rows[0]
+    name = row.reel if isinstance(row, ReelRow) else row.order
+    if row.status in ("empty", "shipped", "cancelled"):
+        return f"{name} {row.status}"
+    text = (
+        f"{name} {f'{len(rows)} × ' if rows[1:] else ''}{show_length(row.length, unit)} of {row.cable_type}"
+    )
+    if isinstance(row, ReelRow):
+        text += f" at {row.plant}" if row.plant else ""
+    else:
+        text += f" by {row.want_date}" if row.want_date else " now"
+    return f"{text}, {row.status.replace('_', ' ')}" if row.status in ("on_hold", "expected") else text

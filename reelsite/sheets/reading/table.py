@@ -3,44 +3,41 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
 
 from reelsite.sheets.reading import limits
-from reelsite.sheets.reading.cells import is_nothing
 from reelsite.sheets.reading.decoding import decode
-from reelsite.sheets.reading.delimited import read_delimited
-from reelsite.sheets.reading.grid import Grid, Row, column_letters
-from reelsite.sheets.reading.guess import Guess, guess_columns
-from reelsite.sheets.reading.headers import FIELDS, heading
+from reelsite.sheets.reading.delimited import overfull_rows, read_delimited
+from reelsite.sheets.reading.grid import Grid, Row
+from reelsite.sheets.reading.group_headings import ungrouped
+from reelsite.sheets.reading.guess import Guess
+from reelsite.sheets.reading.header_rows import find_header, header_names, recognised, unique
+from reelsite.sheets.reading.headers import FIELDS
 from reelsite.sheets.reading.markup import is_markup, read_markup
-from reelsite.sheets.reading.non_data_rows import Body, set_apart
+from reelsite.sheets.reading.matching import match_columns
 from reelsite.sheets.reading.options import Options
+from reelsite.sheets.reading.vocabulary import VALUES, plain
 from reelsite.sheets.reading.workbooks import is_workbook, read_workbook
-from solver.services.books.faults import SheetError, listed, quoted
+from solver.services.books.faults import SheetError, choice_of, listed, quoted
 from solver.services.books.names import fold
 from solver.services.books.rows import Kind
-
-_MOST_COLUMNS = 500
-_SHEET_NAMES = {
-    Kind.REELS: "reel|drum|spool|stock|inventory",
-    Kind.ORDERS: "order|backlog|demand",
-    Kind.RATES: "rate|freight",
-    Kind.SHUTDOWNS: "shutdown|closure|holiday",
-}
 
 
 @dataclass(frozen=True)
 class Table:
-    """`headers` are unique. `rows` are all below them, totals and footers included."""
+    """`headers` are unique. `rows` are all below them, totals and footers included.
+
+    Apart from those are the `headings` of groups, and the `overfull` rows, which have a stray separator.
+    """
 
     kind: Kind
     options: Options
     headers: list[str]
     rows: list[Row]
     titles: list[Row]
+    headings: list[Row] = field(default_factory=list)
+    overfull: list[Row] = field(default_factory=list)
     separator: str = ""
     sheet: str = ""
     sheets: list[str] = field(default_factory=list)
@@ -48,19 +45,13 @@ class Table:
 
     @cached_property
     def guess(self) -> Guess:
-        return guess_columns(self.kind, self.headers, self.rows, self.options)
-
-    @cached_property
-    def body(self) -> Body:
-        return set_apart(self.kind, self.headers, self.guess.columns, self.rows, self.titles)
+        return match_columns(
+            Guess(self.kind, self.headers, self.separator, self.options), self.rows, self.titles
+        )
 
     def header(self, key: str) -> str:
-        return self.headers[self.guess.columns[key]] if key in self.guess.columns else ""
-
-    def cells(self, key: str) -> list[str]:
-        """A field's column of the body; blanks if the file has none."""
-        index = self.guess.columns.get(key)
-        return [""] * len(self.body.rows) if index is None else [row.cells[index] for row in self.body.rows]
+        """That of a field's first column, or "" if it has none."""
+        return self.guess[key].header if key in self.guess else ""
 
 
 def open_table(data: bytes, kind: Kind, options: Options) -> Table:
@@ -69,22 +60,32 @@ def open_table(data: bytes, kind: Kind, options: Options) -> Table:
     if not grids:
         raise SheetError.of("The file is empty.")
     grid, notes = _choose_sheet(grids, kind, options)
-    at = _header_row(grid, kind, options)[1]
-    names, below = _header_cells(grid.rows, at, kind, options)
-    rows = grid.rows[below:]
+    names, first, below = header_names(grid.rows, find_header(grid.rows, kind, options)[1], kind, options)
+    titles, rows = grid.rows[:first], grid.rows[below:]
+    overfull = overfull_rows(names, rows) if grid.separator else []
+    apart = {row.number for row in overfull}
+    rows = [row for row in rows if row.number not in apart]
+    if not grid.separator:
+        # Cells beside the table make columns with no header. A cell far from it makes none.
+        width = max((len(row.cells) for row in rows if any(row.cells[: len(names)])), default=0)
+        names = names + [""] * (min(width, limits.MAX_COLUMNS) - len(names))
+    widest = max(grid.rows, key=lambda row: len(row.cells))
+    limits.check_cells(len(names) * len(rows), widest.number)
     for row in rows:
         row.cells.extend([""] * (len(names) - len(row.cells)))
-    sheets = [grid.name for grid in grids if grid.name]
+    names, rows, headings = ungrouped(kind, names, rows, titles)
     return Table(
         kind,
         options,
-        _unique(names),
-        rows,
-        grid.rows[:at],
-        grid.separator,
-        grid.name,
-        sheets,
-        grid.notes + notes,
+        headers=unique(names),
+        rows=rows,
+        titles=titles,
+        headings=headings,
+        overfull=overfull,
+        separator=grid.separator,
+        sheet=grid.name,
+        sheets=[grid.name for grid in grids if grid.name],
+        notes=grid.notes + notes,
     )
 
 
@@ -104,15 +105,39 @@ def _choose_sheet(grids: list[Grid], kind: Kind, options: Options) -> tuple[Grid
     if options.sheet:
         fitting = [grid for grid in grids if fold(grid.name) == fold(options.sheet)]
     else:
-        scores = [_header_row(grid, kind, options)[0] for grid in grids]
-        fitting = [grid for grid, score in zip(grids, scores, strict=True) if score == max(scores)]
-        named = [grid for grid in fitting if re.search(_SHEET_NAMES[kind], fold(grid.name))]
-        if max(scores) < sum(field.required for field in FIELDS[kind]):
-            fitting = (named or fitting)[:1]
+        left = [grid for grid in grids if not _is_of_another_kind(grid, kind)] or grids
+        scores = [find_header(grid.rows, kind, options)[0] for grid in left]
+        needed = sum(field.required for field in FIELDS[kind])
+        # A sheet that lacks only the plant or the date may still hold the rest of the stock.
+        enough = max(scores) if len(set(scores)) > 1 and max(scores) < needed else min(max(scores), needed)
+        named = [grid for grid in left if _is_named_for(grid, kind)]
+        fitting = [grid for grid, score in zip(left, scores, strict=True) if score == max(scores)]
+        if max(scores) < needed:
+            fitting = ([grid for grid in fitting if grid in named] or fitting)[:1]
+        elif not any(grid in named for grid in fitting):
+            fitting = [
+                grid
+                for grid, score in zip(left, scores, strict=True)
+                if score == max(scores) or (grid in named and score >= enough)
+            ]
     if len(fitting) != 1:
         raise SeveralSheets([grid.name for grid in fitting or grids], kind, options.sheet)
     others = [quoted(grid.name) for grid in grids if grid is not fitting[0]]
     return fitting[0], (f"Read the sheet {quoted(fitting[0].name)}, not {listed(others)}.",) if others else ()
+
+
+def _is_named_for(grid: Grid, kind: Kind) -> bool:
+    return bool(re.search(VALUES["sheets"].get(kind, kind), plain(grid.name)))
+
+
+def _is_of_another_kind(grid: Grid, kind: Kind) -> bool:
+    """By its name, or for reels by having an order's columns as well."""
+    if _is_named_for(grid, kind):
+        return False
+    if any(_is_named_for(grid, other) for other in Kind):
+        return True
+    header = grid.rows[find_header(grid.rows, Kind.ORDERS, Options())[1]].cells
+    return kind is Kind.REELS and {"order", "want_date"} <= recognised(header, Kind.ORDERS, Options()).keys()
 
 
 class SeveralSheets(SheetError):
@@ -121,70 +146,8 @@ class SeveralSheets(SheetError):
         message = (
             f"There is no sheet {quoted(wanted)}, only {names}."
             if wanted
-            else f"The sheets {names} could each hold the {kind}. Keep one, or join them."
+            else f"The sheets {names} could each hold the {kind}. Only one is read at a time."
         )
-        super().__init__(SheetError.of(message, setting="sheet").faults)
+        answers = choice_of("sheet", {name: f"Read {quoted(name)}" for name in sheets[:20]})
+        super().__init__(SheetError.of(message, answers=answers).faults)
         self.sheets = sheets
-
-
-def _recognised(cells: list[str], kind: Kind, options: Options) -> list[bool]:
-    """For each field that these cells could head, whether it is required."""
-    cells = [cell for cell in cells[:_MOST_COLUMNS] if cell]
-    folded = {fold(cell) for cell in cells}
-    return [
-        field.required
-        for field in FIELDS[kind]
-        if fold(options.columns.get(field.key, "")) in folded
-        or any(field.rank(cell) is not None for cell in cells)
-    ]
-
-
-def _header_row(grid: Grid, kind: Kind, options: Options) -> tuple[int, int]:
-    """How many required fields the best row names, and its index."""
-    head = grid.rows[: limits.HEAD_ROWS]
-    found = [_recognised(row.cells, kind, options) for row in head]
-    at = max(range(len(head)), key=lambda index: (sum(found[index]), len(found[index])))
-    if sum(found[at]) < 2:
-        # Words that we do not know: the first row as wide as the table, for the user to map.
-        widths = [sum(map(bool, row.cells)) for row in head]
-        at = next(index for index, width in enumerate(widths) if width >= 0.7 * max(widths))
-    return sum(found[at]), at
-
-
-def _header_cells(rows: list[Row], at: int, kind: Kind, options: Options) -> tuple[list[str], int]:
-    """The header, with a second line of it or a row of units joined on, and the index of the row below."""
-    names, below = rows[at].cells[:_MOST_COLUMNS], at + 1
-    if at and _completes(joined := _joined(rows[at - 1].cells, names), names, kind, options):
-        names = joined
-    if below < len(rows):
-        cells = rows[below].cells
-        joined = _joined(names, cells)
-        if _is_units_row(cells) or _completes(joined, names, kind, options):
-            names, below = joined, below + 1
-    return names, below
-
-
-def _completes(joined: list[str], names: list[str], kind: Kind, options: Options) -> bool:
-    return sum(_recognised(joined, kind, options)) > sum(_recognised(names, kind, options))
-
-
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    pairs = zip_longest(upper[:_MOST_COLUMNS], lower[:_MOST_COLUMNS], fillvalue="")
-    return [
-        top if is_nothing(bottom) or top == bottom else f"{top} {bottom}".strip() for top, bottom in pairs
-    ]
-
-
-def _is_units_row(cells: list[str]) -> bool:
-    headings = [heading(cell) for cell in cells[:_MOST_COLUMNS] if not is_nothing(cell)]
-    return any(head.unit for head in headings) and all(
-        head.words in ("", "length", "pcs") for head in headings
-    )
-
-
-def _unique(names: list[str]) -> list[str]:
-    counts = Counter(map(fold, names))
-    return [
-        str(name) if name and counts[fold(name)] == 1 else f"{name} [column {column_letters(index)}]".strip()
-        for index, name in enumerate(names)
-    ]

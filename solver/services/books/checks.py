@@ -9,7 +9,7 @@ from typing import Any
 
 from inventory import clock
 from solver.engine.problem import MAX_LENGTH
-from solver.services.books.faults import Fault, SheetError, quoted
+from solver.services.books.faults import Fault, SheetError, choice_of, quoted
 from solver.services.books.names import key_of
 from solver.services.books.report import moment
 from solver.services.books.rows import Kind
@@ -97,4 +97,5 @@ def check_unit(pairs: Sequence[tuple[int, int]], unit: str) -> None:
         message = (
             f"The file states no unit, and its lengths look like the known reels' in {other}, not {unit}."
         )
-        raise SheetError.of(f"{message} Put the unit in the header.", setting="unit")
+        answers = choice_of("unit", {name: f"They are in {name}" for name in (other, unit)})
+        raise SheetError.of(f"{message} Put the unit in the header.", answers=answers)

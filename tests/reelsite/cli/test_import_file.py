@@ -45,7 +45,7 @@ def test_the_unit_flag_chooses_a_new_sites_unit(run):
 def test_errors_name_the_flag_and_only_columns_are_remembered(run):
     header = ORDERS.replace("length", "Quantity")
     first = header + "SO,1,A,900,02/03/2027\n"
-    assert "--column FIELD=HEADER" in run("orders", first).stderr
+    assert "--column length=Quantity" in run("orders", first).stderr
     assert run("orders", first, "--column", "length=Quantity", "--date-order", "dmy").exit_code == 0
     result = run("orders", header + "SO,2,A,900,04/05/2027\n")
     assert (result.exit_code, Subitem.objects.count()) == (2, 1)

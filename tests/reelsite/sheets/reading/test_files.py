@@ -43,7 +43,7 @@ def test_titles_totals_blank_rows_and_page_headers_are_set_apart():
     )
     assert [row[1:5] for row in read.rows] == EXPECTED
     assert [row.row for row in read.rows] == [4, 8]
-    assert "Rows skipped as totals, headings or footers: 5, 7, 9 and 10." in read.notes
+    assert "Skipped as totals, headings or footers: rows 5, 7, 9 and 10." in read.notes
 
 
 def test_a_complete_row_is_a_total_only_if_it_adds_up():
@@ -132,7 +132,8 @@ def test_a_workbook_that_unpacks_past_the_cap_is_not_opened(monkeypatch):
 
 
 def test_a_stray_cell_far_from_the_table_does_not_fill_memory():
-    assert "stray cell" in str(refusal(workbook(lambda page: page.cell(900_000, 9_000, "x"), Stock=[HEADER])))
+    content = workbook(lambda page: page.cell(900_000, 9_000, "x"), Stock=[HEADER, ["R1", "A", "East", 900]])
+    assert reels(content) == [("R1", "A", "East", 900)]
 
 
 CELLS = st.one_of(

@@ -1,0 +1,72 @@
+"""What is known of a table when its unread columns are judged."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from reelsite.sheets.reading import vocabulary
+from reelsite.sheets.reading.cells import is_nothing, word
+from reelsite.sheets.reading.guess import Guess
+from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.units import METRES
+from solver.services.books.faults import Answer
+from solver.services.books.rows import Kind
+
+# So many rows must repeat a cable type before "each type has one value" is more than chance.
+_ENOUGH_REPEATS = 5
+
+
+class Context:
+    def __init__(self, guess: Guess) -> None:
+        self.guess = guess
+        self.of_reels = guess.kind is Kind.REELS
+        self.length = guess.main_length
+        self.as_marks: list[Answer] = []  # for pairs of columns that could be a reel's two marks
+        parts = (guess.profiles[index].cells for index in guess.taken["cable_type"])
+        self.types = [word(" ".join(cells)) for cells in zip(*parts, strict=True)]
+
+    @property
+    def is_net(self) -> bool:
+        """Whether the columns that are read say in so many words what is left."""
+        guess = self.guess
+        if self.of_reels:
+            return "length" not in guess or guess.fields["length"].rank(self.length.header) == 0
+        return any(key.startswith(("open_", "shipped_")) for key in guess.taken)
+
+    def lacks(self, key: str) -> bool:
+        """Whether a column could still be offered as this field."""
+        guess = self.guess
+        return key in guess.fields and key not in guess and not (key == "plant" and guess.options.plant)
+
+    def is_label(self, column: Profile) -> bool:
+        """Whether its header says that it names a person, a place or a paper."""
+        heading = column.heading
+        if heading.has("reel") and heading.has("type", "size", "material", "owner"):  # the drum itself
+            return True
+        if heading.is_about("alarming") or heading.unit in METRES:
+            return False
+        if heading.is_about("places"):
+            return not (self.of_reels and self.lacks("plant"))
+        other_name = all(map(vocabulary.topic("identities").fullmatch, heading.words)) and not column.is_flag
+        return heading.is_about("labels") or (other_name and bool(heading.words))
+
+    def varying(self, column: Profile) -> list[int]:
+        """Rows of one cable type that differ in this column, in pairs."""
+        first: dict[str, tuple[int, str]] = {}
+        rows: dict[int, None] = {}
+        for at, (name, cell) in enumerate(zip(self.types, column.cells, strict=True)):
+            if not is_nothing(cell):
+                earlier, text = first.setdefault(name, (at, cell))
+                if text != cell and word(text) != word(cell):
+                    rows |= {earlier: None, at: None}
+        return list(rows)
+
+    def follows_the_cable(self, values: Sequence[object]) -> bool:
+        """Whether each cable type has one value, as it has one price or one weight per metre."""
+        by_type: dict[str, set[object]] = defaultdict(set)
+        for name, value in zip(self.types, values, strict=True):
+            by_type[name].add(value)
+        # With one odd type, it is as likely that just those rows are held or finished.
+        varied = len(set(values)) > 2 and len(values) - len(by_type) >= _ENOUGH_REPEATS
+        return varied and all(len(found) == 1 for found in by_type.values())

@@ -1,0 +1,209 @@
+"""Judges unread numbers that stand beside, or add up to, the length that is read; and unread units."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+from reelsite.sheets.reading import comparing
+from reelsite.sheets.reading.cells import word
+from reelsite.sheets.reading.comparing import Numbers
+from reelsite.sheets.reading.guess import answer, ignoring
+from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.vocabulary import UNIT_WORDS
+from solver.services.books.faults import Answer, quoted
+
+_MOST_PAIRED = 8
+_MOST_PIECES_OFFERED = 200
+
+
+def judge_units(context: Context, column: Profile) -> None:
+    guess, length = context.guess, context.length
+    units = [UNIT_WORDS.get(word(cell)) for cell in column.cells]
+    if "unit" in guess:
+        # A second column of units that is named as one belongs to a second quantity, such as the stock's.
+        is_named = guess.fields["unit"].rank(column.header) is not None
+        if is_named or units == [UNIT_WORDS.get(word(cell)) for cell in guess["unit"].cells]:
+            return
+    elif set(units) == {length.unit}:
+        return
+    message = f"{quoted(column.header)} may be the unit of {quoted(length.header)}."
+    guess.ask(message, [guess.as_field("It is", "unit", column), ignoring(column)], [column, length])
+
+
+def judge_pairs(context: Context) -> None:
+    """On a reel, two columns may account for each other, or be the marks at its two ends."""
+    guess, length = context.guess, context.length
+    if not context.of_reels or "length" not in guess:
+        return
+    unknown = [it for it in guess.unread if not (it.heading.is_about("harmless") or context.is_label(it))]
+    figures = [it for it in unknown if it.is_numeric and not (it.is_counts or it.may_be_day_numbers)]
+    for one, other in combinations(figures[:_MOST_PAIRED], 2):
+        if guess.explained & {one.index, other.index}:
+            continue
+        first, second = guess.lengths(one, length), guess.lengths(other, length)
+        between = [abs(a - b) for a, b in zip(first, second, strict=True)]
+        if comparing.equal(between, length.numbers):
+            guess.explain([one, other])  # as new and used, or marks that agree
+        elif (
+            not context.is_net
+            and "outer_mark" not in guess
+            and comparing.within(between, length.numbers)
+            and not comparing.equal(first, second)
+        ):
+            marks = {"inner_mark": one, "outer_mark": other, "length": None}
+            as_marks = answer("They are, and say what is left", marks, ignore=[length])
+            if any(comparing.within(it, length.numbers) for it in (first, second)):
+                context.as_marks.append(as_marks)  # one of them is asked about by itself
+                continue
+            message = (
+                f"{quoted(one.header)} and {quoted(other.header)} may be the marks at a reel's two ends."
+            )
+            guess.ask(
+                message, [as_marks, ignoring(one, other, label="They change nothing")], [one, other, length]
+            )
+            guess.explain([other])
+
+
+def judge_beside_reel(context: Context, column: Profile) -> bool:
+    """Whether it is a length, and so has been dealt with."""
+    guess, length = context.guess, context.length
+    amounts, whole = guess.lengths(column, length), _on_reels(context)
+    rank = {
+        key: guess.fields[key].rank(column.header) for key in ("length", "original_length", "used_length")
+    }
+    if rank["original_length"] is not None or (rank["used_length"] is not None and context.is_net):
+        return True
+    chosen = "length" in guess.options.columns and rank["length"] is not None
+    if chosen and (rank["length"] or column.heading.has("available")):
+        return True  # the user has chosen between the two
+    # A second length that is less on some reels and more on others is not their first length either.
+    crosses = column.says_length and not context.is_net and not comparing.within(whole, amounts)
+    if not (crosses or _could_be_part(context, column, amounts, whole)):
+        return column.says_length
+    answers = [guess.as_field("It is what is left", "length", column, ignore=[length])]
+    if "length" in guess:
+        answers.append(
+            answer("It has been used", {"length": None, "original_length": length, "used_length": column})
+        )
+    answers.append(guess.as_further("It is blocked", "blocked_length", column))
+    answers += [
+        it for it in context.as_marks if any(text.endswith(f"={column.header}") for _, text in it.settings)
+    ]
+    guess.ask(
+        f"{quoted(length.header)} may not be what is left on the reel, as there is also "
+        f"{quoted(column.header)}.",
+        [*answers, ignoring(column)],
+        [column, length],
+        comparing.differing(amounts, whole),
+    )
+    return True
+
+
+def _on_reels(context: Context) -> Numbers:
+    guess, length = context.guess, context.length
+    other = next((key for key in ("used_length", "inner_mark") if key in guess), None)
+    if "length" in guess or other is None:
+        return length.numbers
+    return [abs(n) for n in comparing.plus(length.numbers, guess.lengths(guess[other], length), -1)]
+
+
+def judge_beside_order(context: Context, column: Profile) -> bool:
+    """Whether it is a length, and so has been dealt with."""
+    guess, length = context.guess, context.length
+    amounts, each = guess.lengths(column, length), length.numbers
+    whole = (
+        comparing.times(each, guess["pieces"].numbers) if "pieces" in guess and "length" in guess else each
+    )
+    whole = guess.lengths(guess["total_length"], length) if "total_length" in guess else whole
+    chosen = "length" in guess.options.columns and guess.fields["length"].rank(column.header) is not None
+    if chosen or (not column.blanks and any(comparing.equal(amounts, it) for it in (whole, each))):
+        return True
+    is_counted = (
+        guess.taken.keys() & {"pieces", "open_pieces"} or {"length", "total_length"} <= guess.taken.keys()
+    )
+    if (
+        not is_counted
+        and "length" in guess
+        and comparing.multiples(amounts, each)
+        and not _is_money(context, amounts)
+    ):
+        message = "may be the total of several pieces of"
+        answers = [guess.as_field("It is the whole line's length", "total_length", column)]
+    elif _could_be_part(context, column, amounts, whole):
+        if _follows_from_progress(context, column, amounts, whole):
+            return True
+        message, answers = (
+            "may change how much is still to be cut of",
+            _as_part_of_order(context, column, whole),
+        )
+    elif column.heading.has("qty", "length") and not context.is_net and not comparing.within(whole, amounts):
+        message = "may be the length in place of"
+        answers = [guess.as_field("It is the length", "length", column, ignore=[length])]
+    else:
+        return column.says_length
+    guess.ask(
+        f"{quoted(column.header)} {message} {quoted(length.header)}.",
+        [*answers, ignoring(column)],
+        [column, length],
+        comparing.differing(amounts, whole) or None,
+    )
+    return True
+
+
+def _as_part_of_order(context: Context, column: Profile, whole: Numbers) -> list[Answer]:
+    guess, answers = context.guess, []
+    if "open_length" not in guess:
+        answers.append(guess.as_field("It is what is still open", "open_length", column))
+        answers.append(guess.as_further("It has been shipped", "shipped_length", column))
+    if comparing.multiples(whole, guess.lengths(column, context.length)):
+        total = {"total_length": context.length} if "length" in guess and "total_length" not in guess else {}
+        answers.append(answer("It is each piece's length", {"length": column, **total}))
+    if context.lacks("pieces") and all(
+        n.is_integer() and 0 < n <= _MOST_PIECES_OFFERED for n in column.values
+    ):
+        answers.append(guess.as_field("It is the number of pieces", "pieces", column))
+    return answers
+
+
+def _could_be_part(context: Context, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
+    """Whether it could be a part of each row's length, and is no price or weight of the cable."""
+    if not comparing.within(amounts, whole) or not any(n > 0 for n in amounts):
+        return False
+    if not column.blanks and not comparing.differing(amounts, whole):
+        return False
+    if column.says_length or column.heading.is_about("alarming"):
+        return True
+    shares = [round(a / b, 2) if a > 0 and b > 0 else 0 for a, b in zip(amounts, whole, strict=True)]
+    if (
+        max(shares) <= 0.05
+        and not column.blanks
+        and column.has_fractions
+        and not context.length.has_fractions
+    ):
+        return False
+    if not all(0 < a < b for a, b in zip(amounts, whole, strict=True)) or len(set(whole)) <= len(
+        set(context.types)
+    ):
+        return True
+    return not (context.follows_the_cable(shares) or context.follows_the_cable(amounts))
+
+
+def _follows_from_progress(context: Context, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
+    """Whether what is read already says how much is open, and this only agrees with it."""
+    guess = context.guess
+    if column.heading.has("stock", "available", "hand", "actual") and not column.heading.has(
+        "shipped", "cut"
+    ):
+        return True
+    for key in [key for key in ("shipped_length", "open_length") if key in guess]:
+        known = guess.lengths(guess[key], context.length)
+        rest = [max(n, 0) for n in comparing.plus(whole, known, -1)]
+        if comparing.equal(amounts, known) or comparing.equal(amounts, rest):
+            return True
+    return context.is_net and column.heading.has("invoiced", "ship", "returned")
+
+
+def _is_money(context: Context, amounts: Numbers) -> bool:
+    prices = (it for it in context.guess.profiles if it.heading.is_about("harmless") and it.is_numeric)
+    return any(comparing.equal(comparing.times(context.length.numbers, it.numbers), amounts) for it in prices)

@@ -1,0 +1,84 @@
+"""Judges an unread column of numbers: a length, a count of pieces, a status code, or none of these."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from reelsite.sheets.reading import comparing
+from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT
+from reelsite.sheets.reading.guess import ignoring
+from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.units import METRES
+from reelsite.sheets.reading.unread import lengths, states
+from reelsite.sheets.reading.unread.context import Context
+from solver.services.books.faults import quoted
+
+
+def judge(context: Context, column: Profile) -> None:
+    heading, values = column.heading, column.values
+    if heading.has("%", "percent", "pct"):
+        return _percentages(context, column)
+    if (
+        (heading.is_about("promised") and not heading.has("shipped", "delivered"))
+        or (heading.unit and heading.unit not in METRES)
+        or (len(values) > 3 and column.index == 0 and all(b - a == 1 for a, b in pairwise(values)))
+        or (len(values) > LARGEST_LIKELY_COUNT and all(b - a == 1 for a, b in pairwise(values)))
+    ):
+        return None  # the last two number the rows
+    # In kilometres, a length is a small number too.
+    small = comparing.mostly(n <= LARGEST_LIKELY_COUNT for n in context.length.values)
+    as_length = lengths.judge_beside_reel if context.of_reels else lengths.judge_beside_order
+    if (small or not column.is_counts) and as_length(context, column):
+        return None
+    if column.is_counts:
+        return _counts(context, column)
+    are_codes = all(n.is_integer() for n in values) and len(set(values)) * 2 <= len(values)
+    return states.judge(context, column) if are_codes or heading.has("status", "state") else None
+
+
+def _percentages(context: Context, column: Profile) -> None:
+    if column.heading.is_about("alarming") and any(column.values) and not context.is_net:
+        context.guess.ask(
+            f"{quoted(column.header)} suggests that not all of {quoted(context.length.header)} is left. "
+            "Export what is left as a length too.",
+            [ignoring(column)],
+            [column, context.length],
+        )
+
+
+def _counts(context: Context, column: Profile) -> None:
+    guess, heading = context.guess, column.heading
+    values, alarming = set(column.values), heading.is_about("alarming")
+    if (heading.has("invoiced") and context.is_net) or (
+        not alarming and context.follows_the_cable(column.cells)
+    ):
+        return
+    is_constant = len(values) == 1 and not column.blanks
+    fields = {}
+    if context.of_reels:
+        message = "may be a status, or count several reels or lengths that each need a row"
+        if alarming:
+            fields = {"length": "what is left"}
+        elif is_constant and not heading.has("reels"):
+            return
+    else:
+        message = "may count pieces, or be a status"
+        if "pieces" in guess and comparing.within(column.numbers, guess["pieces"].numbers):
+            if guess.taken.keys() & {"open_pieces", "shipped_pieces"}:
+                return
+            fields = {"open_pieces": "the pieces still open", "shipped_pieces": "the pieces shipped"}
+        elif "pieces" not in guess and 0 not in values:
+            fields = {"pieces": "the number of pieces"}
+        elif is_constant and not alarming:
+            return
+        if (alarming or 0 in values or column.blanks) and not context.is_net:
+            fields |= {"open_length": "the length still open", "shipped_length": "the length shipped"}
+        if 0 not in values and not column.blanks:
+            fields["line"] = "the line's number"
+    answers = [
+        guess.as_field(f"It is {name}", key, column)
+        for key, name in fields.items()
+        if context.lacks(key) or key == "length"
+    ]
+    answers += [*states.answers(context, column), ignoring(column)]
+    guess.ask(f"{quoted(column.header)} {message}.", answers, [column, context.length])

@@ -1,0 +1,102 @@
+"""Judges an unread column of words, codes or ticks, which may say that a row is held, gone or finished."""
+
+from __future__ import annotations
+
+from reelsite.sheets.reading.cells import word
+from reelsite.sheets.reading.guess import ignoring
+from reelsite.sheets.reading.options import ANY
+from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.statuses import MEANINGS, NOT_CABLE, stop_word_in, stop_words
+from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.vocabulary import YES_NO
+from solver.services.books.faults import Answer, in_rows, listed, quoted
+
+# With more different values than this, a column holds names or remarks.
+_MOST_STATES = 12
+
+
+def judge_stop_words(context: Context, column: Profile) -> bool:
+    """Asks if it holds a status that takes a row out of the plan. In a remark or a name, as a whole cell."""
+    guess, kind = context.guess, context.guess.kind
+    is_remark, is_label = column.heading.is_about("remarks"), context.is_label(column)
+    cells = column.cells
+    whole = {cell for cell in set(cells) if word(cell) in stop_words(kind)}
+    within = (
+        set() if is_label and not is_remark else {cell for cell in set(cells) if stop_word_in(kind, cell)}
+    )
+    found = whole if is_remark or is_label else whole | within
+    rows = [at for at, cell in enumerate(cells) if cell in (found or within)]
+    if found:
+        offered = answers(context, column)
+        if is_remark or is_label or len(column.words) > _MOST_STATES:
+            said = sorted({(word(cell), stop_word_in(kind, cell)) for cell in found})[:_MOST_STATES]
+            said.append((ANY, next(iter(MEANINGS[kind]))))
+            means = tuple(("means", f"{column.header}:{text}={meaning}") for text, meaning in said)
+            offered = [Answer("Those are statuses, and the rest are not", means)]
+        message = (
+            f"{quoted(column.header)} may be a status: it holds {listed(map(quoted, sorted(found)), 3)}."
+        )
+        guess.ask(message, [*offered, ignoring(column)], [column], rows)
+    elif rows:
+        numbers = in_rows(guess.rows[at].number for at in rows)
+        guess.notes.append(
+            f"{quoted(column.header)} is not read, but says {quoted(cells[rows[0]])}: {numbers}."
+        )
+    return bool(found)
+
+
+def judge(context: Context, column: Profile) -> None:
+    """A few values that recur, or a cell filled here and there, may be states in words of the site's own."""
+    if not _could_be_states(context, column):
+        return
+    guess = context.guess
+    if column.is_flag:
+        fields = {"forced": "Yes means rush"}
+        if column.is_numeric and "pieces" in guess:
+            fields |= {
+                "shipped_pieces": "It is the pieces shipped",
+                "open_pieces": "It is the pieces still open",
+            }
+    else:
+        fields = {key: f"It is the {key}" for key in ("plant", "destination", "linkup")}
+    offered = [guess.as_field(label, key, column) for key, label in fields.items() if context.lacks(key)]
+    rows = "reels" if context.of_reels else "lines"
+    message = (
+        f"{quoted(column.header)} may be a status, or set some {rows} apart in another way that matters."
+    )
+    guess.ask(message, [*answers(context, column), *offered, ignoring(column)], [column])
+
+
+def _could_be_states(context: Context, column: Profile) -> bool:
+    heading = column.heading
+    alarming = heading.is_about("alarming")
+    states = {YES_NO[text] for text in column.words} if column.is_flag else column.words
+    if heading.has("invoiced") and context.is_net:
+        return False
+    if len(states) == 1 and (not column.blanks or states == {False}):
+        # The same in every row, which matters only as a yes under a header such as "Scrapped".
+        return states == {True} and alarming and not heading.has("qty", "pieces", "cuts", "count")
+    if column.blanks or column.is_flag or heading.has("status", "state"):
+        return len(states) <= _MOST_STATES
+    all_differ = len(states) == len(context.types) > 3
+    return len(states) <= _MOST_STATES and not all_differ and not context.follows_the_cable(column.cells)
+
+
+def answers(context: Context, column: Profile) -> list[Answer]:
+    guess = context.guess
+    if column.is_flag:
+        return [it for said in ("yes", "no") for it in marking_answers(context, column, said)]
+    found = marking_answers(context, column) if column.blanks else []
+    found.append(guess.as_further("It is a status", "status", column))
+    if not column.blanks:
+        found.append(guess.as_further("It is part of the cable's name", "cable_type", column))
+    return found
+
+
+def marking_answers(context: Context, column: Profile, said: str = ANY) -> list[Answer]:
+    start = "A filled cell" if said == ANY else said.title()
+    return [
+        Answer(f"{start} means {name}", (("means", f"{column.header}:{said}={meaning}"),))
+        for meaning, name in list(MEANINGS[context.guess.kind].items())[1:]
+        if meaning != NOT_CABLE
+    ]
