@@ -7,6 +7,7 @@ its own process: as a task, the sweep would wait in the queue behind the very jo
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -16,6 +17,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import close_old_connections
 
 from inventory import clock
+from reelsite.exchange.watching import Watcher
 from reelsite.operations.alerts import AlertMailer
 from reelsite.operations.nightly import NightlySchedule
 from reelsite.operations.outages import outage_behind
@@ -55,9 +57,14 @@ class Duty:
 class Scheduler(beat.Scheduler):
     def setup_schedule(self) -> None:
         self._alive_at, self._sweep_from = clock.now(), 0.0
+        exchange = Watcher()
         self.duties = [
             Duty("show that it is alive", self._mark_alive),
-            Duty("start the weekly run", schedule.start_weekly_run_if_owed),
+            Duty("watch the exchange folder", exchange.tick),
+            Duty(
+                "start the weekly run",
+                partial(schedule.start_weekly_run_if_owed, exchange.lets_the_run_start),
+            ),
             Duty("hand out stuck jobs", self._sweep),
             Duty("report ended runs", notification.tell_of_ended_runs),
             Duty("warn administrators", AlertMailer().tick, settings.REELSITE_LEASE_SECONDS / 6),

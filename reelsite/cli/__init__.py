@@ -18,6 +18,7 @@ COMMANDS = {
     "replay": "replay",
     "import": "import_file",
     "movements": "movements",
+    "exchange": "exchange",
     "audit": "audit",
     "backup": "backup",
     "restore": "restore",

@@ -38,3 +38,15 @@ class Upload(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class TakenFile(models.Model):
+    """A file of the exchange folder, from when it is taken until it has been put away."""
+
+    key = models.CharField(max_length=100, unique=True, help_text="The name of the folder that it is in.")
+    attempts = models.PositiveSmallIntegerField(default=0)
+    report = models.TextField(blank=True, help_text="Empty until it has been imported, or has failed.")
+    failed = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.key

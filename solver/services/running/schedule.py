@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
 from django.db import IntegrityError, transaction
@@ -20,12 +21,14 @@ def next_slot(settings: RunSettings) -> datetime | None:
     return min(slot for slot in _nearby_slots(settings) if slot > clock.now()) if settings.weekly else None
 
 
-def start_weekly_run_if_owed() -> Run | None:
+def start_weekly_run_if_owed(may_start: Callable[[], bool] = lambda: True) -> Run | None:
     settings = RunSettings.load()
     slot = max(slot for slot in _nearby_slots(settings) if slot <= clock.now())
     if not settings.weekly or slot < settings.scheduled_since:
         return None
     if Run.objects.filter(slot__gte=max(slot - _WIDEST_ZONE_GAP, settings.scheduled_since)).exists():
+        return None
+    if not may_start():
         return None
     try:
         with transaction.atomic():
