@@ -62,7 +62,11 @@ def writes(
         def handle(view: Endpoint, request: Request, **_: str) -> Response:
             read_query(request, StrictSerializer)
             given = body_of(request)
-            return once(request, given, lambda: view.answer(handler(view, **view.checked(given))))
+
+            def work() -> Response:
+                return view.answer(handler(view, **view.checked(given)))
+
+            return work() if view.only_asks(given) else once(request, given, work)
 
         handle.operation = Operation(role, body, **declared)  # type: ignore[attr-defined]
         return handle
@@ -124,6 +128,10 @@ class Endpoint(GenericViewSet):
 
     def get_serializer_class(self) -> Any:
         return self.operation.answer or self.serializer_class
+
+    def only_asks(self, given: Any) -> bool:
+        """Whether this body changes nothing, and so need not hold up those who write."""
+        return False
 
     def checked(self, given: Any) -> dict[str, Any]:
         body = (self.body_serializer() or StrictSerializer)(

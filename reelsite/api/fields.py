@@ -218,6 +218,8 @@ def _parsed(kind: type[date], pattern: str, text: Any, expected: str) -> Any:
 # The two base classes have no docstring, since it would become every serializer's description in the schema.
 class StrictSerializer(serializers.Serializer):
     def run_validation(self, data: Any = empty) -> Any:
+        if data is empty and self.parent is not None:
+            return super().run_validation(data)
         if not isinstance(data, Mapping):
             raise ValidationError({"non_field_errors": ["Give a JSON object."]})
         known = [name for name, field in self.fields.items() if not field.read_only]

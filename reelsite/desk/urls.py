@@ -5,6 +5,7 @@ urlpatterns = [
     path("", include("reelsite.desk.week.urls")),
     path("", include("reelsite.desk.plans.urls")),
     path("", include("reelsite.desk.decisions.urls")),
+    path("promise/", include("reelsite.desk.promises.urls")),
     path("cutting/", include("reelsite.desk.cutting.urls")),
     path("stock/", include("reelsite.desk.stock.urls")),
     path("orders/", include("reelsite.desk.orders.urls")),

@@ -37,7 +37,7 @@ class JobSerializer(StrictModelSerializer):
 
 
 class RunSummarySerializer(StrictModelSerializer):
-    kind = Choice([Run.Kind.WEEKLY.value, Run.Kind.ON_DEMAND.value])
+    kind = Choice([Run.Kind.WEEKLY.value, Run.Kind.ON_DEMAND.value, Run.Kind.PROMISE.value])
     requested_by = name_of(allow_null=True)
     warnings = serializers.ListField(child=serializers.CharField())
     finished_at = serializers.DateTimeField(allow_null=True, help_text="Null until every job has ended.")

@@ -34,7 +34,8 @@ def with_job_counts(rows: QuerySet[Run]) -> QuerySet[Run]:
 @requires(Role.VIEWER)
 @require_safe
 def run_list(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, Run.objects.order_by(*_LATEST_FIRST).values_list("pk", flat=True))
+    solved = Run.objects.exclude(kind=Run.Kind.PROMISE)
+    page = page_of(request, solved.order_by(*_LATEST_FIRST).values_list("pk", flat=True))
     shown = with_job_counts(Run.objects.filter(pk__in=list(page))).select_related("requested_by")
     context = {
         "page": page,

@@ -134,7 +134,9 @@ def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -
 
 
 def _current_plans() -> QuerySet[Plan]:
-    current = Plan.objects.filter(state__in=[Plan.State.PROPOSED, Plan.State.APPROVED])
+    current = Plan.objects.filter(state__in=[Plan.State.PROPOSED, Plan.State.APPROVED]).exclude(
+        method=Plan.PROMISE
+    )
     newest = current.filter(cable_type=OuterRef("pk")).order_by("-created_at", "-pk").values("pk")[:1]
     types = CableType.objects.filter(active=True).annotate(newest=Subquery(newest))
     return Plan.objects.filter(pk__in=types.values("newest")).order_by("cable_type__name")

@@ -25,7 +25,7 @@ def routes(resolver, prefix="/"):
 
 def role_by_the_rules(method, path):
     parts = path.strip("/").split("/")
-    if method in ("GET", "HEAD"):
+    if method in ("GET", "HEAD") or parts[2] == "promises":
         return Role.VIEWER
     if parts[-1] in APPROVERS:
         return Role.APPROVER

@@ -1,0 +1,1 @@
+"""Answering a customer on the phone: can these lengths be shipped?"""
