@@ -1,4 +1,4 @@
-"""Each cable type's job and plan this week, read in a constant number of queries."""
+"""Each cable type's job, plan and orders as they stand now, read in a constant number of queries."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.db.models import Count, Exists, Max, OuterRef, Q
+from django.db.models import Exists, Max, OuterRef, Q
 
 from inventory import clock
 from inventory.models import CableType
 from solver.models import Assignment, Event, Job, Plan, Run
-from solver.services.common.reservations import live
+from solver.services.planning.outstanding import Standing, standings
 
 State, Action = Plan.State, Event.Action
 
@@ -20,6 +20,7 @@ _REEL_CHANGES = (
     Action.REEL_ADJUSTED,
     Action.REEL_TRANSFERRED,
     Action.REEL_HELD,
+    Action.SUBITEM_RESERVED,
     Action.SUBITEM_RELEASED,
     Action.SUBITEM_CANCELLED,
 )
@@ -35,7 +36,7 @@ class CableTypeStatus:
     plan: Plan | None
     approved: Sequence[Plan]
     touched: bool
-    to_cut: int
+    now: Standing
 
     @property
     def busy(self) -> bool:
@@ -52,34 +53,36 @@ class CableTypeStatus:
     @property
     def attention(self) -> tuple[int, ...]:
         """A sort key: what needs a look first has the largest."""
-        if not self.plan:
-            return self.failed, False, self.busy
-        waiting = self.plan.state != State.APPROVED
-        shortfall = (self.plan.unfilled_forced, self.plan.unfilled_late, self.plan.unfilled)
-        return self.failed, waiting, True, self.touched, *shortfall
+        waiting = self.plan is not None and self.plan.state != State.APPROVED
+        shortfall = (self.now.unfilled_forced, self.now.unfilled_late, len(self.now.unfilled))
+        return self.failed, waiting, self.touched, *shortfall, self.plan is not None, self.busy
 
 
 def cable_type_statuses() -> list[CableTypeStatus]:
     """Every active type, and any other with work in hand: what needs attention first, then by name."""
     since = _week_began()
     recent = Q(run__run_date__gte=since) | Q(state__in=Job.UNFINISHED)
-    jobs = Job.objects.filter(recent).exclude(run__kind=Run.Kind.WHAT_IF)
+    jobs = Job.objects.filter(recent, run__kind__in=[Run.Kind.WEEKLY, Run.Kind.ON_DEMAND]).defer("problem")
     latest_job = {job.cable_type_id: job for job in jobs.order_by("run__created_at", "pk")}
     plans = _plans_by_type(since)
     shown = {kind: _plan_to_show(candidates) for kind, candidates in plans.items()}
-    touched = _touched([plan.pk for plan in shown.values() if plan.state == State.PROPOSED])
-    to_cut = dict(live().values_list("reel__cable_type").annotate(Count("pk")))
+    proposed = [plan for plan in shown.values() if plan.state == State.PROPOSED]
+    touched = _touched([plan.pk for plan in proposed])
+    types = list(CableType.objects.all())
+    now = standings(types, proposed, since)
     rows = [
         CableTypeStatus(
             kind,
             latest_job.get(kind.pk),
             plan := shown.get(kind.pk),
             [other for other in plans.get(kind.pk, ()) if other.state == State.APPROVED and other != plan],
-            plan is not None and plan.pk in touched,
-            to_cut.get(kind.pk, 0),
+            plan in proposed
+            and plan is not None
+            and (plan.pk in touched or now[kind.pk].proposed < plan.filled),
+            now[kind.pk],
         )
-        for kind in CableType.objects.all()
-        if kind.active or kind.pk in latest_job or kind.pk in shown or kind.pk in to_cut
+        for kind in types
+        if kind.active or kind.pk in latest_job or kind.pk in shown or now[kind.pk] != Standing()
     ]
     return sorted(rows, key=lambda row: row.attention, reverse=True)
 
@@ -94,7 +97,8 @@ def _week_began() -> date:
 def _plans_by_type(since: date) -> dict[int, list[Plan]]:
     decided = Q(state__in=[State.APPROVED, State.REJECTED, State.WITHDRAWN], run_date__gte=since)
     plans = defaultdict(list)
-    in_hand = Plan.objects.filter(Q(state=State.PROPOSED) | decided).defer(*Plan.FILES)
+    in_hand = Plan.objects.filter(Q(state=State.PROPOSED) | decided).exclude(method=Plan.PROMISE)
+    in_hand = in_hand.select_related("job").defer(*Plan.FILES, "make_list", "job__problem")
     for plan in in_hand.order_by("created_at", "pk"):
         plans[plan.cable_type_id].append(plan)
     return plans

@@ -1,4 +1,4 @@
-"""This week: every cable type on one page."""
+"""This week: every cable type on one page, as it stands now."""
 
 from __future__ import annotations
 
@@ -10,16 +10,20 @@ from django.views.decorators.http import require_safe
 
 from inventory.models import Reel
 from orders.models import Linkup, Subitem
+from reelsite.desk.lists import page_of
 from reelsite.desk.week.live import render_live
 from reelsite.desk.week.overview import CableTypeStatus, cable_type_statuses
 from reelsite.desk.week.runs import with_job_counts
-from solver.models import Run, RunSettings
+from reelsite.desk.week.unfilled import most_urgent_first, with_causes
+from solver.models import Plan, Run, RunSettings
 from solver.roles import Role, requires
+from solver.services.planning.outstanding import Standing
 from solver.services.running import liveness
 from solver.services.running.runs import warnings_before_a_run
 from solver.services.running.schedule import next_slot
 
 _MOST_FLAGS = 5
+UNFILLED_A_PAGE = 10
 
 
 @requires(Role.VIEWER)
@@ -28,11 +32,17 @@ def this_week(request: HttpRequest) -> HttpResponse:
     rows = cable_type_statuses()
     unfinished = Run.objects.filter(finished_at=None).exclude(kind=Run.Kind.WHAT_IF)
     flagged = list(Linkup.objects.exclude(flag="").select_related("cable_type").order_by("pk"))
+    now = sum((row.now for row in rows), Standing())
+    next_run = next_slot(RunSettings.load())
+    unfilled = page_of(request, most_urgent_first(now.unfilled), UNFILLED_A_PAGE, "unfilled")
     context = {
         "rows": rows,
-        "totals": _totals(rows),
+        "now": now,
+        "plans": _plans(rows),
+        "unfilled": unfilled,
+        "unfilled_lines": with_causes(list(unfilled), rows, next_run),
         "running": with_job_counts(unfinished).order_by("pk"),
-        "next_run": next_slot(RunSettings.load()),
+        "next_run": next_run,
         "silent": liveness.silent(),
         "warnings": warnings_before_a_run(),
         "flagged": flagged[:_MOST_FLAGS],
@@ -42,20 +52,15 @@ def this_week(request: HttpRequest) -> HttpResponse:
     return render_live(request, "week", context)
 
 
-def _totals(rows: Sequence[CableTypeStatus]) -> dict[str, int]:
-    """A rejected or withdrawn plan fills nothing, and an earlier approval of this week still does."""
-    current = [row.plan for row in rows if row.plan and row.plan.state in ("proposed", "approved")]
-    earlier = [plan for row in rows for plan in row.approved]
+def _plans(rows: Sequence[CableTypeStatus]) -> dict[str, Any]:
+    """`spent` is what the plans to review would spend, if all of them have prices."""
+    to_review = [row.plan for row in rows if row.plan and row.to_review]
+    spent = [plan.spent for plan in to_review if plan.spent is not None]
+    latest = sum(row.plan is not None and row.plan.state == Plan.State.APPROVED for row in rows)
     return {
-        "to_review": sum(row.to_review for row in rows),
-        "approved": sum(plan.state == "approved" for plan in current + earlier),
-        "filled": sum(plan.filled for plan in current + earlier),
-        "waste": sum(plan.totals["waste"] for plan in current + earlier),
-        "unfilled": sum(plan.unfilled for plan in current),
-        "unfilled_forced": sum(plan.unfilled_forced for plan in current),
-        "late": sum(plan.late for plan in current) + sum(plan.late - plan.unfilled_late for plan in earlier),
-        "unfilled_late": sum(plan.unfilled_late for plan in current),
-        "to_cut": sum(row.to_cut for row in rows),
+        "to_review": len(to_review),
+        "approved": latest + sum(len(row.approved) for row in rows),
+        "spent": sum(spent) if spent and len(spent) == len(to_review) else None,
     }
 
 

@@ -1,0 +1,127 @@
+"""This week lists whatever is due and has no reel now, with its cause."""
+
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+
+from inventory import clock
+from solver.models import Job, RunSettings
+from solver.services.planning import approval, editing
+from solver.services.records import stock, subitems
+from tests.reelsite.desk.reading import queries, read
+from tests.reelsite.desk.staff import Staff
+
+WHY = {"actor": None, "reason": "Damp"}
+
+
+@pytest.fixture
+def causes(client, login, company):
+    login("planner")
+
+    def by_label():
+        lines = client.get(reverse("week")).context["unfilled_lines"]
+        return {line.subitem.label: (line.cause.heading, line.cause.step) for line in lines}
+
+    return by_label
+
+
+def test_pieces_that_lose_their_reel_are_listed_and_one_button_plans_them(client, company, causes):
+    reel = company.reel(900)
+    company.subitem(900)
+    company.approved()
+    assert causes() == {}
+    company.reel(2000)
+    stock.hold_reel(reel, **WHY)
+    page = Staff(client).open("week")
+    assert "Unfilled 1" in page
+    assert "Lost its reel SO1/1 released from reel R1" in page
+    assert "Being planned" in page.press("Plan it: SO1/1")
+    company.finish(Job.objects.latest("pk").run)
+    assert causes() == {}
+    assert "Filled 1 1 proposed, 0 reserved, 0 cut" in read(client, "week")
+
+
+def test_a_forced_order_counts_at_once_however_far_off_its_date(client, company, causes):
+    company.reel(2000)
+    company.subitem(900)
+    company.approved()
+    company.subitem(500, lateness=-9)
+    company.subitem(500, lateness=-9, forced=True)
+    assert causes() == {"SO3/1": ("Ordered since the last plan", "plan")}
+    assert "1 forced unfilled" in read(client, "week")
+
+
+def test_a_plans_own_reason_stands_until_stock_arrives(company, causes):
+    company.reel(500)
+    company.subitem(900)
+    company.plan()
+    assert causes() == {"SO1/1": ("No reel long enough", "remedy")}
+    company.reel(900)
+    assert causes() == {"SO1/1": ("No reel long enough", "plan")}
+
+
+def test_a_released_piece_that_a_new_plan_cannot_fill_has_that_plans_reason(company, causes):
+    reel = company.reel(900)
+    company.subitem(900)
+    company.approved()
+    stock.adjust_reels({reel: 800}, **WHY)
+    company.plan()
+    assert causes() == {"SO1/1": ("No reel long enough", "remedy")}
+
+
+def test_a_proposed_plan_no_longer_fills_what_has_changed_under_it(company, causes):
+    first, _, _ = company.reel(900), company.reel(700), company.reel(300)
+    _, second, _ = company.subitem(900), company.subitem(700), company.subitem(300)
+    company.plan()
+    stock.adjust_reels({first: 899}, **WHY)
+    subitems.change_subitem(second, actor=None, length=650)
+    assert causes() == {
+        "SO1/1": ("Its plan is out of date", "plan"),
+        "SO2/1": ("Changed since the last plan", "plan"),
+    }
+
+
+def test_a_rejected_plan_fills_nothing(company, causes):
+    company.reel(900)
+    company.subitem(900)
+    plan = approval.reject(company.plan(), **WHY)
+    assert causes() == {"SO1/1": (f"{plan} was rejected", "plan")}
+
+
+def test_a_linkup_with_a_member_on_hold_is_not_offered_a_run(company, causes):
+    company.reel(3000)
+    company.subitem(900, linkup="L")
+    subitems.hold_subitems([company.subitem(900, linkup="L")], **WHY)
+    company.plan()
+    assert causes() == {"SO1/1": ("Its linkup is held", "linkup")}
+
+
+def test_what_falls_due_during_the_week_says_that_the_weekly_run_is_soon_enough(client, company, causes):
+    RunSettings.objects.update(weekday=(clock.today().weekday() + 4) % 7)
+    company.reel(3000)
+    company.subitem(900, lateness=-1)
+    company.plan()
+    assert causes() == {}
+    with clock.set_to(clock.now() + timedelta(days=2)):
+        assert causes() == {"SO1/1": ("Due since the last plan", "plan")}
+        assert "is soon enough for it" in read(client, "week")
+
+
+def test_planning_one_more_keeps_the_pins_of_the_plan_under_review(client, company, causes):
+    company.reel(3000)
+    company.subitem(900)
+    editing.pin(company.plan(), "SO1/1", revision=1, actor=None)
+    company.subitem(800)
+    page = Staff(client).open("week")
+    assert 'formaction="' + reverse("plan-solve-again", args=[Job.objects.get().plan_id]) in page.html
+
+
+def test_queries_do_not_grow_with_the_list(client, company, causes):
+    company.subitem(900)
+    company.plan()
+    few = queries(client, "week")
+    for _ in range(12):
+        company.subitem(900)
+    assert queries(client, "week") == few
+    assert len(causes()) == 10
