@@ -1,10 +1,10 @@
-"""Expected reels, which import again unchanged, drums to make, and shipped lengths as tables."""
+"""Tables of drums, shipped lengths, prices and expected reels. The last two import again unchanged."""
 
 from __future__ import annotations
 
 from django.db.models import QuerySet
 
-from inventory.models import REEL_TERMS, ExpectedReel, Site
+from inventory.models import REEL_TERMS, CableType, ExpectedReel, Site
 from orders.models import Subitem
 from reelsite.sheets.exports import as_cells
 from reelsite.sheets.writer import Listing
@@ -19,6 +19,13 @@ def expected_reels() -> Listing:
     return Listing(
         "Expected reels", headers, (as_cells((*row[:4], unit, "expected", *row[4:])) for row in rows)
     )
+
+
+def prices() -> Listing:
+    unit = Site.load().unit
+    priced = CableType.objects.exclude(price=None)
+    rows = ((kind.name, kind.price, unit, kind.drum_sizes) for kind in priced)
+    return Listing("Prices", ("cable_type", "price", "unit", "drum_sizes"), rows)
 
 
 def drums() -> Listing:

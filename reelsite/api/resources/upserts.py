@@ -17,6 +17,7 @@ from reelsite.api.fields import (
     IsoDateTime,
     Length,
     StrictSerializer,
+    Tags,
     Text,
     WholeNumber,
 )
@@ -25,6 +26,7 @@ from reelsite.sheets.reading.limits import MAX_PIECES, MAX_ROWS
 from solver.services.books import importing
 from solver.services.books.batch import Batch, Decisions, Undecided
 from solver.services.books.report import Change, NewName, Outcome, Report
+from solver.services.books.rows import EXPECTED
 
 IN_STOCK = [Reel.Status.AVAILABLE.value, Reel.Status.ON_HOLD.value]
 # The API's names for the fields that the import calls otherwise.
@@ -36,8 +38,18 @@ class ReelRowSerializer(StrictSerializer):
     cable_type = Text(example="cable type")
     plant = Text(example="plant")
     length = Length(least=0)
-    status = Choice(IN_STOCK, required=False)
+    status = Choice([*IN_STOCK, EXPECTED], required=False)
     location = Text(allow_blank=True, required=False)
+    sealed = Flag(required=False)
+    tags = Tags()
+    kept_for = Text(max_length=200, allow_blank=True, required=False)
+    made_on = IsoDate(required=False)
+    expected_on = IsoDate(required=False, help_text="For a reel whose status is `expected`.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "expected_on" in attrs and attrs.get("status") != EXPECTED:
+            raise serializers.ValidationError({"expected_on": "This goes with the status `expected`."})
+        return attrs
 
 
 class OrderLineSerializer(StrictSerializer):
@@ -57,6 +69,9 @@ class OrderLineSerializer(StrictSerializer):
     subitem_class = Text(allow_null=True, required=False)
     linkup = Text(allow_null=True, required=False)
     forced = Flag(required=False)
+    needs = Tags()
+    order_plant = Text(allow_null=True, required=False, help_text="The only plant for the whole order.")
+    ship_together = Flag(required=False, help_text="The order's lines of one cable type ship together.")
     status = Choice(
         [each for each in Subitem.Status.values if each != Subitem.Status.RESERVED], required=False
     )

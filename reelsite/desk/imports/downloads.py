@@ -81,6 +81,12 @@ def drums(request: HttpRequest) -> HttpResponseBase:
 
 @requires(Role.VIEWER)
 @require_safe
+def prices(request: HttpRequest) -> HttpResponseBase:
+    return download(request, f"prices-{clock.today()}", trade_exports.prices())
+
+
+@requires(Role.VIEWER)
+@require_safe
 def expected(request: HttpRequest) -> HttpResponseBase:
     return download(request, f"expected-{clock.today()}", trade_exports.expected_reels())
 

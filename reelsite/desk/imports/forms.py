@@ -20,7 +20,13 @@ from solver.services.books.faults import Answer, Setting
 from solver.services.books.report import Report
 from solver.services.common.errors import Refusal
 
-KINDS = {Kind.REELS: "Reels", Kind.ORDERS: "Orders", Kind.RATES: "Freight rates", Kind.SHUTDOWNS: "Shutdowns"}
+KINDS = {
+    Kind.REELS: "Reels",
+    Kind.ORDERS: "Orders",
+    Kind.RATES: "Freight rates",
+    Kind.SHUTDOWNS: "Shutdowns",
+    Kind.PRICES: "Prices",
+}
 _FROM_THE_FILE = ("", "Tell from the file")
 _SETTINGS = ("unit", "date_order", "decimal_mark", "sheet")
 _ANSWERABLE = (*_SETTINGS, "columns", "ignore", "means", "plant")

@@ -7,7 +7,10 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
+from django.core.exceptions import ValidationError
+
 from inventory import clock
+from inventory.lists import drum_sizes
 from solver.engine.problem import MAX_LENGTH
 from solver.services.books.faults import Fault, SheetError, choice_of, quoted
 from solver.services.books.names import key_of
@@ -20,17 +23,20 @@ _METRES_A_FOOT = 0.3048
 _LARGEST_RATE = 99_999
 _NAMES = ("reel", "cable_type", "plant", "location", "order", "destination", "class_name", "linkup")
 _LONGEST = {**dict.fromkeys(_NAMES, 100), "line": 150, "customer": 200, "reason": 200}
+_LONGEST |= {"tags": 300, "needs": 300, "kept_for": 200, "order_plant": 100}
 _REQUIRED = {
     Kind.REELS: ("reel", "cable_type", "plant"),
     Kind.ORDERS: ("order", "cable_type"),
     Kind.RATES: ("plant", "destination"),
     Kind.SHUTDOWNS: ("plant",),
+    Kind.PRICES: ("cable_type",),
 }
 _RANGES: dict[Kind, dict[str, tuple[int, int]]] = {
     Kind.REELS: {"length": (0, MAX_LENGTH)},
     Kind.ORDERS: {"length": (1, MAX_LENGTH), "piece": (1, MAX_PIECES)},
     Kind.RATES: {"rate": (0, _LARGEST_RATE), "transit_days": (0, 365)},
     Kind.SHUTDOWNS: {},
+    Kind.PRICES: {"price": (0, _LARGEST_RATE)},
 }
 _UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -47,6 +53,8 @@ def faults_in(kind: Kind, rows: Sequence[Any]) -> list[Fault]:
     if kind is Kind.SHUTDOWNS:
         backwards = (row for row in rows if row.last_day < row.first_day)
         faults += [Fault("The last day is before the first.", row.row, "last_day") for row in backwards]
+    if kind is Kind.PRICES:
+        faults += _drum_faults(rows)
     # The pieces of one row share its faults.
     return list(dict.fromkeys(faults))
 
@@ -70,6 +78,14 @@ def _number_faults(kind: Kind, rows: Sequence[Any]) -> Iterator[Fault]:
                 yield Fault(f"The {field} must be from {least} to {most:,}, not {value:,}.", row.row, field)
 
 
+def _drum_faults(rows: Sequence[Any]) -> Iterator[Fault]:
+    for row in rows:
+        try:
+            drum_sizes(row.drum_sizes or "")
+        except ValidationError as error:
+            yield Fault(error.messages[0], row.row, "drum_sizes")
+
+
 def row_key(kind: Kind, row: Any) -> str:
     """What a row is known by."""
     match kind:
@@ -77,6 +93,8 @@ def row_key(kind: Kind, row: Any) -> str:
             return f"{key_of(row.reel)}\t{key_of(row.plant)}"
         case Kind.ORDERS:
             return f"{key_of(row.order)}\t{key_of(row.known_line)}\t{row.piece}"
+        case Kind.PRICES:
+            return key_of(row.cable_type)
         case Kind.RATES:
             return f"{key_of(row.plant)}\t{key_of(row.destination)}"
     return f"{key_of(row.plant)}\t{row.first_day}"

@@ -40,12 +40,13 @@ class Context:
     counted: list[Plant] = field(default_factory=list)  # the plants that a full count covers
     keys: list[str] = field(default_factory=list)  # the rates or shutdowns listed
     subjects: set[str] = field(default_factory=set)  # those compared, whose older differences lapse
+    unbooked: set[str] = field(default_factory=set)  # reels received here that the file still expects
 
     def show(self, length: int) -> str:
         return show_length(length, self.unit)
 
     def covers(self, subject: str) -> bool:
-        return self.batch.only is None or subject in self.batch.only
+        return (self.batch.only is None or subject in self.batch.only) and subject not in self.unbooked
 
     def newer_than_this(self, as_of: datetime | None) -> str:
         """The reason to leave a record alone that was last reported at this time, if there is one."""

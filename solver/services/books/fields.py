@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from inventory.lists import split_tags
 from inventory.models import Reel
 from orders.models import Subitem
 from solver.models import Event
@@ -15,7 +16,7 @@ from solver.services.books.context import Asker, Context
 from solver.services.books.names import key_of, tidy
 from solver.services.books.report import Question, described, in_words
 
-_NAMES = {"plant", "cable_type", "destination", "subitem_class", "linkup"}
+_NAMES = {"plant", "cable_type", "destination", "subitem_class", "linkup", "order_plant"}
 _Action = Event.Action
 _STAFF_CHANGES = {
     "reel": (_Action.REEL_TRANSFERRED, _Action.REEL_HELD, _Action.REEL_FREED, _Action.REEL_CHANGED),
@@ -29,6 +30,8 @@ def comparable(name: str, value: Any) -> str:
         return "on_hold" if value == "on_hold" else ""
     if value is None or isinstance(value, bool):
         return "yes" if value else ""
+    if name in ("tags", "needs") and isinstance(value, str):
+        value = split_tags(value)
     if isinstance(value, list | tuple | set | frozenset):
         return ", ".join(sorted(key_of(str(each)) for each in value))
     return key_of(str(value)) if name in _NAMES else tidy(str(value))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,15 +17,16 @@ from solver.services.books.batch import Batch, Decisions, PreviewOutdated, Undec
 from solver.services.books.checks import check_as_of, faults_in
 from solver.services.books.context import Context, Progress, Writing
 from solver.services.books.differences import batch_of, keep_differences
+from solver.services.books.expected_reels import ExpectedComparison, write_expected
 from solver.services.books.faults import SheetError
 from solver.services.books.line_writing import write_lines
 from solver.services.books.lines import OrderComparison
 from solver.services.books.moved_cuts import move_assumed_cuts
 from solver.services.books.names import tidy
-from solver.services.books.reel_writing import write_reels
+from solver.services.books.reel_writing import ReelResult, write_reels
 from solver.services.books.reels import StockComparison
-from solver.services.books.report import Question, Report, moment
-from solver.services.books.rows import Kind
+from solver.services.books.report import Change, Question, Report, moment
+from solver.services.books.rows import EXPECTED, Kind
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types
@@ -129,12 +130,19 @@ def _compared(batch: Batch, decisions: Decisions) -> _Compared:
     _check(batch)
     context = Context(batch, decisions, batch.as_of or clock.now(), _unit(batch))
     if batch.kind is Kind.REELS:
+        context.batch = replace(batch, rows=[row for row in batch.rows if row.status != EXPECTED])
+        coming = ExpectedComparison(context, [row for row in batch.rows if row.status == EXPECTED])
         reels = StockComparison(context).results
-        changes, write = [result.change for result in reels], partial(write_reels, reels)
+        expected = [*coming.changes, *coming.dropped()]
+        changes = [*(result.change for result in reels), *expected]
+        write = partial(_write_stock, reels, expected)
     elif batch.kind is Kind.ORDERS:
         orders = OrderComparison(context)
         changes = [change for result in orders.results for change in result.changes]
         write = partial(write_lines, orders.results, orders.missing)
+    elif batch.kind is Kind.PRICES:
+        changes = master_data.compare_prices(context)
+        write = partial(master_data.write_prices, [change for change in changes if change.values])
     else:
         compare = master_data.compare_rates if batch.kind is Kind.RATES else master_data.compare_shutdowns
         changes = compare(context)
@@ -143,6 +151,11 @@ def _compared(batch: Batch, decisions: Decisions) -> _Compared:
     if any(name.field == "class_name" for name in new_names):
         context.notes.append("A new class starts with the standard tolerance and cut allowance: check them.")
     return _Compared(context, Report(changes, new_names, context.notes, context.unit, context.as_of), write)
+
+
+def _write_stock(reels: Sequence[ReelResult], expected: Sequence[Change], writing: Writing) -> None:
+    write_expected(expected, writing)
+    write_reels(reels, writing)
 
 
 def _check(batch: Batch) -> None:

@@ -21,6 +21,7 @@ from solver.services.books.names import key_of, number_key
 from solver.services.books.report import Change, Outcome, Question, change_of
 from solver.services.books.rows import SubitemRow
 from solver.services.common.reservations import by_reel, fits, live
+from solver.services.common.trade_rules import bar_on, tolerance_today
 
 Status = Subitem.Status
 _FIELDS = (*Subitem.DETAILS, "status")
@@ -41,6 +42,18 @@ class Reservations:
         for each in load:
             each.length = lengths.get(each.subitem_id) or self.lengths.get(each.subitem_id, each.length)
         return fits(piece.reel.length, load)
+
+
+def _is_barred(piece: Assignment, item: Subitem, values: Mapping[str, Any]) -> bool:
+    """Whether new needs, or a new length on a sealed reel, would keep the piece off its reel."""
+    if not ("needs" in values or ("length" in values and piece.reel.sealed)):
+        return False
+    piece, item = copy(piece), copy(item)
+    item.needs, item.length = values.get("needs", item.needs), values.get("length", item.length)
+    piece.subitem, piece.length = item, item.length
+    if "length" in values:
+        piece.tolerance = tolerance_today(item)
+    return bool(bar_on(piece, piece.reel))
 
 
 def new_piece(context: Context, row: SubitemRow, line: str, piece: int) -> Change:
@@ -231,6 +244,9 @@ class LineComparison:
         if not (row or reopening):
             return
         given = self.given[row] if row else {}
+        if item.order.ship_together and not (given.get("linkup") or self.book.said_of(item).get("linkup")):
+            # It has its linkup from its order, so the ERP has none to give.
+            given = {name: value for name, value in given.items() if name != "linkup"}
         merged = self.merger.merge(item, given, {} if reopening else self.book.said_of(item))
         waiting = [each.pk for each in self.book.waiting]
         self.merger.settle_clashes(merged, item, self.name, self.asker, subitems=waiting)
@@ -264,7 +280,11 @@ class LineComparison:
         item, values = change.stored, change.values
         if item and (piece := self.reservations.of.get(item.pk)):
             releases = bool(values.keys() & (Subitem.RESERVATION_FIELDS - {"length"} | {"status"}))
-            releases = releases or not self.reservations.still_fits(piece, lengths)
+            releases = (
+                releases
+                or not self.reservations.still_fits(piece, lengths)
+                or _is_barred(piece, item, values)
+            )
             effect = "releases it" if releases else "keeps it there"
             again = (
                 " Print its cut sheet again." if not releases and values.keys() & {"length", "line"} else ""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from inventory.bulk import append_many, save_many
 from orders.models import Order, Subitem
@@ -30,7 +31,7 @@ class LineResult:
     posted: Sequence[Movement] = ()
     unposted_again: Sequence[int] = ()
     cut: Sequence[Assignment] = ()
-    customer: tuple[Order, str] | None = None
+    order: tuple[Order, Mapping[str, Any]] | None = None  # with the changes to it
 
 
 def write_lines(results: Sequence[LineResult], missing: Sequence[int], writing: Writing) -> None:
@@ -45,8 +46,8 @@ def write_lines(results: Sequence[LineResult], missing: Sequence[int], writing: 
         order_ids |= _add(step, writing)
     said = []
     for result in results:
-        if result.customer:
-            change_order(result.customer[0], customer=result.customer[1], **writing.by)
+        if result.order:
+            writing.released += change_order(result.order[0], **result.order[1], **writing.by)
         if result.book and (result.changes or result.book.said.pk):
             said.append(line := result.book.said)
             line.line = result.number

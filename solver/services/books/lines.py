@@ -17,7 +17,8 @@ from solver.services.books.line_books import LineBook, ListedLine, load_lines
 from solver.services.books.line_matching import match_lines
 from solver.services.books.line_pieces import LineComparison, Reservations
 from solver.services.books.line_writing import LineResult
-from solver.services.books.names import key_of, tidy
+from solver.services.books.names import key_of
+from solver.services.books.order_fields import compare_order
 from solver.services.books.report import Change, Outcome, Question
 from solver.services.books.rows import SubitemRow
 
@@ -99,7 +100,7 @@ class OrderComparison:
         if renumbered and halted_lines:  # numbers change together or not at all, so the whole order waits
             results, found.unlisted = halted_lines, []
         self._vacate_numbers(results, found.unlisted)
-        self._name_the_customer(rows, books, results)
+        results += compare_order(rows, books, results, asker)
         self.results += results
 
     def _compare_line(
@@ -143,27 +144,6 @@ class OrderComparison:
                 closed[book].number = number
             else:
                 results.append(LineResult([], book, number))
-
-    def _name_the_customer(
-        self, rows: list[SubitemRow], books: list[LineBook], results: list[LineResult]
-    ) -> None:
-        """A customer belongs to the order, so the first open row that names one speaks for all."""
-        named = (row.customer for row in rows if row.customer and row.status not in ("shipped", "cancelled"))
-        applied = [result for result in results if result.book and result.changes]
-        if not (applied and (customer := next(named, ""))):
-            return
-        said = {book.said.customer for book in books}
-        for result in applied:
-            assert result.book
-            result.book.said.customer = tidy(customer)
-            for change in (it for it in result.changes if it.outcome is Outcome.ADDED):
-                change.values = {**change.values, "customer": customer}
-        order = books[0].items[0].order if books else None
-        if order and tidy(customer) not in (tidy(order.customer), *(said if len(said - {""}) == 1 else ())):
-            first = applied[0].changes[0]
-            first.detail = f"{first.detail} Customer from {order.customer or 'none'} to {customer}.".strip()
-            first.outcome = first.outcome if first.values else Outcome.CHANGED
-            applied[0].customer = order, customer
 
     def _note_the_unlisted(self) -> None:
         context = self.context

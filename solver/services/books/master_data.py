@@ -1,4 +1,4 @@
-"""Importing freight rates and shutdowns. Neither touches a reservation."""
+"""Importing freight rates, shutdowns and prices. None touches a reservation."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from inventory.models import Plant, Shutdown
+from inventory.lists import drum_sizes
+from inventory.models import CableType, Plant, Shutdown
 from orders.models import FreightRate
 from solver.engine.problem import rates_warning
 from solver.services.books.checks import row_key
@@ -52,6 +53,43 @@ def compare_shutdowns(context: Context) -> list[Change]:
             change.detail = f"Closed until {row.last_day}."
         changes.append(change)
     return changes
+
+
+def compare_prices(context: Context) -> list[Change]:
+    changes = []
+    for row in context.batch.rows:
+        kind = context.names.find("cable_type", row.cable_type)
+        context.keys.append(key := row_key(context.batch.kind, row))
+        given: dict[str, Any] = {"price": Decimal(row.price).quantize(Decimal("0.0001"))}
+        if row.drum_sizes is not None:
+            given["drum_sizes"] = " ".join(map(str, drum_sizes(row.drum_sizes)))
+        values = {name: new for name, new in given.items() if new != getattr(kind, name)}
+        if not kind.pk:
+            detail, values = f"{given['price']} per {context.unit}.", {"cable_type": kind, **given}
+            changes.append(Change(row.row, kind.name, Outcome.ADDED, detail, values=values))
+        elif values and (why := context.newer_import_of(key) or _changed_here(kind, values, context)):
+            changes.append(Change(row.row, kind.name, Outcome.LEFT_ALONE, why))
+        else:
+            changes.append(change_of(row.row, kind.name, kind, values, context.unit))
+    if not context.site.currency or context.site.handling_cost is None:
+        context.notes.append("To plan in money, also give the site settings a currency and a handling cost.")
+    return changes
+
+
+def _changed_here(kind: CableType, values: dict[str, Any], context: Context) -> str:
+    """A cable type has many other fields, and a change to those is no reason to refuse a price."""
+    for version in kind.history.filter(history_date__gt=context.as_of, history_change_reason=None):
+        was = version.prev_record or CableType()
+        if any(getattr(version, name) != getattr(was, name) for name in values):
+            return "It was changed here after the as-of time."
+    return ""
+
+
+def write_prices(changes: Sequence[Change], writing: Writing) -> None:
+    for step in writing.steps(changes):
+        for change in step:
+            values = dict(change.values)
+            master_data.save(values.pop("cable_type", change.stored), values, **writing.by)
 
 
 def _compare(context: Context, row: Any, name: str, stored: Any, values: dict[str, Any]) -> Change:

@@ -137,7 +137,7 @@ def described(stored: Any, values: Mapping[str, Any], unit: str) -> list[str]:
     return [
         f"{in_words(key).capitalize()} from {_shown(key, was, unit)} to {_shown(key, new, unit)}."
         for key, new in values.items()
-        for was in [stored.order.customer if key == "customer" else getattr(stored, key)]
+        for was in [getattr(stored, key)]
     ]
 
 

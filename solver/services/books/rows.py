@@ -19,6 +19,11 @@ class Kind(StrEnum):
     ORDERS = "orders"
     RATES = "rates"
     SHUTDOWNS = "shutdowns"
+    PRICES = "prices"
+
+
+# The status of a reel that is on its way.
+EXPECTED = "expected"
 
 
 class ReelRow(NamedTuple):

@@ -7,7 +7,7 @@ greatest age becomes a need, such as "at most 26 weeks old", which each reel you
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 from django.db.models import QuerySet
@@ -125,8 +125,11 @@ def barred(reserved: QuerySet[Assignment]) -> dict[Assignment, str]:
 
 def bar_on(piece: Assignment, reel: Reel) -> str | None:
     """What keeps a reserved piece off a reel, in words that follow its name. Unsaved changes count."""
-    day = Plan.objects.values_list("run_date", flat=True).get(pk=piece.plan_id)
-    return _bar(piece, reel, Customers(), day)
+    return _bar(piece, reel, Customers(), _day_planned(piece))
+
+
+def _day_planned(piece: Assignment) -> date:
+    return Plan.objects.values_list("run_date", flat=True).get(pk=piece.plan_id)
 
 
 def tolerance_today(subitem: Subitem) -> int:
@@ -150,23 +153,31 @@ def _bar(piece: Assignment, reel: Reel, customers: Customers, day: date) -> str 
 
 
 def release_barred(reserved: QuerySet[Assignment], history: History) -> Released:
+    return release_each(
+        {piece: f"reel {piece.reel} {bar}" for piece, bar in barred(reserved).items()}, history
+    )
+
+
+def against_customers(pieces: Iterable[Assignment], reclassed: bool = True) -> dict[Assignment, str]:
+    """Reservations that their customers' terms do not allow, each with why. Unsaved changes count.
+
+    `reclassed` says that their default classes may have changed.
+    """
+    customers, site, types, found = Customers(), Site.load(), CableType.objects.in_bulk(), {}
+    for piece in pieces:
+        kind = engine_class(
+            customers.class_of(piece.subitem), settings_for(types[piece.subitem.cable_type_id], site)
+        )
+        stricter = kind.tolerance_for(piece.length) < piece.tolerance or kind.cut > piece.cut
+        if bar := _bar(piece, piece.reel, customers, _day_planned(piece)):
+            found[piece] = f"reel {piece.reel} {bar}"
+        elif reclassed and stricter and not piece.subitem.subitem_class_id:
+            found[piece] = f"the class of {piece.subitem} is now stricter"
+    return found
+
+
+def release_each(causes: Mapping[Assignment, str], history: History) -> Released:
     released = Released()
-    for piece, bar in barred(reserved).items():
-        released += release([piece], history, f"reel {piece.reel} {bar}")
-    return released
-
-
-def release_for_customer(
-    reserved: QuerySet[Assignment], history: History, reclassed: bool = True
-) -> Released:
-    """After a change of customer, or of a customer's terms: release what those no longer allow."""
-    released = release_barred(reserved, history)
-    if not reclassed:
-        return released
-    customers, site, types = Customers(), Site.load(), CableType.objects.in_bulk()
-    for piece in reserved.filter(subitem__subitem_class=None).select_related("subitem__order"):
-        in_force = settings_for(types[piece.subitem.cable_type_id], site)
-        kind = engine_class(customers.class_of(piece.subitem), in_force)
-        if kind.tolerance_for(piece.length) < piece.tolerance or kind.cut > piece.cut:
-            released += release([piece], history, f"the class of {piece.subitem} is now stricter")
+    for piece, cause in causes.items():
+        released += release([piece], history, cause)
     return released

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -20,32 +21,35 @@ from solver.services.records import stock
 
 
 @transaction.atomic
-def expect_reel(*, actor: User | None, reason: str = "", **fields: Any) -> ExpectedReel:
-    """`fields` are its number and any of `ExpectedReel.DETAILS`."""
+def expect_reel(
+    *, actor: User | None, reason: str = "", as_of: datetime | None = None, **fields: Any
+) -> ExpectedReel:
+    """`fields` are its number and any of `ExpectedReel.DETAILS`. Only an import gives `as_of`."""
     reel = ExpectedReel(**fields)
     lock_cable_types([reel.cable_type_id])
     _save(reel)
-    after = {name: as_recorded(value) for name, value in fields.items() if value}
-    record(actor, Action.REEL_EXPECTED, _summary(reel), reason, after=after)
+    after = {name: as_recorded(getattr(reel, name)) for name, value in fields.items() if value}
+    _record(reel, _summary(reel), actor, reason, as_of, None, after)
     return reel
 
 
 @transaction.atomic
 def change_expected(
-    reel: ExpectedReel, *, actor: User | None, reason: str = "", **changes: Any
+    reel: ExpectedReel, *, actor: User | None, reason: str = "", as_of: datetime | None = None, **changes: Any
 ) -> ExpectedReel:
     reel = _locked(reel, [changes["cable_type"].pk] if "cable_type" in changes else [])
     before, after = apply_changes(reel, changes)
     if after:
         _save(reel)
-        record(actor, Action.REEL_EXPECTED, _summary(reel), reason, before=before, after=after)
+        _record(reel, _summary(reel), actor, reason, as_of, before, after)
     return reel
 
 
 @transaction.atomic
-def cancel_expected(reel: ExpectedReel, *, actor: User | None, reason: str = "") -> None:
-    _locked(reel).delete()
-    record(actor, Action.REEL_EXPECTED, f"Reel {reel} is no longer expected.", reason)
+def cancel_expected(
+    reel: ExpectedReel, *, actor: User | None, reason: str = "", as_of: datetime | None = None
+) -> None:
+    _end(_locked(reel), "cancelled", actor, reason, as_of)
 
 
 @transaction.atomic
@@ -53,9 +57,39 @@ def receive_expected(reel: ExpectedReel, *, actor: User | None, reason: str = ""
     """Take it into stock as it was expected, but for any fields of `NewReel` that are given."""
     reel = _locked(reel, [as_found["cable_type"].pk] if "cable_type" in as_found else [])
     fields = {name: getattr(reel, name) for name in ("number", "cable_type", "plant", "length", *REEL_TERMS)}
-    reel.delete()
+    _end(reel, "received", actor, reason, None, received_as=as_found.get("number", reel.number))
     reason = reason or f"Expected as {reel} on {reel.expected_on}"
     return stock.receive_reels([stock.NewReel(**fields | as_found)], actor=actor, reason=reason)[0]
+
+
+def _end(
+    reel: ExpectedReel, how: str, actor: User | None, reason: str, as_of: datetime | None, **more: str
+) -> None:
+    before = {"length": reel.length, "expected_on": reel.expected_on}
+    _record(
+        reel,
+        f"Reel {reel} is no longer expected: it was {how}.",
+        actor,
+        reason,
+        as_of,
+        before,
+        {"ended": how, **more},
+    )
+    reel.delete()
+
+
+def _record(
+    reel: ExpectedReel,
+    summary: str,
+    actor: User | None,
+    reason: str,
+    as_of: datetime | None,
+    before: dict[str, Any] | None,
+    after: dict[str, Any],
+) -> None:
+    """The row goes when the wait ends, so imports learn what staff have done from these events."""
+    after = {"number": reel.number, **after, **({"as_of": as_of} if as_of else {})}
+    record(actor, Action.REEL_EXPECTED, summary, reason, before=before, after=after)
 
 
 def _locked(reel: ExpectedReel, also: Iterable[int] = ()) -> ExpectedReel:

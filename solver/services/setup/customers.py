@@ -13,7 +13,7 @@ from solver.services.common.errors import Conflict
 from solver.services.common.history import History
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.reservations import Released, live
-from solver.services.common.trade_rules import Customers, customer_key, release_for_customer
+from solver.services.common.trade_rules import Customers, against_customers, customer_key, release_each
 from solver.services.setup import master_data
 
 
@@ -40,4 +40,9 @@ def _release(names: list[str], actor: User | None) -> Released:
     in_use = live().values_list("subitem__order__customer", flat=True).distinct()
     spellings = [name for name in in_use if customer_key(name) in keys]
     with History(actor, f"The terms of {names[-1]} changed") as history:
-        return release_for_customer(live().filter(subitem__order__customer__in=spellings), history)
+        pieces = (
+            live()
+            .filter(subitem__order__customer__in=spellings)
+            .select_related("subitem__order", "reel__plant")
+        )
+        return release_each(against_customers(pieces.order_by("pk")), history)

@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from inventory import clock
 from inventory.models import CableType, Plant
 from orders.models import Destination, SubitemClass
 from reelsite.desk.cutting import urls as cutting_urls
@@ -13,13 +14,14 @@ from reelsite.desk.orders import urls as order_urls
 from reelsite.desk.stock import urls as stock_urls
 from solver.models import Event
 from solver.services.common.reservations import live
-from solver.services.records import cutting, stock, subitems
+from solver.services.records import cutting, expected, stock, subitems
 
 urlpatterns = [
     route for urls in (cutting_urls, stock_urls, order_urls, history_urls) for route in urls.urlpatterns
 ]
 MARKUP = "<b x='\">&"
 READING = {"cutting", "cut-sheet", "cuts", "reels", "reel", "orders", "order", "subitem", "linkup", "history"}
+READING |= {"expected-reels"}
 POST_ONLY = {"cut-sheet-record", "linkup-clear"}
 
 
@@ -48,6 +50,13 @@ class Records:
 
     def grow(self):
         self.company.reel(2000, self.plant, f"{self.lines}{MARKUP}", self.cable)
+        coming = {
+            "number": f"E{self.lines}{MARKUP}",
+            "length": 900,
+            "expected_on": clock.today(),
+            "tags": MARKUP,
+        }
+        self.expected = expected.expect_reel(cable_type=self.cable, plant=self.plant, actor=None, **coming)
         flagged = [self.order(3000, linkup=f"F{self.lines - n}{MARKUP}") for n in range(2)]
         self.order(2000)
         self.order(2500, linkup=self.linkup.label)
@@ -60,6 +69,7 @@ class Records:
         rows = {
             "cut-sheet": self.plant,
             "cut-undo": self.reel.cuttings.first(),
+            "expected": self.expected,
             "ledger": self.reel.ledger.first(),
             "reel": self.reel,
             "order": self.subitem.order,
