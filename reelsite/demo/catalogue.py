@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from typing import NamedTuple
 
 
@@ -13,17 +14,21 @@ class Product(NamedTuple):
     subitems: int
     reels: int
     stock: float | None = None
+    price: Decimal = Decimal(1)
 
 
 def _cable(
     family: tuple[str, str], pairs: int, gauge: int, subitems: int, reels: int, stock: float | None = None
 ) -> Product:
     code, kind = family
+    price = Decimal(40 + round(pairs * _CENTS_A_PAIR[gauge])) / 100
     return Product(
-        f"{code}-{pairs:03}-{gauge}", f"{kind}, {pairs} pairs, {gauge} AWG", subitems, reels, stock
+        f"{code}-{pairs:03}-{gauge}", f"{kind}, {pairs} pairs, {gauge} AWG", subitems, reels, stock, price
     )
 
 
+# The copper in a foot, by gauge.
+_CENTS_A_PAIR = {19: 9.6, 22: 4.8, 24: 3.0, 26: 1.9}
 _AERIAL = ("AER", "Aerial air-core cable")
 _BURIED = ("BUR", "Filled cable for direct burial")
 _DUCT = ("DCT", "Foam-skin duct cable")

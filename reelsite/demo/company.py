@@ -13,10 +13,11 @@ from django.db import transaction
 from django.utils import timezone
 
 from inventory import clock
-from inventory.models import CableType, Plant, Shutdown
+from inventory.models import CableType, Plant, Shutdown, Site
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.demo.catalogue import PLANTS, PRODUCTS, ROUTES, Product
 from reelsite.demo.trade import TradingDay
+from solver.engine.goals import POLICIES
 from solver.engine.synthetic import reel_lengths
 from solver.models import RunSettings
 from solver.services.records.ordering import add_subitems
@@ -27,6 +28,7 @@ from solver.services.setup.site import choose_unit
 _SECONDS_A_TYPE = 1
 _ON_HOLD = 0.01
 _DUE = 0.8
+_DRUM_SIZES = "1000 2500 5000"
 
 
 def desk() -> User:
@@ -45,7 +47,9 @@ def seed_company(products: Sequence[Product] = PRODUCTS) -> None:
     trade = TradingDay(clock.today(), seed=0)
     reels, subitems = [], []
     for product in products:
-        cable_type = CableType.objects.create(name=product.name, description=product.description)
+        cable_type = CableType.objects.create(
+            name=product.name, description=product.description, price=product.price, drum_sizes=_DRUM_SIZES
+        )
         subitems += (ordered := trade.subitems(cable_type, product.subitems))
         stock = product.stock and product.stock * _DUE * sum(item.length for item in ordered)
         reels += [
@@ -58,6 +62,9 @@ def seed_company(products: Sequence[Product] = PRODUCTS) -> None:
 
 
 def _make_master_data(today: date) -> None:
+    site = Site.load()
+    site.currency, site.handling_cost, site.cut_cost = "USD", Decimal(25), Decimal(5)
+    site.save()
     plants = [Plant.objects.create(name=name) for name in PLANTS]
     for name, routes in ROUTES.items():
         destination = Destination.objects.create(name=name)
@@ -82,5 +89,5 @@ def _schedule_the_run_for_now() -> None:
     now, settings = timezone.localtime(clock.now()), RunSettings.load()
     settings.weekday, settings.time_of_day = now.weekday(), now.time().replace(second=0, microsecond=0)
     settings.scheduled_since = now - timedelta(days=1)
-    settings.seconds = _SECONDS_A_TYPE
+    settings.seconds, settings.policy = _SECONDS_A_TYPE, list(POLICIES["least_cost"])
     settings.save()

@@ -1,9 +1,11 @@
 """Reading, editing and deciding on plans."""
 
+from decimal import ROUND_HALF_UP
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 from django_filters import BooleanFilter, FilterSet
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action as extra_route
 
@@ -30,9 +32,15 @@ from solver.models import Assignment, Plan, Run, Unassigned
 from solver.roles import Role
 from solver.services.planning import approval, editing
 from solver.services.planning.plans import require_proposed
+from solver.services.reports.spending import plan_money
+from solver.services.reports.split_orders import split_orders
 from solver.services.running import runs
 
 _SUBITEM = ["subitem", "order", "line", "piece"]
+
+
+def _amount(**options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(None, 2, rounding=ROUND_HALF_UP, **options)
 
 
 class SubitemIdsSerializer(StrictModelSerializer):
@@ -77,6 +85,21 @@ class GoalSerializer(StrictSerializer):
     proved = serializers.BooleanField()
 
 
+class MoneySerializer(StrictSerializer):
+    spent = _amount()
+    parts = serializers.DictField(child=_amount(), help_text="They add up to `spent`.")
+    allowances = _amount(
+        help_text="For the reels left in stock. The `cost` goal counts them; they are not spent."
+    )
+    best_fit_spent = _amount(allow_null=True)
+    within = _amount(allow_null=True, help_text="How far its cost is proved to be from the least possible.")
+
+
+class SplitOrderSerializer(StrictSerializer):
+    number = serializers.CharField()
+    plants = serializers.ListField(child=serializers.CharField())
+
+
 class PlanSummarySerializer(StrictModelSerializer):
     run = integer("job.run_id")
     cable_type = name_of()
@@ -102,12 +125,22 @@ class PlanSerializer(PlanSummarySerializer):
     dropped_pins = serializers.ListField(
         child=serializers.CharField(), help_text="Why each could not be kept."
     )
+    money = serializers.SerializerMethodField(help_text="Null if its cable type had no price.")
+    split_orders = serializers.SerializerMethodField(help_text="Those that would ship from several plants.")
 
     class Meta(PlanSummarySerializer.Meta):
         fields = [
             *PlanSummarySerializer.Meta.fields,
-            *("assignments", "unassigned", "reels", "score", "dropped_pins"),
+            *("assignments", "unassigned", "reels", "score", "dropped_pins", "money", "split_orders"),
         ]
+
+    @extend_schema_field(MoneySerializer(allow_null=True))
+    def get_money(self, plan: Plan) -> Any:
+        return MoneySerializer(money).data if (money := plan_money(plan)) else None
+
+    @extend_schema_field(SplitOrderSerializer(many=True))
+    def get_split_orders(self, plan: Plan) -> Any:
+        return [SplitOrderSerializer(order).data for order in split_orders(plan)]
 
 
 class WithdrawnPlanSerializer(PlanSerializer):

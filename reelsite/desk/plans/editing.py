@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
@@ -25,6 +26,7 @@ from solver.engine.goal_wording import Effect, effects
 from solver.engine.reasons import Reason
 from solver.models import Plan
 from solver.roles import Role, has_role, requires
+from solver.services.common.money import in_currency, show_money
 from solver.services.planning import editing
 
 OPTIONS_A_PAGE = 15
@@ -99,9 +101,15 @@ def _move_target(plan: Plan, draft: Draft, piece: engine.Piece, option: MoveOpti
     reel = draft.reel(option.reel)
     load = draft.loads_after({piece.id: reel.id, **option.moved})[reel.id]
     bar = draw(draft.problem, reel, load, scale)
-    return MoveTarget(
-        reel, bar, effects(draft.problem, option.changes, plan.rate_scale), _in_words(option.moved)
-    )
+    changes = effects(draft.problem, option.changes, plan.rate_scale)
+    spent = _spending(in_currency(option.spent, plan.rate_scale))
+    return MoveTarget(reel, bar, [*changes, *spent], _in_words(option.moved))
+
+
+def _spending(change: Decimal) -> list[Effect]:
+    """Beside the `cost` goal, which also counts the allowances."""
+    text = f"{show_money(abs(change))} {'more' if change > 0 else 'less'} spent now"
+    return [Effect("spent", text, change < 0)] if change else []
 
 
 def _in_words(moves: Moves) -> str:
@@ -139,6 +147,7 @@ def _consequences(before: Plan, after: Plan, label: str) -> str:
     moves = {other: new.get(other) for other in sorted(old | new) if old.get(other) != new.get(other)}
     moves.pop(label, None)
     changed = [effect.text for effect in differences(after, after.pinned_problem(), before.totals)]
+    changed += [effect.text for effect in _spending((after.spent or Decimal()) - (before.spent or 0))]
     return (
         f"{_in_words(moves)} {f'The effect: {engine.listed(changed, most=12)}.' if changed else ''}".strip()
     )

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from django import template
+from django.utils.safestring import mark_safe
 
-from inventory.models import Site
-from reelsite.desk.templatetags.desk import NOTHING
+from inventory import clock
+from inventory.models import CableType, Site
+from reelsite.charts import Chart, Series
+from reelsite.desk.templatetags.desk import NOTHING, day
 from solver.models import Plan
 from solver.services.common.money import show_money
-from solver.services.reports.spending import plan_money
+from solver.services.reports.spending import against_best_fit, plan_money, spent_by_week
 from solver.services.reports.split_orders import split_orders
+from solver.services.reports.trends import WEEK, monday_of
 
 register = template.Library()
 
@@ -60,6 +65,32 @@ def money_compared(source: Plan, copy: Plan) -> dict[str, Any]:
         "sides": (before, after),
         "same_work": source.totals["footage"] == copy.totals["footage"],
         "currency": Site.load().currency,
+    }
+
+
+@register.inclusion_tag("decisions/_money_trends.html")
+def money_trends(weeks: int, filters: Mapping[str, Any]) -> dict[str, Any]:
+    """For the weeks up to this one, and the cable type and plant that the page's filters name."""
+    chosen = {name: row.pk for name in ("cable_type", "plant") if (row := filters[name])}
+    mondays = [monday_of(clock.today()) - back * WEEK for back in reversed(range(weeks))]
+    if not (spent := spent_by_week(mondays[0], **chosen)):
+        return {}
+    totals = {name: sum(week[name] for week in spent.values()) for name in PARTS}
+    used, currency = [name for name in PARTS if totals[name]], Site.load().currency
+    rows = {monday: [spent.get(monday, {}).get(name, Decimal()) for name in used] for monday in mondays}
+    # As in the other charts, this week is not over and would look like a slump.
+    drawn = mondays[:-1] or mondays
+    line = Series("Spent", [round(sum(rows[monday])) for monday in drawn])
+    title = f"Spent ({currency})" if currency else "Spent"
+    chart = Chart(title, [day(monday) for monday in drawn], [line], "The table below has the figures.")
+    return {
+        "chart": mark_safe(chart.svg()),
+        "parts": [(PARTS[name], totals[name]) for name in used],
+        "whole": sum(totals.values()),
+        "rows": [(monday, [*row, sum(row)]) for monday, row in reversed(rows.items())],
+        "unpriced": "cable_type" not in chosen and CableType.objects.exclude(price__gt=0).count(),
+        "approved": None if "plant" in chosen else against_best_fit(mondays[0], **chosen),
+        "currency": currency,
     }
 
 

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
-from solver.models import Plan
-from solver.services.common.money import in_currency
+from django.db.models import Count, Q, Sum
+
+from inventory import clock
+from inventory.models import CableType, Site
+from solver.models import Cutting, Plan
+from solver.services.common.money import in_currency, prices_for
+from solver.services.reports.trends import monday_of
 
 SPENT = ("freight", "cable", "over_shipment", "cut", "handling")
 
@@ -46,3 +53,39 @@ def plan_money(plan: Plan) -> PlanMoney | None:
         best_fit_filled=best_fit["filled"] if best_fit else None,
         within=within,
     )
+
+
+def spent_by_week(first: date, **chosen: int) -> dict[date, dict[str, Decimal]]:
+    """Each Monday's parts of `SPENT`, at today's prices. Cable types without a price are left out.
+
+    `chosen` may name a `cable_type` and a `plant`.
+    """
+    site = Site.load()
+    prices = {kind.pk: its for kind in CableType.objects.all() if (its := prices_for(kind, site))}
+    cuts = Cutting.objects.filter(
+        day__range=(first, clock.today()), undone_at=None, cable_type__in=prices, **chosen
+    )
+    days = cuts.values_list("day", "cable_type").order_by()
+    weeks: dict[date, dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(SPENT, Decimal()))
+    # The piece that takes a reel's very end needs no cut.
+    ends = Count("pk", filter=Q(left=0, scrap=0))
+    for day, kind, reels, uncut, lost, over in days.annotate(
+        Count("pk"), ends=ends, lost=Sum("cut_loss") + Sum("scrap"), over=Sum("over_shipment")
+    ):
+        week, price = weeks[monday_of(day)], prices[kind]
+        week["cable"] += price.cable * lost
+        week["over_shipment"] += 0 if price.over_shipment_invoiced else price.cable * over
+        week["handling"] += (price.handling_cost or 0) * reels
+        week["cut"] -= (price.cut_cost or 0) * uncut
+    for day, kind, pieces, freight in days.annotate(Count("assignments"), Sum("assignments__freight")):
+        weeks[monday_of(day)]["freight"] += freight or 0
+        weeks[monday_of(day)]["cut"] += (prices[kind].cut_cost or 0) * pieces
+    return dict(weeks)
+
+
+def against_best_fit(first: date, **chosen: int) -> dict[str, Decimal | int]:
+    """The number of plans approved since that day, what they came to, and what best fit would have spent."""
+    plans = Plan.objects.filter(
+        state=Plan.State.APPROVED, run_date__gte=first, best_fit_spent__isnull=False, **chosen
+    )
+    return plans.aggregate(plans=Count("pk"), planned=Sum("spent"), best_fit=Sum("best_fit_spent"))
