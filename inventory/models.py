@@ -247,12 +247,29 @@ class ReelTerms(models.Model):
 REEL_TERMS = tuple(field.name for field in ReelTerms._meta.fields)
 
 
+MAX_MARK = 999_999_999
+
+
+def mark_field(help_text: str) -> models.PositiveIntegerField[int | None, int | None]:
+    return _setting(help_text, most=MAX_MARK)
+
+
+def _tracing(help_text: str) -> models.CharField[str, str]:
+    return models.CharField(
+        max_length=100, blank=True, default="", validators=[one_line], help_text=help_text
+    )
+
+
 class Reel(ReelTerms):
     """Its length changes only through `inventory.ledger`."""
 
     Status = ReelStatus
+    TRACING = ("lot", "maker", "certificate")
+    MARKS = ("outer_mark", "inner_mark")
+    # What is true of the cable itself, and so of any reel that comes off this one.
+    INHERITED = ("tags", "made_on", *TRACING)
     # Plain fields that staff may correct. Services, forms, the admin, the API and exports read this.
-    DETAILS = ("location", *REEL_TERMS)
+    DETAILS = ("location", *REEL_TERMS, *TRACING, *MARKS)
     # A reservation relies on these, so a change to one can release it. So can one to `REEL_TERMS`.
     RESERVATION_FIELDS = frozenset({"cable_type", "plant", "length"})
 
@@ -263,11 +280,26 @@ class Reel(ReelTerms):
     length = models.PositiveIntegerField(validators=[MaxValueValidator(MAX_LENGTH)])
     status = models.CharField(max_length=10, choices=ReelStatus, default=ReelStatus.AVAILABLE)
     received_at = models.DateTimeField(default=clock.now)
+    lot = _tracing("The maker's lot or batch. Each piece cut from the reel is traced by it.")
+    maker = _tracing("Who made the cable.")
+    certificate = _tracing("The reference of its test certificate.")
+    outer_mark = mark_field("The count printed on the cable at its free end.")
+    inner_mark = mark_field("The count at its other end. With both, cut sheets give the marks to cut at.")
+    parent = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        editable=False,
+        related_name="parts",
+        help_text="The reel that it came off, as a split part or a returned piece.",
+    )
 
     class Meta:
         indexes = [
             models.Index(fields=["cable_type", "status"], name="reel_by_type_and_status"),
             models.Index(fields=["status", "number"], name="reel_by_status_and_number"),
+            models.Index(Lower("lot"), name="reel_by_lot"),
         ]
         constraints = [
             unique_in_any_case("number", "reel"),

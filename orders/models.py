@@ -113,10 +113,17 @@ class Customer(models.Model):
 
 
 class Order(models.Model):
-    DETAILS = ("customer", "plant", "ship_together")
+    DETAILS = ("customer", "purchase_order", "plant", "ship_together")
 
     number = models.CharField(max_length=100, validators=[one_line], db_index=True)
     customer = models.CharField(max_length=200, blank=True)
+    purchase_order = models.CharField(
+        max_length=100,
+        blank=True,
+        default="",
+        validators=[one_line],
+        help_text="The customer's own reference, for labels and packing lists.",
+    )
     plant = models.ForeignKey(
         Plant,
         models.PROTECT,

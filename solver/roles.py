@@ -1,4 +1,4 @@
-"""The four roles. Each is a Django group, and includes those before it."""
+"""The desk's four roles, each including those before it, and the cutter's. Each is a Django group."""
 
 from __future__ import annotations
 
@@ -12,11 +12,14 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
 
 View = Callable[..., HttpResponseBase]
 
 # A group beside the roles, for those who may reserve a promise without being approvers.
 RESERVERS = "May reserve"
+# The role beside the four: the cut station of some plants, and nothing else.
+CUTTER, CUTTERS = "cutter", "Cutter"
 RESERVING_NEEDS = f'This needs the approver role, or the group "{RESERVERS}". An administrator can give it.'
 FORCING_NEEDS = "Forcing an order needs the planner role too. An administrator can give it to you."
 
@@ -54,7 +57,11 @@ def may_reserve(user: Any) -> bool:
     return has_role(user, Role.VIEWER) and RESERVERS in user._group_names
 
 
-def requires(role: Role) -> Callable[[View], View]:
+def is_cutter(user: Any) -> bool:
+    return user.is_active and not has_role(user, Role.VIEWER) and CUTTERS in user._group_names
+
+
+def requires(role: Role, or_cutter: bool = False) -> Callable[[View], View]:
     """Guard a view. The test that walks the URL map fails on any route without this."""
 
     def decorate(view: View) -> View:
@@ -62,7 +69,9 @@ def requires(role: Role) -> Callable[[View], View]:
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
                 return redirect_to_login(request.get_full_path())
-            if not has_role(request.user, role):
+            if not (has_role(request.user, role) or (or_cutter and is_cutter(request.user))):
+                if request.path_info == "/" and is_cutter(request.user):
+                    return redirect("station")
                 raise PermissionDenied(role.needed)
             return view(request, *args, **kwargs)
 
@@ -74,7 +83,8 @@ def requires(role: Role) -> Callable[[View], View]:
 
 def create_groups(using: str = "default", **_: Any) -> None:
     """After every migration, so that administrators also get the permissions of new models."""
-    Group.objects.using(using).get_or_create(name=RESERVERS)
+    for name in (RESERVERS, CUTTERS):
+        Group.objects.using(using).get_or_create(name=name)
     for role in Role:
         group, _created = Group.objects.using(using).get_or_create(name=role.group_name)
         if role is Role.ADMINISTRATOR:

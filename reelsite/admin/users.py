@@ -12,12 +12,14 @@ from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
+from inventory.models import Plant
 from reelsite.admin.base import ShowsRefusals
-from solver.roles import Role
+from solver.roles import CUTTER, Role
 from solver.services.common.history import Action, record
 from solver.services.setup.access import role_of, save_user, was_granted_reserving
 
 ROLES = [
+    (CUTTER, "Cutter: only the cut station, at the plants below"),
     (Role.VIEWER.value, "Viewer: reads and exports"),
     (Role.PLANNER.value, "Planner: also runs, edits plans, changes stock and orders, records cuts"),
     (Role.APPROVER.value, "Approver: also approves, rejects and withdraws plans"),
@@ -26,7 +28,12 @@ ROLES = [
 
 
 class WithRole(forms.ModelForm):
-    role = forms.TypedChoiceField(choices=ROLES, coerce=Role, widget=forms.RadioSelect)
+    role = forms.TypedChoiceField(
+        choices=ROLES, coerce=lambda role: role if role == CUTTER else Role(role), widget=forms.RadioSelect
+    )
+    plants = forms.ModelMultipleChoiceField(
+        Plant.objects.all(), label="A cutter's plants", required=False, widget=forms.CheckboxSelectMultiple
+    )
     may_reserve = forms.BooleanField(
         label="May reserve a promise",
         required=False,
@@ -37,6 +44,14 @@ class WithRole(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.initial["role"] = role_of(self.instance) or Role.VIEWER
         self.initial["may_reserve"] = was_granted_reserving(self.instance)
+        self.initial["plants"] = list(Plant.objects.filter(cutters__user=self.instance.pk or 0))
+
+    def clean_plants(self) -> list[Plant]:
+        if self.cleaned_data.get("role") != CUTTER:
+            return []
+        if not self.cleaned_data["plants"]:
+            raise forms.ValidationError("A cutter needs at least one plant.")
+        return list(self.cleaned_data["plants"])
 
 
 class NewUserForm(WithRole, auth_forms.UserCreationForm):
@@ -56,10 +71,10 @@ class UserAdmin(ShowsRefusals, auth_admin.UserAdmin):
     add_form = NewUserForm
     fieldsets = [
         (None, {"fields": ["username", "password", "first_name", "last_name", "email"]}),
-        ("Access", {"fields": ["role", "may_reserve", "is_active", "last_login"]}),
+        ("Access", {"fields": ["role", "plants", "may_reserve", "is_active", "last_login"]}),
     ]
     add_fieldsets = [
-        (None, {"fields": ["username", "email", "password1", "password2", "role", "may_reserve"]})
+        (None, {"fields": ["username", "email", "password1", "password2", "role", "plants", "may_reserve"]})
     ]
     readonly_fields = ["last_login"]
     list_display = ["username", "email", "role_held", "is_active", "last_login"]
@@ -78,7 +93,9 @@ class UserAdmin(ShowsRefusals, auth_admin.UserAdmin):
 
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
         given = form.cleaned_data
-        save_user(obj, given["role"], actor=request.user, may_reserve=given["may_reserve"])
+        save_user(
+            obj, given["role"], actor=request.user, may_reserve=given["may_reserve"], plants=given["plants"]
+        )
 
     def user_change_password(self, request: Any, id: str, form_url: str = "") -> HttpResponse:
         response = super().user_change_password(request, id, form_url)

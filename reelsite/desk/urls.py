@@ -7,6 +7,8 @@ urlpatterns = [
     path("", include("reelsite.desk.decisions.urls")),
     path("promise/", include("reelsite.desk.promises.urls")),
     path("cutting/", include("reelsite.desk.cutting.urls")),
+    path("station/", include("reelsite.desk.station.urls")),
+    path("labels/", include("reelsite.desk.labels.urls")),
     path("stock/", include("reelsite.desk.stock.urls")),
     path("orders/", include("reelsite.desk.orders.urls")),
     path("reconciliation/", include("reelsite.desk.books.urls")),

@@ -10,7 +10,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from inventory.models import REEL_TERMS, Reel, Site
+from inventory.models import Reel, Site
 from orders.models import Order, Subitem
 from reelsite.sheets.cut_list import REEL_HEADERS, Cut
 from reelsite.sheets.reading import Kind
@@ -21,7 +21,11 @@ from solver.models import Event, Plan
 from solver.services.planning import make_list
 
 _CHUNK = 2_000
-_OF_THE_ORDER = {"order_plant": "order__plant__name", "ship_together": "order__ship_together"}
+_OF_THE_ORDER = {
+    "purchase_order": "order__purchase_order",
+    "order_plant": "order__plant__name",
+    "ship_together": "order__ship_together",
+}
 _REEL, _LOSSES = itemgetter("id", "plant", "length"), itemgetter("cut_loss", "scrap", "remnant")
 
 
@@ -32,7 +36,7 @@ def template(kind: Kind) -> Listing:
 
 def reels(chosen: QuerySet[Reel]) -> Listing:
     unit = Site.load().unit
-    details = [name for name in Reel.DETAILS if name not in REEL_TERMS or _in_use(Reel, name)]
+    details = [name for name in Reel.DETAILS if name == "location" or _in_use(Reel, name)]
     rows = chosen.order_by("number").values_list(
         "number", "cable_type__name", "plant__name", "length", "status", *details
     )

@@ -15,13 +15,13 @@ from django.db import IntegrityError, transaction
 
 from reelsite.sign_on.models import Identity
 from reelsite.sign_on.provider import Person
-from solver.roles import Role
+from solver.roles import CUTTER, Role
 from solver.services.common.errors import Refusal
 from solver.services.common.history import Action, record
 from solver.services.setup.access import role_of, save_user
 
 _RESERVE = "reserve"
-GRANTS = [*(role.value for role in Role), _RESERVE]
+GRANTS = [*(role.value for role in Role), CUTTER, _RESERVE]
 # `reelsite serve` makes the first administrator under this name.
 _RESERVED_NAME = "admin"
 
@@ -31,7 +31,7 @@ logger = logging.getLogger(__name__)
 def account_of(person: Person) -> User:
     """Find or make it, and give it the role of today's groups. A refusal does not undo a lost role."""
     grants = {role for role, group in settings.REELSITE_OIDC_ROLES if group in person.groups}
-    role = next((role for role in reversed(Role) if role in grants), None)
+    role = next((role for role in (*reversed(Role), CUTTER) if role in grants), None)
     # Where no group gives this right, the admin does.
     may_reserve = _RESERVE in grants if _RESERVE in dict(settings.REELSITE_OIDC_ROLES) else None
     try:
@@ -48,7 +48,7 @@ def account_of(person: Person) -> User:
 
 
 @transaction.atomic
-def _update(person: Person, role: Role | None, may_reserve: bool | None) -> User | None:
+def _update(person: Person, role: str | None, may_reserve: bool | None) -> User | None:
     user = User.objects.filter(identities__issuer=person.issuer, identities__subject=person.subject).first()
     is_first_login = user is None
     if user is None:

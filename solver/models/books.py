@@ -129,6 +129,8 @@ class Movement(models.Model):
         CORRECTION = "correction"
         RETURN = "return"
         TRANSFER = "transfer"
+        SCRAP = "scrap"
+        SPLIT = "split"
 
     class Origin(models.TextChoices):
         HERE = "here", "Recorded here"

@@ -11,7 +11,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from inventory import clock
-from inventory.models import CableType, LedgerEntry, Plant, Reel, one_of
+from inventory.models import CableType, LedgerEntry, Plant, Reel, mark_field, one_of
 from orders.models import Linkup, Subitem
 from solver.engine.problem import Problem
 from solver.engine.problem_file import read_problem
@@ -127,6 +127,9 @@ class Cutting(models.Model):
     left = models.PositiveIntegerField()
     entries = models.ManyToManyField(LedgerEntry, related_name="cuttings")
     undone_at = models.DateTimeField(null=True, blank=True)
+    reel_changes = models.JSONField(
+        null=True, blank=True, help_text="The reel's marks and seal, before and after, for an undo."
+    )
 
     def __str__(self) -> str:
         return f"Cut {self.pk}"
@@ -159,6 +162,9 @@ class Assignment(models.Model):
     freight = models.DecimalField(max_digits=16, decimal_places=4)
     ship_length = models.PositiveIntegerField(help_text="As planned; once cut, as shipped.")
     cutting = models.ForeignKey(Cutting, models.PROTECT, null=True, blank=True, related_name="assignments")
+    start_mark = mark_field("Once cut: the count at the end that was the reel's free end.")
+    end_mark = mark_field("Once cut: the count at its other end.")
+    shipment = models.ForeignKey("Shipment", models.PROTECT, null=True, blank=True, related_name="pieces")
 
     class Meta:
         indexes = [models.Index(fields=["plant"], condition=Q(state="reserved"), name="reservations")]

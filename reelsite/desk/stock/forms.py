@@ -26,7 +26,7 @@ class ReceiveForm(ActionForm[None]):
     template = "stock/receive.html"
     heading, button = "Receive a reel", "Receive"
     field_order = ["number", "cable_type", "plant", "length", *Reel.DETAILS]
-    folded = REEL_TERMS
+    folded = (*REEL_TERMS, *Reel.TRACING, *Reel.MARKS)
 
     number = forms.CharField(label="Reel number", max_length=100)
     cable_type = forms.ModelChoiceField(CableType.objects.all())
@@ -112,7 +112,7 @@ class ChangeForm(_ReelForm):
     heading, button = "Change reel {}", "Save"
     explanation = "A change of cable type releases the reel's reservations."
     field_order = Reel.DETAILS
-    folded = REEL_TERMS
+    folded = (*REEL_TERMS, *Reel.TRACING, *Reel.MARKS)
 
     cable_type = forms.ModelChoiceField(CableType.objects.all(), empty_label=None, show_hidden_initial=True)
     reason = reason_field(required=False)

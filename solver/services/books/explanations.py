@@ -28,7 +28,8 @@ class Booking(NamedTuple):
     def of(cls, movement: Movement) -> Booking:
         change, ordered, real = movement.change, -movement.ordered_length, -movement.real_length
         if not movement.subitem_id:
-            ordered = real = change
+            real = change + movement.cut_loss
+            ordered = real + movement.scrap * (movement.kind == Movement.Kind.SPLIT)
         ways = change, ordered, real, real - movement.cut_loss
         return cls(*ways, min(ways) - _ROUNDING, max(ways) + _ROUNDING)
 

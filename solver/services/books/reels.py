@@ -16,6 +16,7 @@ from solver.services.books.faults import listed
 from solver.services.books.fields import Merger, comparables, stated
 from solver.services.books.names import key_of
 from solver.services.books.reel_books import ReelBook, ReelBooks
+from solver.services.books.reel_details import worth_merging
 from solver.services.books.reel_lengths import LengthComparison, explained_by_movements
 from solver.services.books.reel_matching import ReelMatch, find_remnants, match_by_number
 from solver.services.books.reel_writing import ReelResult
@@ -194,7 +195,8 @@ class StockComparison:
         given = stated(self.context, match.row, _FIELDS) if found.length and match.length else {}
         if book.lost and said.held_when_lost:
             reel.status = Status.ON_HOLD  # as it is once it is back; the writing restores that first
-        merged = self.merger.merge(reel, given, said.fields)
+        news = worth_merging(book, given, found.posted, found.length == match.length)
+        merged = self.merger.merge(reel, news, said.fields)
         self.merger.settle_clashes(merged, reel, name, asker, **self._safe(book, 0))
         values: dict[str, Any] = {"length": found.length} if found.length != reel.length else {}
         values |= merged.values | ({"number": new_number} if new_number else {})

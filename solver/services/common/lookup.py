@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, QuerySet, Value
 from django.db.models.functions import Lower
+from django.db.models.lookups import Exact
+
+from inventory.models import Reel
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Model)
@@ -27,3 +30,12 @@ def by_name(rows: QuerySet[M], field: str, names: Iterable[str]) -> dict[str, M]
             if (key := getattr(row, field).lower()) in missing:
                 by_key[key] = row
     return by_key
+
+
+def reels_of_lot(lot: str) -> QuerySet[Reel]:
+    """In any letter case, since a reel that is missed is one that is not recalled."""
+    reels, lot = Reel.objects.exclude(lot=""), lot.strip()
+    if lot.isascii():
+        return reels.filter(Exact(Lower("lot"), Lower(Value(lot))))
+    spellings = reels.filter(lot__regex="[^ -~]").values_list("lot", flat=True).distinct()
+    return reels.filter(lot__in=[each for each in spellings if each.lower() == lot.lower()])

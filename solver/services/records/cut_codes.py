@@ -13,17 +13,19 @@ from solver.engine.problem import listed
 from solver.models import Assignment
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.locks import lock_cable_types
-from solver.services.records.cut_sheets import PlannedCut, cut_sheet
+from solver.services.records.cut_sheets import PlannedCut, PlannedPiece, cut_sheet
 from solver.services.records.cutting import record_cuts
 
 
 def code_of(cuts: Iterable[PlannedCut]) -> str:
-    """Changes with any piece or length, and is short enough to compare with the paper by eye."""
-    facts = sorted(
-        (cut.reel.pk, cut.reel.length, cut.left, [(p.assignment.pk, p.ship_length) for p in cut.pieces])
-        for cut in cuts
-    )
+    """Changes with any piece, length or mark, and is short enough to compare with the paper by eye."""
+    facts = sorted((cut.reel.pk, cut.reel.length, cut.left, list(map(_facts, cut.pieces))) for cut in cuts)
     return sha256(repr(facts).encode()).hexdigest()[:6].upper()
+
+
+def _facts(piece: PlannedPiece) -> tuple[int, ...]:
+    marks = (mark for mark in (piece.start_mark, piece.end_mark) if mark is not None)
+    return piece.assignment.pk, piece.ship_length, *marks
 
 
 @transaction.atomic

@@ -15,6 +15,7 @@ from solver.models import Assignment
 from solver.services.common.doubts import subitems_in_doubt
 from solver.services.common.reservations import by_reel, live
 from solver.services.common.settings_in_force import settings_for
+from solver.services.records.marks import Marks
 
 _DIGITS = re.compile("[0-9]+")
 
@@ -25,6 +26,9 @@ class PlannedPiece:
     ship_length: int
     left_after: int
     takes_the_end: bool
+    start_mark: int | None = None
+    end_mark: int | None = None
+    ships_whole: bool = False  # all that is left on the reel, with no cut
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,12 @@ def plan_cut(reel: Reel, reserved: Sequence[Assignment], rules: Rules, only: Col
     load = Load.of(rules, reel.length, pieces)
     emptied = len(pieces) == len(reserved) and bool(load.emptied)
     lengths = ship_lengths(load, pieces) if emptied else [piece.length for piece in pieces]
-    planned, left = [], reel.length
+    planned, left, marks = [], reel.length, Marks.of(reel)
     for piece, length in zip(pieces, lengths, strict=True):
         last = emptied and piece is pieces[-1]
-        left = 0 if last else left - length - piece.cut
-        planned.append(PlannedPiece(piece, length, left, takes_the_end=last))
+        start, end = marks.at(reel.length - left), marks.at(reel.length - left + length)
+        whole, left = last and length == left, 0 if last else left - length - piece.cut
+        planned.append(PlannedPiece(piece, length, left, last, start, end, ships_whole=whole))
     if emptied:
         return PlannedCut(reel, planned, load.cut_loss, load.scrap, 0)
     return PlannedCut(reel, planned, load.cuts, 0, left)
@@ -71,9 +76,9 @@ def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:
 
 
 def _sheet_order(reel: Reel) -> tuple[str, ...]:
-    return reel.plant.name, reel.cable_type.name, _natural_key(reel.location), _natural_key(reel.number)
+    return reel.plant.name, reel.cable_type.name, natural_key(reel.location), natural_key(reel.number)
 
 
-def _natural_key(text: str) -> str:
+def natural_key(text: str) -> str:
     """Sorts Bay 2 before Bay 10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(20), text.lower())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -32,6 +32,7 @@ from solver.services.common.trade_rules import release_barred
 from solver.services.common.validation import require_length, require_reason
 from solver.services.records import movements
 from solver.services.records.cut_sheets import PlannedCut, plan_cut
+from solver.services.records.marks import Marks, Span, length_by, move_marks
 from solver.services.records.stock import NewReel, receive_reels
 
 Kind, State = LedgerEntry.Kind, Assignment.State
@@ -43,6 +44,8 @@ class _Measured:
     cut_loss: int
     scrap: int
     left: int
+    trimmed: Mapping[Assignment, int] = field(default_factory=dict)  # each is part of the scrap
+    spans: Mapping[Assignment, Span] = field(default_factory=dict)
 
 
 @transaction.atomic
@@ -52,11 +55,14 @@ def record_cuts(
     actor: User | None,
     shipped: Mapping[Assignment, int] | None = None,
     left: Mapping[Reel, int] | None = None,
+    spans: Mapping[Assignment, Span] | None = None,
+    trimmed: Mapping[Assignment, int] | None = None,
     reason: str = "",
     as_of: datetime | None = None,
 ) -> Released:
     """Record reserved pieces as cut: as planned, but for the real lengths in `shipped` and `left`.
 
+    `spans` are marks read from the cable, and `trimmed` is what was cut off pieces that came out too long.
     Only an import gives `as_of`: the time of the export that showed the cut.
     """
     ids = {assignment.pk for assignment in assignments}
@@ -72,9 +78,12 @@ def record_cuts(
         for reel in reels:
             own = in_force[reel.cable_type_id]
             planned = plan_cut(reel, loads[reel.pk], own.rules, ids)
-            _post_cut(
-                reel, _measure(planned, shipped or {}, (left or {}).get(reel), own), own, history, as_of
+            read = _spans_on(planned, spans or {})
+            lengths = {it: length_by(span, (shipped or {}).get(it), it.subitem) for it, span in read.items()}
+            cut = _measure(
+                planned, {**(shipped or {}), **lengths}, (left or {}).get(reel), trimmed or {}, own
             )
+            _post_cut(reel, replace(cut, spans=read), own, history, as_of)
         # Only now: a release must not take a linkup's member that this same call records as cut.
         for reel in reels:
             if any(piece.pk not in ids for piece in loads[reel.pk]):
@@ -95,30 +104,64 @@ def _require_reserved(chosen: Iterable[Assignment], expected: int) -> None:
             raise Conflict(f"{piece.subitem} on reel {piece.reel} is {state}. Nothing was recorded.")
 
 
+def _spans_on(planned: PlannedCut, spans: Mapping[Assignment, Span]) -> dict[Assignment, Span]:
+    read = {it.assignment: spans[it.assignment] for it in planned.pieces if it.assignment in spans}
+    if 0 < len(read) < len(planned.pieces):
+        raise Refusal(f"Give the marks of every piece that was cut from reel {planned.reel}, or of none.")
+    Marks.of(planned.reel).require_on_reel(list(read.values()), planned.reel)
+    return read
+
+
 def _measure(
-    planned: PlannedCut, real: Mapping[Assignment, int], left: int | None, in_force: SettingsInForce
+    planned: PlannedCut,
+    real: Mapping[Assignment, int | None],
+    left: int | None,
+    trimmed: Mapping[Assignment, int],
+    in_force: SettingsInForce,
 ) -> _Measured:
-    shipped = {piece.assignment: real.get(piece.assignment, piece.ship_length) for piece in planned.pieces}
+    shipped = {
+        it.assignment: it.ship_length if (length := real.get(it.assignment)) is None else length
+        for it in planned.pieces
+    }
+    trimmed = {piece: trimmed[piece] for piece in shipped if piece in trimmed}
     for piece, length in shipped.items():
         if not piece.length <= length <= piece.length + piece.tolerance:
             raise Refusal(
                 f"Rule 1: {piece.subitem} ships at {piece.length:,} to "
-                f"{in_force.show(piece.length + piece.tolerance)}, not at {in_force.show(length)}."
+                f"{in_force.show(piece.length + piece.tolerance)}, not at {in_force.show(length)}. "
+                "If it was cut so, record a miscut."
             )
-    rest = planned.reel.length - sum(shipped.values()) - planned.cut_loss
+    rest = planned.reel.length - sum(shipped.values()) - sum(trimmed.values()) - planned.cut_loss
     if left is None:
         left = max(0, rest) if planned.left else 0
     require_length(left, f"What is left on reel {planned.reel}", least=0)
     # A tail is scrap only if it is short enough to be one; more than that, and the books were wrong.
     longest_tail = in_force.rules.scrap_limit + sum(piece.tolerance for piece in shipped)
     scrap = rest if not left and 0 < rest <= longest_tail else 0
-    return _Measured(shipped, planned.cut_loss, scrap, left)
+    return _Measured(shipped, planned.cut_loss, scrap + sum(trimmed.values()), left, trimmed)
+
+
+def _mark(reel: Reel, marks: Marks, cut: _Measured, reported: bool) -> dict[str, list[object]]:
+    """Give the pieces their marks, unsaved, and move the reel's. An ERP does not report the order of cuts."""
+    taken = 0
+    for piece, length in cut.shipped.items():
+        expected = (None, None) if reported else (marks.at(taken), marks.at(taken + length))
+        piece.start_mark, piece.end_mark = cut.spans.get(piece, expected)
+        taken += length + cut.trimmed.get(piece, 0) + piece.cut
+    if cut.spans:
+        last = max(cut.spans, key=lambda piece: cut.spans[piece].step * cut.spans[piece].end)
+        beyond = last.cut + cut.trimmed.get(last, 0)
+        return move_marks(reel, marks.after_reading(list(cut.spans.values()), beyond, cut.left))
+    # Marks that an import has already moved must not move again.
+    if reported and not marks.trusted and replace(marks, length=cut.left).trusted:
+        return {}
+    return move_marks(reel, marks.after(taken, cut.left))
 
 
 def _post_cut(
     reel: Reel, cut: _Measured, in_force: SettingsInForce, history: History, as_of: datetime | None
 ) -> None:
-    before = reel.length
+    before, marks = reel.length, Marks.of(reel)
     found = sum(cut.shipped.values()) + cut.cut_loss + cut.scrap + cut.left
     posting = Posting(history.actor, history.reason, as_of)
     posting.add(reel, Kind.ADJUSTED, found - before, note="Found at the cut")
@@ -134,6 +177,7 @@ def _post_cut(
         cut_loss=cut.cut_loss,
         scrap=cut.scrap,
         left=cut.left,
+        reel_changes=_mark(reel, marks, cut, reported=bool(as_of)) or None,
     )
     cutting.entries.add(*posting.save_entries())
     movements.note_cut(cutting, cut.shipped, found - before, in_erp=bool(as_of))
@@ -146,7 +190,7 @@ def _post_cut(
     )
     for piece, length in cut.shipped.items():
         piece.state, piece.ship_length, piece.cutting = State.CUT, length, cutting
-        piece.save(update_fields=["state", "ship_length", "cutting"])
+        piece.save(update_fields=["state", "ship_length", "cutting", "start_mark", "end_mark"])
         summary = f"{piece.subitem} cut from reel {reel} at {in_force.show(length)}."
         _set_status(piece, Subitem.Status.SHIPPED, history, Action.SUBITEM_SHIPPED, summary)
 
@@ -165,40 +209,68 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
         raise Conflict("This cut has already been undone.")
     if returned := [piece for piece in pieces if piece.state == State.RETURNED]:
         raise Refusal(f"{returned[0].subitem} has come back as a reel, so this cut did happen.")
-    before = reel.length
-    uncut = before - sum(cutting.entries.values_list("change", flat=True))
+    if packed := [piece for piece in pieces if piece.shipment_id]:
+        raise Refusal(f"{packed[0].subitem} is in shipment {packed[0].shipment_id}. Unpack that first.")
+    before, part = reel.length, _part_to_rejoin(cutting)
+    uncut = before - sum(cutting.entries.filter(reel=reel).values_list("change", flat=True))
     if length is None and counted_since(cutting):
         raise Conflict(
             f"Reel {reel} has been counted since this cut, so the cut's length may be back on it already. "
             f"Say what is on the reel: it has {before:,} here, and undoing alone would make it {uncut:,}."
         )
     require_length(uncut if length is None else length, f"Reel {reel}, uncut", least=0)
-    _reverse(cutting, reel, Posting(actor, reason))
+    _reverse(cutting, reel, Posting(actor, reason), part)
     movements.note_undo(cutting, before)
     if length is not None and length != uncut:
         counting = Posting(actor, reason)
         counting.add(reel, Kind.ADJUSTED, length - uncut, note="Counted at the undo")
         movements.note_corrections(counting.save_entries())
-    cutting.assignments.update(state=State.RESERVED, cutting=None)
+    cutting.assignments.update(state=State.RESERVED, cutting=None, start_mark=None, end_mark=None)
+    rejoined = list(live().filter(reel=part).select_related("subitem")) if part else []
+    live().filter(pk__in=[piece.pk for piece in rejoined]).update(reel=reel)
     with History(actor, reason) as history:
         summary = f"The cut of reel {reel} was undone."
         history.add(
             Action.CUT_UNDONE, summary, reel=reel, before={"length": before}, after={"length": reel.length}
         )
-        for piece in pieces:
+        if part:
+            history.add(Action.CUT_UNDONE, f"Reel {part} is part of reel {reel} again.", reel=part)
+        for piece in (*pieces, *rejoined):
             _set_status(piece, Subitem.Status.RESERVED, history, Action.CUT_UNDONE, summary)
-        released = release(_lapsed(pieces, reel, cutting), history, "its cut was undone")
+        released = release(_lapsed([*pieces, *rejoined], reel, cutting), history, "its cut was undone")
         released += release_barred(live().filter(reel=reel), history)
         released += release(stranded_futures([reel.pk]), history, "its cut was undone")
         released += release_overflow(reel, history, f"reel {reel} is too short")
         return released
 
 
-def _reverse(cutting: Cutting, reel: Reel, posting: Posting) -> None:
+def _part_to_rejoin(cutting: Cutting) -> Reel | None:
+    """The reel that a miscut or damage made, which must still be as it was made."""
+    if not (made := cutting.entries.exclude(reel=cutting.reel_id).select_related("reel").first()):
+        return None
+    part = made.reel
+    if (part.length, part.plant_id, part.cable_type_id) != (
+        made.change,
+        made.plant_id,
+        cutting.cable_type_id,
+    ):
+        raise Refusal(f"Reel {part} came of this cut, and has been cut or changed since. Undo that first.")
+    if part.status == Reel.Status.ON_HOLD and cutting.reel.status != Reel.Status.ON_HOLD:
+        raise Refusal(f"Reel {part} came of this cut, and is on hold. Take it off hold first.")
+    return part
+
+
+def _reverse(cutting: Cutting, reel: Reel, posting: Posting, part: Reel | None = None) -> None:
     for entry in cutting.entries.order_by("change"):
-        require_length(reel.length - entry.change, f"Reel {reel}, uncut", least=0)
-        posting.add(reel, entry.kind, -entry.change, reverses=entry)
+        own = part if part and entry.reel_id == part.pk else reel
+        require_length(own.length - entry.change, f"Reel {own}, uncut", least=0)
+        posting.add(own, entry.kind, -entry.change, reverses=entry)
     cutting.entries.add(*posting.save_entries())
+    # Marks that have moved on since stay. If they are now wrong, they disagree with the length, which shows.
+    changes = cutting.reel_changes or {}
+    if all(getattr(reel, name) == after for name, (_, after) in changes.items()):
+        vars(reel).update({name: before for name, (before, _) in changes.items()})
+        reel.save(update_fields=list(changes))
     cutting.undone_at = clock.now()
     cutting.save(update_fields=["undone_at"])
 
@@ -282,8 +354,8 @@ def return_piece(
         raise Conflict(f"{subitem} has no shipped piece that could come back.")
     if length > piece.ship_length:
         raise Refusal(f"{subitem} shipped at {piece.ship_length:,}, so {length:,} cannot come back.")
-    # It is still the same cable, of the same make and age.
-    new = NewReel(number, subitem.cable_type, plant, length, tags=piece.reel.tags, made_on=piece.reel.made_on)
+    inherited = {name: getattr(piece.reel, name) for name in Reel.INHERITED}
+    new = NewReel(number, subitem.cable_type, plant, length, parent=piece.reel, **inherited)
     [reel] = receive_reels([new], actor=actor, reason=f"Returned from {subitem}: {reason}")
     movements.note_return(piece, reel, reopen)
     piece.state = State.RETURNED

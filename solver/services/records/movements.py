@@ -41,10 +41,28 @@ def note_cut(cutting: Cutting, shipped: Mapping[Assignment, int], found: int, in
     Movement.objects.bulk_create(movements)
 
 
+def note_split(cutting: Cutting, part: Reel | None) -> None:
+    """Cable that shipped to nobody: one movement for all that left the reel, and one for any new reel."""
+    shared = {"cutting": cutting, "plant_id": cutting.plant_id, "at": cutting.at}
+    moved = part.length if part else 0
+    Movement.objects.create(
+        kind=Kind.SPLIT if part else Kind.SCRAP,
+        reel=cutting.reel,
+        change=-(moved + cutting.cut_loss + cutting.scrap),
+        remnant=cutting.left,
+        cut_loss=cutting.cut_loss,
+        scrap=cutting.scrap,
+        **shared,
+    )
+    if part:
+        Movement.objects.create(kind=Kind.SPLIT, reel=part, change=moved, remnant=moved, **shared)
+
+
 def note_undo(cutting: Cutting, length_before: int) -> None:
     left, reversals = length_before, []
     for movement in cutting.movements.order_by("-pk"):
-        left -= movement.change
+        own = movement.reel_id == cutting.reel_id
+        left -= movement.change * own
         reversals.append(
             Movement(
                 kind=movement.kind,
@@ -53,7 +71,7 @@ def note_undo(cutting: Cutting, length_before: int) -> None:
                 reel_id=movement.reel_id,
                 plant_id=movement.plant_id,
                 subitem_id=movement.subitem_id,
-                remnant=max(0, left),
+                remnant=max(0, left) * own,
                 **{name: -getattr(movement, name) for name in _SIGNED},
             )
         )

@@ -31,7 +31,7 @@ MAX_PIECES = 2_000
 class NewSubitem:
     """Its order and its linkup are made if they are new.
 
-    `customer`, `order_plant` and `ship_together` count only for a new order.
+    `customer`, `purchase_order`, `order_plant` and `ship_together` count only for a new order.
     """
 
     order: str
@@ -49,6 +49,7 @@ class NewSubitem:
     needs: str = ""
     order_plant: Plant | None = None
     ship_together: bool = False
+    purchase_order: str = ""
 
 
 @transaction.atomic
@@ -111,6 +112,7 @@ def _end_if_finished(linkup: Linkup) -> bool:
 def _validate(item: NewSubitem) -> None:
     require_text(item.order, Order, "number")
     require_text(item.customer, Order, "customer")
+    require_text(item.purchase_order, Order, "purchase_order")
     require_text(item.line, Subitem, "line")
     require_text(item.needs, Subitem, "needs")
     require_length(item.length, f"Order {item.order}, line {item.line}")
@@ -129,6 +131,7 @@ def _find_orders(new: Sequence[NewSubitem]) -> dict[str, Order]:
         Order(
             number=item.order,
             customer=item.customer,
+            purchase_order=item.purchase_order,
             plant=item.order_plant,
             ship_together=item.ship_together,
             created_at=now,

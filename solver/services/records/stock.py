@@ -14,7 +14,7 @@ from inventory import clock
 from inventory.bulk import BATCH, save_many
 from inventory.ledger import Posting
 from inventory.lists import join_tags
-from inventory.models import REEL_TERMS, CableType, ExpectedReel, LedgerEntry, Plant, Reel
+from inventory.models import MAX_MARK, REEL_TERMS, CableType, ExpectedReel, LedgerEntry, Plant, Reel
 from solver.engine.problem import listed, show_length
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History, apply_changes
@@ -38,6 +38,12 @@ class NewReel:
     tags: str = ""
     kept_for: str = ""
     made_on: date | None = None
+    lot: str = ""
+    maker: str = ""
+    certificate: str = ""
+    outer_mark: int | None = None
+    inner_mark: int | None = None
+    parent: Reel | None = None
 
 
 @transaction.atomic
@@ -59,7 +65,7 @@ def receive_reels(
                 after={
                     "cable_type": item.cable_type.name,
                     "plant": item.plant.name,
-                    **{name: value for name, value in _details(reel).items() if value or name == "location"},
+                    **{name: value for name, value in _details(reel).items() if _says(name, value)},
                     "length": reel.length,
                     "status": reel.status,
                 },
@@ -70,6 +76,10 @@ def receive_reels(
 
 def _details(reel: Reel | NewReel) -> dict[str, Any]:
     return _tidied({name: getattr(reel, name) for name in Reel.DETAILS})
+
+
+def _says(name: str, value: object) -> bool:
+    return bool(value) or name == "location" or (name in Reel.MARKS and value == 0)
 
 
 def _tidied(details: Mapping[str, Any]) -> dict[str, Any]:
@@ -92,6 +102,8 @@ def _require_details(details: Mapping[str, object]) -> None:
             raise TypeError(f"A reel's {name} cannot be changed this way.")
         if isinstance(value, str):
             require_text(value, Reel, name)
+        if name in Reel.MARKS and isinstance(value, int) and not 0 <= value <= MAX_MARK:
+            raise Refusal(f"A mark must be from 0 to {MAX_MARK:,}, not {value:,}.")
 
 
 def _store(new: Sequence[NewReel]) -> list[Reel]:
@@ -108,6 +120,7 @@ def _store(new: Sequence[NewReel]) -> list[Reel]:
             length=item.length,
             status=Reel.Status.ON_HOLD if item.on_hold else Reel.Status.AVAILABLE,
             received_at=now,
+            parent=item.parent,
             **_details(item),
         )
         for item in new
@@ -292,11 +305,25 @@ def change_reels(
         )
     ]
     with History(actor, reason) as history:
-        _change({reel: changes[reel] for reel in reels}, history, Action.REEL_CHANGED, "changed")
+        _change(_with_parts({reel: changes[reel] for reel in reels}), history, Action.REEL_CHANGED, "changed")
         released = _release_all(relied_on, history, lambda reel: f"reel {reel} was changed")
         for some in chunks(_reserved(reel for reel in reels if changes[reel].keys() & REEL_TERMS)):
             released += release_barred(live().filter(reel__in=some), history)
         return released
+
+
+def _with_parts(changes: Mapping[Reel, Mapping[str, Any]]) -> dict[Reel, Mapping[str, Any]]:
+    """A corrected lot, maker or certificate goes on to the reels that inherited the old one."""
+    every, own = dict(changes), {reel.pk: reel for reel in changes}
+    parents = {reel.pk: reel for reel, values in changes.items() if values.keys() & Reel.TRACING}
+    while parts := [it for some in chunks(parents) for it in Reel.objects.filter(parent__in=some)]:
+        for part in (own.setdefault(it.pk, it) for it in parts):
+            parent = parents[part.parent_id or 0]
+            same = [name for name in Reel.TRACING if getattr(part, name) == getattr(parent, name)]
+            passed_on = {name: value for name, value in every[parent].items() if name in same}
+            every[part] = {**passed_on, **every.get(part, {})}
+        parents = {it.pk: own[it.pk] for it in parts}
+    return every
 
 
 def _change(changes: Mapping[Reel, Mapping[str, object]], history: History, action: str, what: str) -> None:

@@ -125,7 +125,7 @@ def _days_of_cutting(first: date) -> Iterator[Any]:
     cuts = Cutting.objects.filter(day__range=(first, clock.today()), undone_at=None)
     days = cuts.values("day", "cable_type", "plant").order_by()
     yield from days.annotate(
-        reels_handled=Count("pk"),
+        reels_handled=Count("reel", distinct=True),
         over_shipment=Sum("over_shipment"),
         cut_loss=Sum("cut_loss"),
         scrap=Sum("scrap"),

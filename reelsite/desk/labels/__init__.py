@@ -1,0 +1,1 @@
+"""Labels for pieces and reels, as printed pages and as ZPL."""

@@ -1,0 +1,1 @@
+"""The cut station, for a phone or a tablet with a scanner."""

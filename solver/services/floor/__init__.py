@@ -1,0 +1,1 @@
+"""The cutting floor: the station, miscuts and damage, packing and tracing."""

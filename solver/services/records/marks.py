@@ -1,0 +1,132 @@
+"""The running count of feet or metres that is printed along a cable, and that operators cut by."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from inventory.models import MAX_MARK, Reel
+from solver.engine.problem import show_length
+from solver.services.common.errors import Refusal
+
+# Marks are printed a metre or two feet apart.
+SLACK = 2
+
+
+class Span(NamedTuple):
+    """The marks at a piece's two ends, as read from the cable. It starts at the reel's free end."""
+
+    start: int
+    end: int
+
+    @property
+    def length(self) -> int:
+        return abs(self.end - self.start)
+
+    @property
+    def step(self) -> int:
+        return 1 if self.end > self.start else -1
+
+    def __str__(self) -> str:
+        return f"{self.start:,} to {self.end:,}"
+
+
+@dataclass(frozen=True)
+class Marks:
+    outer: int | None
+    inner: int | None
+    length: int
+
+    @classmethod
+    def of(cls, reel: Reel) -> Marks:
+        return cls(reel.outer_mark, reel.inner_mark, reel.length)
+
+    @property
+    def step(self) -> int:
+        """1 if the count rises from the free end, -1 if it falls, and 0 if that is not known."""
+        if self.outer is None or self.inner is None:
+            return 0
+        return (self.inner > self.outer) - (self.inner < self.outer)
+
+    @property
+    def surplus(self) -> int:
+        """How much more cable the marks say there is than the books do."""
+        if self.outer is None or self.inner is None or not self.length:
+            return 0
+        return abs(self.inner - self.outer) - self.length
+
+    @property
+    def trusted(self) -> bool:
+        """Printing is true to about 1%. Marks further out are stale, or count in another unit."""
+        return abs(self.surplus) <= SLACK + self.length // 100
+
+    def warning(self, unit: str) -> str:
+        if abs(self.surplus) <= SLACK:
+            return ""
+        apart, length = (show_length(each, unit) for each in (self.length + self.surplus, self.length))
+        return f"The marks {self.outer:,} and {self.inner:,} are {apart} apart, but the books have {length}."
+
+    def at(self, distance: int) -> int | None:
+        """The mark to expect this far from the free end."""
+        return self._moved(distance) if self.trusted else None
+
+    def after(self, taken: int, left: int) -> Marks:
+        """Once this much has come off the free end."""
+        return Marks(self._moved(taken), self.inner, left) if left else Marks(None, None, 0)
+
+    def after_reading(self, spans: Sequence[Span], beyond: int, left: int) -> Marks:
+        """Once these pieces have come off, and `beyond` has been lost after the last of them."""
+        if not left:
+            return Marks(None, None, 0)
+        step = spans[0].step
+        outer = max((span.end for span in spans), key=lambda end: step * end) + step * beyond
+        inner = self.inner if step == self.step else _printable(outer + step * left)
+        return Marks(_printable(outer), inner, left)
+
+    def require_on_reel(self, spans: Sequence[Span], reel: Reel) -> None:
+        for span in spans:
+            if not span.length or _printable(min(span)) is None or _printable(max(span)) is None:
+                raise Refusal(f"A piece cannot run from mark {span}.")
+            if self.step and self.trusted and not self._holds(span):
+                raise Refusal(
+                    f"Marks {span} are not on reel {reel}, which runs from {self.outer:,} at its free end "
+                    f"to {self.inner:,}. Is it the right reel?"
+                )
+        for first, second in pairwise(sorted(spans, key=min)):
+            if first.step != second.step or min(second) < max(first):
+                raise Refusal(f"Marks {first} and {second} cannot both be from reel {reel}.")
+
+    def _holds(self, span: Span) -> bool:
+        assert self.outer is not None
+        reach = self.length + self.surplus
+        distances = [self.step * (mark - self.outer) for mark in span]
+        return span.step == self.step and all(-SLACK <= each <= reach + SLACK for each in distances)
+
+    def _moved(self, distance: int) -> int | None:
+        if self.outer is None or (distance and not self.step):
+            return None
+        return _printable(self.outer + self.step * distance)
+
+
+def length_by(span: Span | None, length: int | None, subject: object) -> int | None:
+    """A piece's real length, from its marks or as given. If both are given, they must agree."""
+    if span and length is not None and abs(span.length - length) > SLACK:
+        raise Refusal(f"{subject}: marks {span} are {span.length:,} apart, but its length is {length:,}.")
+    return span.length if span and length is None else length
+
+
+def move_marks(reel: Reel, marks: Marks) -> dict[str, list[object]]:
+    """Store them, and give each field that changed with its values before and after."""
+    changes: dict[str, list[object]] = {}
+    for name, mark in (("outer_mark", marks.outer), ("inner_mark", marks.inner)):
+        if getattr(reel, name) != mark:
+            changes[name] = [getattr(reel, name), mark]
+            setattr(reel, name, mark)
+    reel.save(update_fields=list(changes))
+    return changes
+
+
+def _printable(mark: int) -> int | None:
+    return mark if 0 <= mark <= MAX_MARK else None
