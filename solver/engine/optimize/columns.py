@@ -75,6 +75,7 @@ class StockByKind:
         self._access = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in may_carry], int)
         keys = np.column_stack([sub.plant, sub.length, *sub.base, self._access, sub.sealed, sub.age])[usable]
         _, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        kind = kind.ravel()  # NumPy 2.0.0 gives a column.
         self.reel = usable[first]
         self.plant, self.room = sub.plant[self.reel], sub.room()[self.reel]
         self.count = np.minimum(np.bincount(kind, minlength=len(first)), len(sub.pieces))
