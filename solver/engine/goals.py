@@ -1,4 +1,4 @@
-"""Defines each goal once, for the checker and the optimiser alike, and scores a plan on them."""
+"""Defines each goal, and scores a plan on them. `optimize/terms.py` restates them for the compiled search."""
 
 from __future__ import annotations
 
@@ -16,9 +16,7 @@ class Goal:
     """A sum over all reels: of `per_piece` for each due piece at its plant, or of `per_reel`.
 
     `per_reel` is given whole numbers or arrays of them, so it uses `&`, `|` and `*` in place of `if`.
-    `ignores_long_remnants` only saves time. It promises that the ordered length makes no difference
-    to `per_reel` once the load leaves more than `Load.long_spare`. Without `reads_age`, the
-    optimiser takes reels that differ only in age to be alike.
+    Without `reads_age`, the optimiser takes reels that differ only in age to be alike.
     """
 
     name: str
@@ -26,7 +24,6 @@ class Goal:
     label: str
     per_piece: Callable[[Problem, str, Piece], int] | None = None
     per_reel: Callable[[Load], Ints] | None = None
-    ignores_long_remnants: bool = False
     reads_age: bool = False
 
     def on_reel(self, problem: Problem, plant: str, pieces: Sequence[Piece], load: Load) -> int:
@@ -49,27 +46,24 @@ def _charges(load: Load) -> Ints:
     return sum(load.charges.values())
 
 
-def _reel_goal(name: str, sense: int, label: str, value: Callable[[Load], Ints]) -> Goal:
-    """For a goal that ignores long remnants. Any other is a plain `Goal`."""
-    return Goal(name, sense, label, per_reel=value, ignores_long_remnants=True)
-
-
 _IN_DEFAULT_ORDER = (
     Goal("forced", MORE, "Forced subitems filled", per_piece=lambda _, __, piece: int(piece.forced)),
     Goal("service", MORE, "Service", per_piece=lambda _, __, piece: piece.lateness + 1),
     Goal("shutdown", LESS, "Weeks lost to shutdowns", per_piece=Problem.closed_weeks),
     Goal("footage", MORE, "Length filled", per_piece=lambda _, __, piece: piece.length),
     Goal("freight", LESS, "Freight", per_piece=Problem.freight),
-    _reel_goal("one_to_one", MORE, "Whole-reel matches", lambda load: load.is_match & (load.pieces == 1)),
-    _reel_goal("combinations", MORE, "Pieces in combinations", _combined_pieces),
-    _reel_goal("short_reels", LESS, "Short reels in stock", lambda load: load.leaves_short_remnant),
-    _reel_goal("waste", LESS, "Waste", lambda load: load.length - load.remnant - load.ordered),
-    _reel_goal("near_scrap", LESS, "Reels close to scrap", _near_scrap),
-    _reel_goal("reels_opened", LESS, "Reels handled", lambda load: load.pieces > 0),
-    _reel_goal("largest_reels", MORE, "Length of reels used", lambda load: load.length * (load.pieces > 0)),
+    Goal("one_to_one", MORE, "Whole-reel matches", per_reel=lambda load: load.is_match & (load.pieces == 1)),
+    Goal("combinations", MORE, "Pieces in combinations", per_reel=_combined_pieces),
+    Goal("short_reels", LESS, "Short reels in stock", per_reel=lambda load: load.leaves_short_remnant),
+    Goal("waste", LESS, "Waste", per_reel=lambda load: load.length - load.remnant - load.ordered),
+    Goal("near_scrap", LESS, "Reels close to scrap", per_reel=_near_scrap),
+    Goal("reels_opened", LESS, "Reels handled", per_reel=lambda load: load.pieces > 0),
+    Goal(
+        "largest_reels", MORE, "Length of reels used", per_reel=lambda load: load.length * (load.pieces > 0)
+    ),
 )
 _OPTIONAL = (
-    Goal("cost", LESS, "Cost", Problem.freight, _charges, ignores_long_remnants=True),
+    Goal("cost", LESS, "Cost", Problem.freight, _charges),
     Goal("oldest_first", MORE, "Oldest first", per_reel=lambda load: load.age * load.ordered, reads_age=True),
 )
 GOALS = {goal.name: goal for goal in (*_IN_DEFAULT_ORDER, *_OPTIONAL)}

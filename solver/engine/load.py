@@ -99,13 +99,6 @@ class Load:
             "short_reel": costs.short_reel * self.leaves_short_remnant,
         }
 
-    @property
-    def long_spare(self) -> Ints:
-        """With more to spare than this, the reel is no match and its remnant is past every limit."""
-        rules = self.rules
-        limit = max(rules.short_remnant, rules.scrap_limit + rules.near_scrap_band, rules.match_window)
-        return limit + self.tolerance + self.smallest_cut
-
 
 def load_of(rules: Rules, length: int, pieces: Sequence[Piece]) -> Load:
     return Load.of(rules, length, pieces, futures=sum(not piece.due for piece in pieces))

@@ -55,6 +55,18 @@ class Columns:
         return np.abs(self.gain).max(axis=0, initial=0)
 
 
+class Shapes(NamedTuple):
+    """All that a count can ask of a load: its kind, whether emptied, whether a match, one piece or more."""
+
+    kind: Array
+    traits: Array
+
+    @classmethod
+    def of_kinds(cls, kinds: int) -> Shapes:
+        eight = [(emptied, match, pieces) for emptied in (0, 1) for match in (0, 1) for pieces in (1, 2)]
+        return cls(np.arange(kinds).repeat(8), np.tile(eight, (kinds, 1)))
+
+
 class Family(NamedTuple):
     """Kinds of reel at one plant that may carry the same pieces, so that one table can price them all."""
 

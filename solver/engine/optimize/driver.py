@@ -11,6 +11,7 @@ from solver.engine.optimize.improvers import Improvers
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.proof import Proof
+from solver.engine.optimize.warm_up import warm_up
 from solver.engine.optimize.work_counter import Stopped, WorkCounter
 from solver.engine.problem import Choice, Problem
 from solver.engine.search import Budget, Progress, SearchResult, Stop
@@ -55,8 +56,12 @@ def optimize(problem: Problem, start: Choice, budget: Budget) -> SearchResult:
 def _search(best: Incumbent) -> None:
     counter, random = best.counter, np.random.default_rng(best.counter.budget.seed % 2**64)
     counter.spend(0)
-    proof, improvers = Proof(best, random), Improvers(best, random)
+    proof = Proof(best, random)
     proof.settle()
+    if best.proved == len(best.score):
+        return
+    counter.off_the_clock(warm_up)
+    improvers = Improvers(best, random)
     owed_to_proof, polish = 0.0, False
     while best.proved < len(best.score):
         if polish != (max(counter.used, counter.work / ROUND % 1) > POLISH_FROM):

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
+from zlib import crc32
+
 import numpy as np
 
 from solver.engine.optimize.instance import Instance, Score
@@ -26,6 +29,8 @@ class Incumbent:
         # Each tuple changes in one assignment, so that Ctrl-C cannot leave its members at odds.
         self._best = plan, _total(scores), scores
         self.proof: tuple[int, int | None] = 0, None
+        self.suggestions: deque[tuple[Array, Array]] = deque(maxlen=4)
+        self._suggested: set[int] = set()
 
     @property
     def plan(self) -> Array:
@@ -44,6 +49,18 @@ class Incumbent:
         """Of the goals from the top, as far as any is known."""
         proved, bound = self.proof
         return [*self.score[:proved], *([] if bound is None else [bound])]
+
+    def ceiling(self, goal: int) -> int:
+        """The goal's `per_piece` part if every group had its best option."""
+        gain = self.instance.gain[:, :, goal]
+        return int(gain.max(axis=1, where=self.options, initial=np.iinfo(np.int64).min).sum())
+
+    def suggest(self, linkups: Array, plants: Array) -> None:
+        """Note a choice of plants with which a linear programme finds a better plan."""
+        key = crc32(np.append(linkups, [*plants, self.proved]))
+        if key not in self._suggested:
+            self._suggested.add(key)
+            self.suggestions.append((linkups, plants))
 
     def offer(self, pieces: Array, reels: Array) -> None:
         """Move these pieces to these reels, if the plan is then legal and no region is worse."""

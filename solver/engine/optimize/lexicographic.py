@@ -10,9 +10,8 @@ from solver.engine.optimize.goal_search import GoalSearch
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.pricing import MOST_LISTED
 from solver.engine.optimize.relaxation import Relaxation
-from solver.engine.optimize.segments import TooLarge
 from solver.engine.optimize.subproblem import Subproblem
-from solver.engine.optimize.tables import TableFactory, TableSet
+from solver.engine.optimize.tables import Tables
 from solver.engine.optimize.work_counter import Steps
 
 # Past these, one linear programme would use up any budget.
@@ -23,11 +22,10 @@ MOST_COVER_ROWS = 3_000
 class LexicographicSearch:
     """The goals above `goal` are held at their values, and options that would lose on them are dropped."""
 
-    def __init__(self, sub: Subproblem, random: Generator, most_cells: int) -> None:
+    def __init__(self, sub: Subproblem, random: Generator) -> None:
         self.sub, self.random = sub, random
         self.stock = StockByKind(sub)
         self.goal = 0
-        self._tables = TableFactory(self.stock, most_cells)
         self._listing: Columns | None = None
         self._known = self.stock.present()
         self._search: GoalSearch | None = None
@@ -53,10 +51,9 @@ class LexicographicSearch:
             return
         if self._listing is None:
             self._listing = self.stock.every_column(MOST_LISTED)
-        try:
-            tables = self._tables.for_goal(self.goal) if self._listing is None else TableSet()
-        except TooLarge:
+        if self._listing is None and not Tables.can_price(self.stock, self.goal):
             return
+        tables = Tables(self.stock, self.goal) if self._listing is None else None
         relaxation = Relaxation.of(self.stock, self.goal, tables, self._known, self._listing)
         self._search = GoalSearch(relaxation, self.random)
         for _ in self._search.steps():

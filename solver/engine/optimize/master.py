@@ -9,10 +9,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solver.engine.optimize.columns import Columns, StockByKind
+from solver.engine.optimize.columns import Columns, Shapes, StockByKind
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.nodes import LoadCount, Node
-from solver.engine.optimize.segments import Segments
 from solver.engine.optimize.totals import Array
 
 _OPTIONS = {
@@ -57,9 +56,12 @@ class Duals:
     weight: Array
     rewards: dict[LoadCount, float]
 
-    def worth(self, loads: Columns | Segments) -> Array:
+    def worth(self, loads: Columns) -> Array:
         """What each load earns apart from its pieces."""
-        worth = np.einsum("lg,g->l", loads.gain, self.weight)
+        return np.einsum("lg,g->l", loads.gain, self.weight) + self.reward_for(loads)
+
+    def reward_for(self, loads: Columns | Shapes) -> Array:
+        worth = np.zeros(len(loads.kind))
         for count, reward in self.rewards.items():
             if reward:
                 worth += reward * count.of(loads)

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from solver.engine.optimize.columns import Columns, StockByKind
-from solver.engine.optimize.segments import Segments
+from solver.engine.optimize.columns import Columns, Shapes, StockByKind
 from solver.engine.optimize.totals import Array
 
 
@@ -25,10 +24,10 @@ class LoadCount:
     least: int
     sign: int = 1
 
-    def spans(self, loads: Columns | Segments) -> Array:
+    def spans(self, loads: Columns | Shapes) -> Array:
         return (loads.kind >= self.first) & (loads.kind < self.last)
 
-    def of(self, loads: Columns | Segments) -> Array:
+    def of(self, loads: Columns | Shapes) -> Array:
         return self.sign * (self.spans(loads) & (loads.traits[:, self.trait] >= self.least))
 
 
@@ -39,7 +38,7 @@ class TraitDecision:
     count: LoadCount
     holds: bool
 
-    def keeps(self, loads: Columns | Segments) -> Array:
+    def keeps(self, loads: Columns | Shapes) -> Array:
         return ~self.count.spans(loads) | ((self.count.of(loads) != 0) == self.holds)
 
 
@@ -125,12 +124,12 @@ class Node:
             kept &= decision.keeps(columns)
         return kept
 
-    def keeps_segments(self, segments: Segments) -> Array:
-        """Tables know nothing of the other decisions, which can only make their bounds too high."""
-        kept = self.most[segments.kind] > 0
+    def keeps_shapes(self, shapes: Shapes) -> Array:
+        """Tables know nothing of decisions on pieces, which can only make their bounds too high."""
+        kept = self.most[shapes.kind] > 0
         for decision in self.decisions:
             if isinstance(decision, TraitDecision):
-                kept &= decision.keeps(segments)
+                kept &= decision.keeps(shapes)
         return kept
 
     def with_decision(self, decision: Decision) -> Node:

@@ -7,7 +7,6 @@ alone. That sum is worked out here over *all* loads, with an allowance for round
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +15,7 @@ from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.nodes import Node
-from solver.engine.optimize.tables import Knapsack
+from solver.engine.optimize.tables import Loads, Tables
 from solver.engine.optimize.totals import Array
 
 NEW_COLUMNS = 60
@@ -45,7 +44,7 @@ class Certificate:
 class Pricing:
     """Prices from the node's list of columns where it has one, and otherwise from the knapsack tables."""
 
-    def __init__(self, stock: StockByKind, held: dict[int, int], tables: Sequence[Knapsack]) -> None:
+    def __init__(self, stock: StockByKind, held: dict[int, int], tables: Tables | None) -> None:
         self.stock, self.sub, self.tables = stock, stock.sub, tables
         self._held = np.zeros(self.sub.gain.shape[2])
         self._held[list(held)] = list(held.values())
@@ -56,11 +55,12 @@ class Pricing:
             self.sub.options.shape[1]
         )
         self._largest = np.abs(self._gain).max(axis=1, initial=0).sum(axis=0) + np.abs(self._held)
-        self._largest += sum(table.largest for table in tables)
-        self._profits: list[Array] = []
-        self._priced: Duals | None = None
+        self._largest += tables.largest if tables else 0
+        self._profits = np.zeros(0)
+        self._found: Loads | None = None
+        self._priced = Duals(self._profits, self._held, {})
 
-    def certify(self, node: Node, duals: Duals) -> Certificate:
+    def certify(self, node: Node, duals: Duals, rent: Array) -> Certificate:
         worth = np.einsum("opg,g->op", self._gain, duals.weight) - self._paid(duals.price)
         worth[~node.options] = -np.inf
         best_option = worth.max(axis=1)
@@ -70,7 +70,7 @@ class Pricing:
         relief[NOWHERE] = 0
         loss[:, :NOWHERE] = np.where(node.options[:, :NOWHERE], 0, np.inf)
         duals = replace(duals, price=duals.price - relief)
-        best_load = self._price(node, duals)
+        best_load = self._price(node, duals, rent)
         slots = np.where(best_load > 0, node.most, node.fewest)
         bound = (
             best_option.sum()
@@ -90,53 +90,44 @@ class Pricing:
     def best_columns(self, node: Node, rent: Array) -> Columns:
         """The columns with the best reduced costs at the last duals. `rent` is each kind's dual."""
         if node.listing is not None:
-            surplus = self._profits[0] - rent[node.listing.kind]
+            surplus = self._profits - rent[node.listing.kind]
             return node.listing.at(_leaders(surplus, node.listing.kind, NEW_COLUMNS, crowded=True))
-        kinds, loads = [node.taken.kind[:0]], [node.taken.has[:0]]
-        for table, profit in zip(self.tables, self._profits, strict=True):
-            wanted = max(NEW_COLUMNS // len(self.tables), 10)
-            segments = _leaders(profit - rent[table.segments.kind], table.segments.kind, wanted)
-            if len(segments):
-                kind, has = table.best_loads(segments, max(1, wanted // 2 // len(segments)))
-                kinds.append(kind)
-                loads.append(has)
-        columns = self.stock.columns(np.concatenate(kinds), np.concatenate(loads))
+        assert self._found is not None
+        kind, has, apart = self._found
+        columns = self.stock.columns(kind, has)
+        surplus = np.where(apart, 0, self.profit(columns, self._priced) - rent[kind])
+        chosen = np.append(np.flatnonzero(apart), _leaders(surplus, kind, NEW_COLUMNS // 2))
+        distinct = {(kind[index], has[index].tobytes()): index for index in chosen.tolist()}
+        columns = columns.at(list(distinct.values()))
         return columns.at(np.flatnonzero(node.keeps(self.stock, columns)))
 
     def listing(self, node: Node, certificate: Certificate, target: int, most: int) -> Columns | None:
         """Every column that a plan reaching `target` could use; None if the tables give over `most`."""
         least = certificate.least_profit(target)
-        if self._priced is not certificate.duals:
-            self._price(node, certificate.duals)
         if node.listing is not None:
-            return node.listing.at(np.flatnonzero(self._profits[0] >= least[node.listing.kind]))
-        kinds, loads = [node.taken.kind[:0]], [node.taken.has[:0]]
-        for table in self.tables:
-            if (found := table.loads_above(least, most - sum(map(len, kinds)))) is None:
-                return None
-            kinds.append(found[0])
-            loads.append(found[1])
-        columns = self.stock.columns(np.concatenate(kinds), np.concatenate(loads))
+            known = self._priced is certificate.duals
+            profits = self._profits if known else self.profit(node.listing, certificate.duals)
+            return node.listing.at(np.flatnonzero(profits >= least[node.listing.kind]))
+        assert self.tables
+        if (found := self.tables.above(node, certificate.duals, least, most)) is None:
+            return None
+        columns = self.stock.columns(found.kind, found.has)
         return columns.at(np.flatnonzero(node.keeps(self.stock, columns)))
 
     def _paid(self, price: Array) -> Array:
         shape = self.sub.options.shape
         return np.bincount(self._members.ravel(), price.T.ravel(), shape[0] * shape[1]).reshape(shape)
 
-    def _price(self, node: Node, duals: Duals) -> Array:
-        """The best profit of any load on each kind of reel."""
+    def _price(self, node: Node, duals: Duals, rent: Array) -> Array:
+        """The most that any load can earn on each kind of reel."""
         self._priced = duals
-        best = np.full(len(self.stock.reel), -np.inf)
-        if node.listing is not None:
-            self.stock.counter.spend(0.2 + len(node.listing) / 12_000)
-            self._profits = [self.profit(node.listing, duals)]
-            np.maximum.at(best, node.listing.kind, self._profits[0])
+        if node.listing is None:
+            assert self.tables
+            best, self._found = self.tables.best(node, duals, rent)
             return best
-        price = np.where(node.open_pieces(self.stock), duals.price, -np.inf)
-        self._profits = []
-        for table in self.tables:
-            self._profits.append(table.fill(price[table.plant], duals, node.keeps_segments(table.segments)))
-            np.maximum.at(best, table.segments.kind, self._profits[-1])
+        self.stock.counter.spend(0.2 + len(node.listing) / 12_000)
+        best, self._profits = np.full(len(self.stock.reel), -np.inf), self.profit(node.listing, duals)
+        np.maximum.at(best, node.listing.kind, self._profits)
         return best
 
     def _rounding(self, node: Node, duals: Duals, relief: Array) -> float:

@@ -14,8 +14,6 @@ from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.totals import Array
 from solver.engine.optimize.work_counter import Steps
 
-MOST_CELLS = 40_000_000
-
 
 class Proof:
     """Plants that no group can choose between are independent, and so each such region is searched alone."""
@@ -75,8 +73,7 @@ class Proof:
             if subset_search.can_search(sub):
                 self.best.offer(sub.pieces, subset_search.best_reels(sub, self.best.counter))
                 continue
-            cells = MOST_CELLS * len(sub.pieces) // len(self.best.plan)
-            search = LexicographicSearch(sub, self.random, cells)
+            search = LexicographicSearch(sub, self.random)
             search.goal = goal
             self._searches[search] = search.steps()
             searches.append(search)

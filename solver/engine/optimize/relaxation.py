@@ -12,7 +12,7 @@ from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Master, Solution
 from solver.engine.optimize.nodes import Node
 from solver.engine.optimize.pricing import MOST_LISTED, Certificate, Pricing
-from solver.engine.optimize.tables import TableSet
+from solver.engine.optimize.tables import Tables
 from solver.engine.optimize.totals import Array
 from solver.engine.optimize.work_counter import Steps
 
@@ -40,25 +40,26 @@ class Relaxation:
         goal: int,
         root: Node,
         known: Columns,
-        tables: TableSet,
+        tables: Tables | None,
         floor: int | None = None,
     ) -> None:
         self.stock, self.goal, self.root, self._floor = stock, goal, root, floor
-        self._tables, self.exact_loads = tables, tables.exact_loads
+        self._tables, self.exact_loads = tables, tables is None or tables.exact_loads
         self.on_reels = stock.sub.instance.goals[goal].per_reel is not None
         value = stock.value()
         held = {above: value[above] for above in range(goal) if not self._is_constant(above)}
-        self.master = Master(stock, goal, held, root, known, tables.surplus and root.listing is None)
-        self.pricing = Pricing(stock, held, tables.tables)
+        surplus = tables is not None and tables.surplus and root.listing is None
+        self.master = Master(stock, goal, held, root, known, surplus)
+        self.pricing = Pricing(stock, held, tables)
         self.certificate: Certificate | None = None
 
     @classmethod
     def of(
-        cls, stock: StockByKind, goal: int, tables: TableSet, known: Columns, listing: Columns | None
+        cls, stock: StockByKind, goal: int, tables: Tables | None, known: Columns, listing: Columns | None
     ) -> Relaxation:
         sub = stock.sub
         start, options = stock.present().plus(known), sub.options.copy()
-        if not tables.exact_loads and not sub.due.all():
+        if tables and not tables.exact_loads and not sub.due.all():
             # These goals are the same with futures or without, so it is enough to search without.
             options[sub.group[~sub.due]] = np.arange(options.shape[1]) == options.shape[1] - 1
             due = start.has & sub.due
@@ -157,7 +158,7 @@ class Relaxation:
         if best and node.listing is None:
             trials.insert(0, solution.duals.towards(best.duals, SMOOTHING))
         for duals in trials:
-            certificate = self.pricing.certify(node, duals)
+            certificate = self.pricing.certify(node, duals, solution.rent)
             if best is None or certificate.bound < best.bound:
                 best = certificate
             if node is self.root:

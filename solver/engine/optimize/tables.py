@@ -1,259 +1,162 @@
-"""Knapsack tables for the pricing problem: one prices every load of a family of reels, exactly."""
+"""Solves the pricing problem for every kind of reel: prepares the knapsack kernel's arrays, and calls it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.optimize.columns import PIECES, Family, StockByKind
+from solver.engine.optimize.columns import Family, Shapes, StockByKind
+from solver.engine.optimize.kernels import knapsack as kernel
+from solver.engine.optimize.kernels.knapsack import EITHER, NO, YES
+from solver.engine.optimize.kernels.reel_value import TERMS
 from solver.engine.optimize.master import Duals
-from solver.engine.optimize.segments import SegmentFinder, Segments, TooLarge
+from solver.engine.optimize.nodes import BarredColumn, Node
+from solver.engine.optimize.terms import NAMES, goal_terms, rules_record
 from solver.engine.optimize.totals import Array
 
-FEW_KINDS = 10
+# A table's cells stand for more than one unit of length if it would otherwise have more than this.
+MOST_CELLS = 300_000
+# Where only fitting counts there is one table, and a coarse one would misjudge the many loads that just fit.
+MOST_CELLS_FOR_FIT = 3_000_000
+MOST_NODES = 3_000
+_OF_USE = np.isin(NAMES, ("used", "used_length"))
+_OF_MATCH = np.isin(NAMES, ("single_match", "combined_pieces"))
 
 
-class Knapsack:
-    """Layer `i` holds, for each mix and total, the best price of such a set among the first `i` pieces.
+class Loads(NamedTuple):
+    """`apart` marks those that were found to share no piece with each other."""
 
-    A cell is `mix * width + total`. Piece `j` adds `stride[j]` to the mix and `size[j]` to the
-    total, and `rows[j]` mixes can be reached with it and the pieces before it.
+    kind: Array
+    has: Array
+    apart: Array
+
+
+class _Knapsack:
+    """One family's arrays."""
+
+    def __init__(self, stock: StockByKind, family: Family, exact_loads: bool) -> None:
+        sub, reel = stock.sub, stock.reel[family.kinds]
+        self.plant, self.sealed = family.plant, family.sealed
+        totals, room = sub.totals, int(stock.room[family.kinds].max())
+        index = np.flatnonzero(family.may_carry & (sub.due | exact_loads) & (totals.ordered <= room))
+        self.index = index = index[np.lexsort((-totals.ordered[index], totals.cuts[index]))]
+        self.pieces = pieces = np.zeros(len(index), kernel.PIECE)
+        pieces["index"], pieces["length"], pieces["cut"] = index, totals.ordered[index], totals.cuts[index]
+        pieces["tolerance"], pieces["future"] = totals.tolerance[index], ~sub.due[index]
+        self.kind_index, self.kinds = family.kinds, np.zeros(len(reel), kernel.KIND)
+        columns = {"index": family.kinds, "length": sub.length[reel], "age": sub.age[reel]}
+        for name, column in (columns | sub.base.at(reel)._asdict()).items():
+            self.kinds[name] = column
+        grain = 1 + len(index) * room // (MOST_CELLS if exact_loads else MOST_CELLS_FOR_FIT)
+        self.width = room // grain + 1
+        self.most_pieces = int(np.sort(totals.ordered[index]).cumsum().searchsorted(room, "right"))
+        self.job = job = np.zeros(1, kernel.JOB)
+        job["grain"], job["age"] = grain, sub.age[reel[0]]
+        job["least_cut"], job["most_cut"] = sub.instance.cut.min(), sub.instance.cut.max()
+        job["least_tolerance"] = totals.tolerance[index].min(initial=room)
+
+
+class Tables:
+    """Prices loads on the goals down to `goal`. Without `exact_loads`, all that counts is to use a reel.
+
+    With `surplus`, no goal loses when a piece is taken off a reel.
     """
 
-    def __init__(
-        self, stock: StockByKind, plant: int, segments: Segments, pieces: Array, size: Array
-    ) -> None:
-        self.counter, self.plant = stock.counter, plant
-        self.pieces, self.size = pieces, size
-        self.width = int(segments.high.max(initial=0)) + 1
-        self.stride, self.rows = np.zeros_like(pieces), np.ones_like(pieces)
-        self.future_sets = np.zeros((1, len(stock.sub.pieces)), dtype=bool)
-        self.slope = np.zeros(segments.gain.shape[1], dtype=np.int64)
-        # Last cell first, so that `reduceat` has nothing to scan between one segment and the next.
-        self.segments = segments.at(np.argsort(-(segments.mix * self.width + segments.low), kind="stable"))
-        self._first = self.segments.mix * self.width + self.segments.low
-        self._last = self.segments.mix * self.width + self.segments.high
-        self._cells = np.empty(0)
+    def __init__(self, stock: StockByKind, goal: int) -> None:
+        sub, instance = stock.sub, stock.sub.instance
+        self.stock = stock
+        self._terms, self._rules = goal_terms(instance.problem)[: goal + 1], rules_record(instance.problem)
+        self.exact_loads = bool(self._terms[:, ~_OF_USE].any())
+        self.surplus = not self.exact_loads and bool((self._terms <= 0).all())
+        # A table has one price for each piece, and reels of different ages would each need their own.
+        families = stock.families(by_age=bool(self._terms[:, NAMES.index("aged_length")].any()))
+        self._knapsacks = [_Knapsack(stock, family, self.exact_loads) for family in families]
+        self._shapes = Shapes.of_kinds(len(stock.reel))
+        self._depth = max((knapsack.most_pieces for knapsack in self._knapsacks), default=0)
+        self._cells = np.empty(4 * max((len(k.pieces) * k.width for k in self._knapsacks), default=0))
+        self._path = np.zeros(self._depth + 2, kernel.STEP)
+        self._bounds = np.empty((self._depth + 2, len(sub.pieces)))
 
-    @classmethod
-    def by_mix(cls, stock: StockByKind, finder: SegmentFinder) -> Knapsack:
-        pieces = np.concatenate([np.zeros(0, dtype=np.int64), *finder.classes])
-        table = cls(stock, finder.plant, finder.segments(), pieces, stock.sub.totals.ordered[pieces])
-        table.future_sets, table.slope = finder.future_sets, finder.slope
-        table.stride[:], table.rows[:] = finder.strides, finder.rows
-        return table
+        longest = float(sub.length.max(initial=0) + instance.cut.max())
+        sizes = dict.fromkeys(NAMES, self._depth + float(sub.base.pieces.max(initial=0)) + 1)
+        sizes |= {"used_length": longest, "lost": 4 * longest, "over_shipment": 4 * longest}
+        sizes["aged_length"] = longest * sub.age.max(initial=0)
+        # No load's gain, nor any term of it or of its bound, is further from 0.
+        self.largest = np.abs(sub.base_value).max(axis=0, initial=0).astype(float)
+        self.largest[: goal + 1] += np.abs(self._terms) @ list(sizes.values())
 
-    @classmethod
-    def by_room(cls, stock: StockByKind, family: Family, gain: Array) -> list[Knapsack]:
-        """For goals that ask only whether a reel is used, which gains `gain[kind]`. Futures play no part.
+    @staticmethod
+    def can_price(stock: StockByKind, goal: int) -> bool:
+        return goal < len(goal_terms(stock.sub.instance.problem))
 
-        There is a table for each cut that could be a load's smallest.
-        """
-        sub, kinds, tables = stock.sub, family.kinds, []
-        due = np.flatnonzero(family.may_carry & sub.due)
-        due = due[np.argsort(-sub.totals.ordered[due], kind="stable")]
-        none = np.zeros_like(kinds)
-        used = np.outer(none + 1, np.arange(PIECES + 1) == PIECES)
-        for cut in np.unique(sub.totals.cuts[due]):
-            pieces = due[sub.totals.cuts[due] >= cut]
-            size = (sub.totals.ordered + sub.totals.cuts)[pieces]
-            room = stock.room[kinds] + np.minimum(cut, sub.base.smallest_cut[stock.reel[kinds]])
-            high = np.minimum(room, size.sum())
-            if family.sealed:
-                size, high = np.ones_like(size), none + 1
-            segments = Segments(kinds, none, none, none + 1, high, none > 0, gain[kinds], used)
-            tables.append(cls(stock, family.plant, segments, pieces, size))
-        return tables
+    def best(self, node: Node, duals: Duals, rent: Array) -> tuple[Array, Loads]:
+        """A bound on the profit of each kind's loads, and some loads that earn more than `rent`."""
+        floor = np.where(node.fewest > 0, -np.inf, 0)
+        rows = 3 * len(floor) + 50 * len(self._knapsacks)
+        loads = self._search(kernel.BEST, node, duals, floor, rent + 1e-7, rows, MOST_NODES)
+        assert loads is not None
+        best = np.full(len(floor), -np.inf)
+        for knapsack in self._knapsacks:
+            best[knapsack.kind_index] = knapsack.kinds["best"]
+        return best, loads
 
-    @property
-    def cells(self) -> int:
-        return (int(self.rows.sum()) + 1) * self.width
-
-    @property
-    def largest(self) -> Array:
-        """No load's gain, nor any term of it, is further from 0."""
-        return np.abs(self.segments.gain).max(axis=0, initial=0) + np.abs(self.slope) * float(self.width)
-
-    def fill(self, price: Array, duals: Duals, kept: Array) -> Array:
-        """The best profit in each segment. A piece that is barred has a price of minus infinity."""
-        self._fill_layers(price)
-        segments, top = self.segments, len(self._used)
-        level = np.full(max(self._filled[top], self._last.max(initial=0) + 1) + 1, -np.inf)
-        level[: self._filled[top]] = self._cells[self._start[top] :][: self._filled[top]]
-        self._final = [level]
-        if tilt := float((self.slope * duals.weight).sum()):
-            self._final.append(level + tilt * (np.arange(len(level)) % self.width))
-        self._view = segments.sloped & bool(tilt)
-        futures = np.where(self.future_sets, price, 0).sum(axis=1)
-        self._rest = duals.worth(segments) + futures[segments.futures]
-        self._profit = np.full(len(kept), -np.inf)
-        for view, final in enumerate(self._final):
-            chosen = np.flatnonzero(kept & (self._view == view))
-            edges = np.column_stack([self._first[chosen], self._last[chosen] + 1]).ravel()
-            self._profit[chosen] = np.maximum.reduceat(final, edges)[::2] + self._rest[chosen]
-        self.counter.spend(0.1 + top / 200 + self._filled.sum() / 900_000 + len(kept) / 10_000)
-        return self._profit
-
-    def best_loads(self, segments: Array, each: int) -> tuple[Array, Array]:
-        """The kinds and pieces of the best loads, at up to `each` totals in each of these segments."""
-        cells = []
-        for segment in segments.tolist():
-            values = self._values(segment)
-            if each == 1 or len(values) == 1:
-                cells.append(self._first[segment] + values.argmax(axis=0, keepdims=True))
-            else:
-                best = np.argpartition(-values, min(each, len(values)) - 1)[:each]
-                cells.append(self._first[segment] + best[np.isfinite(values[best])])
-        owner = np.repeat(segments, [len(found) for found in cells])
-        has = self.future_sets[self.segments.futures[owner]]
-        cell, load = np.concatenate(cells), np.arange(len(owner))
-        top = np.full(len(cell), len(self._used))
-        while (busy := cell > 0).any():
-            cell, load, top = cell[busy], load[busy], top[busy]
-            history = self._read(np.arange(len(self._start))[:, None], cell)
-            top = (history >= history[top, np.arange(len(cell))]).argmax(axis=0) - 1
-            piece = self._used[top]
-            has[load, self.pieces[piece]] = True
-            cell = cell - self.stride[piece] * self.width - self.size[piece]
-        self.counter.spend(0.15 + len(owner) / 100)
-        return self.segments.kind[owner], has
-
-    def loads_above(self, least: Array, most: int) -> tuple[Array, Array] | None:
+    def above(self, node: Node, duals: Duals, least: Array, most: int) -> Loads | None:
         """Every load whose profit is `least[kind]` or more; None if there are more than `most`."""
-        needed = least[self.segments.kind]
-        owners, cells, slacks = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
-        count = 0
-        for segment in np.flatnonzero((self._profit >= needed) & np.isfinite(self._profit)).tolist():
-            slack = self._values(segment) + (self._rest[segment] - needed[segment])
-            places = np.flatnonzero(slack >= 0)
-            if (count := count + len(places)) > most:
-                return None
-            owners.append(np.full(len(places), segment))
-            cells.append(self._first[segment] + places)
-            slacks.append(slack[places])
-        self.counter.spend(len(owners) / 100)
-        traced = self._trace(np.concatenate(cells), np.concatenate(slacks), most)
-        if traced is None:
-            return None
-        owner = np.concatenate(owners)[traced[0]]
-        return self.segments.kind[owner], traced[1] | self.future_sets[self.segments.futures[owner]]
+        floor = np.nextafter(least, -np.inf)
+        return self._search(kernel.ALL, node, duals, floor, floor, most + 1, 10 * most + MOST_NODES)
 
-    def _values(self, segment: int) -> Array:
-        return self._final[int(self._view[segment])][self._first[segment] : self._last[segment] + 1]
-
-    def _fill_layers(self, price: Array) -> None:
-        width = self.width
-        if not self._cells.size:
-            self._cells = np.empty(self.cells)
-            self._cells[:width] = -np.inf
-            self._cells[0] = 0
-        self._used = np.flatnonzero(np.isfinite(price[self.pieces]) & (self.size < width))
-        self._price = price[self.pieces[self._used]]
-        self._filled = np.append(1, self.rows[self._used]) * width
-        self._start = np.cumsum(self._filled) - self._filled
-        old = self._cells[:width].reshape(1, width)
-        steps = [column[self._used].tolist() for column in (self.size, self.stride, self.rows)]
-        for start, worth, size, stride, rows in zip(
-            self._start[1:].tolist(), self._price, *steps, strict=True
-        ):
-            new = self._cells[start : start + rows * width].reshape(rows, width)
-            new[: len(old)] = old
-            if rows > len(old):
-                new[len(old) :] = -np.inf
-            reached = new[stride : stride + len(old), size:]
-            np.maximum(reached, old[: len(reached), : width - size] + worth, out=reached)
-            old = new
-
-    def _read(self, layer: int | Array, cell: Array) -> Array:
-        inside = (cell >= 0) & (cell < self._filled[layer])
-        return np.where(inside, self._cells[self._start[layer] + cell * inside], -np.inf)
-
-    def _trace(self, cell: Array, slack: Array, most: int) -> tuple[Array, Array] | None:
-        """Every set of pieces that reaches one of these cells within its slack of the cell's best."""
-        needed = self._read(len(self._used), cell) - slack
-        history = []
-        for layer in reversed(range(len(self._used))):
-            piece = self._used[layer]
-            before = cell - self.stride[piece] * self.width - self.size[piece]
-            rest = needed - self._price[layer]
-            without = np.flatnonzero(self._read(layer, cell) >= needed)
-            within = np.flatnonzero(
-                (self._read(layer, before) >= rest) & (cell % self.width >= self.size[piece])
+    def _search(
+        self, purpose: int, node: Node, duals: Duals, floor: Array, rent: Array, rows: int, most_nodes: int
+    ) -> Loads | None:
+        stock, sub = self.stock, self.stock.sub
+        price = np.where(node.open_pieces(stock), duals.price, -np.inf)
+        weights = duals.weight[: len(self._terms)] @ self._terms
+        bonus = np.where(node.keeps_shapes(self._shapes), duals.reward_for(self._shapes), -np.inf)
+        bonus = bonus.reshape(-1, 8) - (sub.base_value[stock.reel] @ duals.weight)[:, None]
+        modes, barred = self._modes(weights, bonus), self._barred(node)
+        # A load that only ties with the best is passed over, and the bound is raised to match.
+        tie = 1e-13 * (np.abs(duals.price).sum() + self.largest @ duals.weight) * (purpose == kernel.BEST)
+        found, count = np.empty((rows, self._depth + 2), dtype=np.int32), 0
+        for knapsack in self._knapsacks:
+            job, pieces, kinds, kind = knapsack.job, knapsack.pieces, knapsack.kinds, knapsack.kind_index
+            job["purpose"], job["found"], job["most_nodes"], job["tie"] = purpose, count, most_nodes, tie
+            job["nodes"] = job["gave_up"] = pieces["taken"] = 0
+            pieces["price"] = price[knapsack.plant, knapsack.index]
+            kinds["floor"], kinds["rent"], kinds["left"] = floor[kind], rent[kind], node.most[kind]
+            own = modes[:0] if knapsack.sealed else modes
+            shape = len(own), len(pieces), knapsack.width
+            tables = self._cells[: shape[0] * shape[1] * shape[2]].reshape(shape)
+            kernel.search_family(
+                *(job[0], self._rules[0], weights.view(TERMS)[0], own, pieces, kinds, bonus, tables),
+                *(np.empty((4, knapsack.width)), self._path, self._bounds, barred, found),
             )
-            self.counter.spend(0.03 + len(cell) / 40_000)
-            if len(without) + len(within) > most:
+            stock.counter.spend(0.03 + tables.size / 1_500_000 + int(job["nodes"][0]) * len(pieces) / 300_000)
+            if job["gave_up"][0]:
                 return None
-            cell = np.concatenate([cell[without], before[within]])
-            needed = np.concatenate([needed[without], rest[within]])
-            history.append((self.pieces[piece], len(without), np.concatenate([without, within])))
-        origin = np.arange(len(cell))
-        has = np.zeros((len(cell), self.future_sets.shape[1]), dtype=bool)
-        for piece, first_within, parent in reversed(history):
-            has[origin >= first_within, piece] = True
-            origin = parent[origin]
-        return origin, has
+            count = int(job["found"][0])
+        found = found[:count]
+        load, place = np.nonzero(np.arange(self._depth) < found[:, 1:2])
+        has = np.zeros((count, len(sub.pieces)), dtype=bool)
+        has[load, found[load, place + 2]] = True
+        apart = found[:, 0] < 0
+        return Loads(np.where(apart, -1 - found[:, 0], found[:, 0]).astype(np.int64), has, apart)
 
-
-@dataclass(frozen=True)
-class TableSet:
-    """With `surplus`, no goal loses when a piece is taken off a reel. A listing needs no tables."""
-
-    tables: Sequence[Knapsack] = ()
-    exact_loads: bool = True
-    surplus: bool = False
-
-
-class TableFactory:
-    """The simplest tables that price a subproblem exactly on the goals down to a given one."""
-
-    def __init__(self, stock: StockByKind, most_cells: int) -> None:
-        self.stock, self.most_cells = stock, most_cells
-        self._by_mix: dict[int, list[Knapsack] | None] = {}
-
-    def for_goal(self, goal: int) -> TableSet:
-        stock, instance = self.stock, self.stock.sub.instance
-        gain: Array | None = np.zeros((len(stock.reel), len(instance.goals)), dtype=np.int64)
-        if goal >= instance.leading_piece_goals:
-            gain = self._gain_of_use(goal)
-        if gain is None:
-            tables = self._mix_tables(goal)
+    def _modes(self, weights: Array, bonus: Array) -> Array:
+        """Every load of two or more pieces is in exactly one."""
+        rules = self.stock.sub.instance.rules
+        if not self.exact_loads:
+            modes = [(EITHER, EITHER)]
+        elif not weights[_OF_MATCH].any() and (bonus[:, [1, 5]] == bonus[:, [3, 7]]).all():
+            modes = [(YES, EITHER), (NO, EITHER)]
         else:
-            tables = [t for family in stock.families() for t in Knapsack.by_room(stock, family, gain)]
-        if sum(table.cells for table in tables) > self.most_cells:
-            raise TooLarge
-        return TableSet(tables, gain is None, gain is not None and bool((gain <= 0).all()))
+            modes = [(YES, YES), (YES, NO), (NO, NO), *[(NO, YES)] * (rules.match_window > rules.scrap_limit)]
+        return np.array(modes, dtype=kernel.MODE)
 
-    def _mix_tables(self, goal: int) -> list[Knapsack]:
-        """One set serves many goals, but stops short of a lower goal that would make it much larger."""
-        stock, goals = self.stock, self.stock.sub.instance.goals
-        costly = (n for n, g in enumerate(goals) if n > goal and g.per_reel and not g.ignores_long_remnants)
-        if (depth := next(costly, len(goals))) not in self._by_mix:
-            self._by_mix[depth] = None
-            most_totals = self.most_cells // max(len(np.unique(stock.plant)), 1)
-            # A table has one slope, and reels of different ages would each need their own.
-            families = stock.families(by_age=any(judged.reads_age for judged in goals[:depth]))
-            finders = [SegmentFinder(stock, family, depth, most_totals) for family in families]
-            cells = sum(sum(finder.rows) * finder.room for finder in finders)
-            # Few kinds are quick to work out, and may turn out to need no mixes.
-            if cells <= self.most_cells or len(stock.reel) <= FEW_KINDS:
-                self._by_mix[depth] = [Knapsack.by_mix(stock, finder) for finder in finders]
-        if (tables := self._by_mix[depth]) is None:
-            raise TooLarge
-        return tables
-
-    def _gain_of_use(self, goal: int) -> Array | None:
-        """What each kind of reel gains by being used, if that is all that these goals ask."""
-        gain = np.zeros((len(self.stock.reel), len(self.stock.sub.instance.goals)), dtype=np.int64)
-        for table in self._mix_tables(goal):
-            kind, gains = table.segments.kind, table.segments.gain[:, : goal + 1]
-            gain[kind, : goal + 1] = gains
-            futures_alone = table.segments.mix == 0
-            if (
-                table.slope[: goal + 1].any()
-                or futures_alone.any()
-                or (gain[kind, : goal + 1] != gains).any()
-            ):
-                return None
-        return gain
+    def _barred(self, node: Node) -> Array:
+        columns = [decision for decision in node.decisions if isinstance(decision, BarredColumn)]
+        rows = np.zeros((len(columns), len(self.stock.sub.pieces) + 2), dtype=np.int32)
+        for row, column in zip(rows, columns, strict=True):
+            pieces = np.flatnonzero(column.has)
+            row[: len(pieces) + 2] = column.kind, len(pieces), *pieces
+        return rows

@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from solver.engine.optimize.branching import Branching
 from solver.engine.optimize.branching_rules import Children
+from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Solution, fractionality
 from solver.engine.optimize.nodes import Node
 from solver.engine.optimize.pricing import MOST_LISTED
@@ -27,6 +28,8 @@ AMBITIONS = (0, 0.5, 0, 0.8)
 SMALL_LOSS = 0.1
 # A plunge ends when it falls behind the best open node by this share of that node's lead.
 PLUNGE = 0.5
+# Smaller subproblems have too little to say about where the linkups should be.
+SUGGEST_FROM = 55
 
 Split = Callable[[Node, Solution], Children | None]
 
@@ -134,6 +137,17 @@ class Tree:
         solved = yield from self._solve(node, aim, enough)
         return split(*solved) if solved else None
 
+    def _suggest(self, solution: Solution) -> None:
+        sub = self.stock.sub
+        if sub.instance.goals[self.relaxation.goal].per_piece and len(sub.pieces) > SUGGEST_FROM:
+            linkups = np.flatnonzero(np.bincount(sub.group, sub.due) > 1)
+            supply = solution.supply[linkups]
+            if len(linkups) and solution.feasible and not fractionality(supply).any():
+                plants = supply.argmax(axis=1)
+                sub.best.suggest(
+                    sub.groups[linkups], np.where(plants == supply.shape[1] - 1, NOWHERE, plants)
+                )
+
     def _solve(self, node: Node, aim: int, enough: float) -> Steps[tuple[Node, Solution] | None]:
         """The node without the options and columns that cannot reach `aim`; None if nothing can."""
         relaxation = self.relaxation
@@ -143,6 +157,7 @@ class Tree:
         self.branching.learn(node, bound)
         if bound < aim:
             return None
+        self._suggest(solution)
         options, listing = node.options, node.listing
         if certificate:
             options = options & certificate.options_for(aim)

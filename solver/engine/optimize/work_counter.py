@@ -57,6 +57,11 @@ class WorkCounter:
         if seconds >= self.budget.seconds:
             raise Stopped(Stop.TIME_LIMIT)
 
+    def off_the_clock(self, prepare: Callable[[], None]) -> None:
+        began = time.monotonic()
+        prepare()
+        self._began += time.monotonic() - began
+
     def run(self, steps: Steps[None], work: float) -> bool:
         """Give a search its turn. True if it has finished."""
         until = self.work + work

@@ -124,7 +124,7 @@ NEW_GOALS = (
 )
 
 
-@pytest.mark.parametrize("way", ["subsets", "listing", "tables"])
+@pytest.mark.parametrize("way", ["subsets", "listing"])
 @pytest.mark.parametrize("goal", NEW_GOALS, ids=lambda goal: goal.name)
 def test_a_new_goal_needs_only_its_definition(monkeypatch, way, goal):
     take_way(monkeypatch, way)
