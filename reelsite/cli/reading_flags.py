@@ -82,7 +82,7 @@ def one_file(command: Command) -> Command:
         metavar = flag.metavar or None
         run = click.option(flag.name, key, type=kind, metavar=metavar, multiple=flag.repeats, help=flag.help)(
             run
-        )  # type: ignore[assignment]
+        )
     return run
 
 
@@ -124,7 +124,7 @@ def several_files(command: Command) -> Command:
             click.option(flag.name, key, type=kind, metavar=metavar, multiple=True, help=flag.help)
         )
     for option in reversed(options):
-        run = option(run)  # type: ignore[assignment]
+        run = option(run)
     return run
 
 

@@ -14,7 +14,9 @@ from reelsite.sheets.reading.statuses import NOT_CABLE, STATUSES, read_statuses
 from reelsite.sheets.reading.vocabulary import COUNT_UNITS, VALUES, YES_NO, entries
 from solver.services.books.faults import Answer, in_rows, quoted
 from solver.services.books.names import fold, one_spelling
+from solver.services.books.rows import Kind
 
+_GOODS_UNITS = frozenset(entries(VALUES["goods_units"]))
 _NEVER_CABLE = frozenset(entries(VALUES["not_cable"]))
 
 
@@ -61,7 +63,9 @@ def copied_fields(columns: ColumnReader) -> dict[str, list[Any]]:
 def cable_rows(columns: ColumnReader, cable_types: Collection[str]) -> list[str | None]:
     """Leaves out the rows that are not cable, and gives the others' statuses."""
     table = columns.table
-    statuses = read_statuses(columns) if table.kind in STATUSES else [None] * len(columns.body)
+    statuses: list[str | None] = [None] * len(columns.body)
+    if table.kind in STATUSES:
+        statuses = read_statuses(columns)
     items, units, lengths = (columns.cells(key) for key in ("cable_type", "unit", main_key(table)))
     said_of_unit, said_of_item = (table.options.meanings(table.header(key)) for key in ("unit", "cable_type"))
     # Beside a column of pieces, "each" is their unit, and says nothing against a length.
@@ -71,7 +75,8 @@ def cable_rows(columns: ColumnReader, cable_types: Collection[str]) -> list[str 
     other = {item for item in set(items) if word(item) in _NEVER_CABLE and fold(item) not in known}
     other |= {item for item in set(items) if said_of_item.get(word(item)) == NOT_CABLE}
     other_units = {unit for unit in set(units) if said_of_unit.get(word(unit)) == NOT_CABLE}
-    counts = {unit for unit in set(units) if word(unit) in COUNT_UNITS and word(unit) not in said_of_unit}
+    not_lengths = COUNT_UNITS | _GOODS_UNITS if table.kind is Kind.ORDERS else COUNT_UNITS
+    counts = {unit for unit in set(units) if word(unit) in not_lengths and word(unit) not in said_of_unit}
     sure = [
         status == NOT_CABLE or item in other or unit in other_units
         for status, item, unit in zip(statuses, items, units, strict=True)
@@ -83,6 +88,9 @@ def cable_rows(columns: ColumnReader, cable_types: Collection[str]) -> list[str 
     wanted = [not (one or two) for one, two in zip(sure, by_unit, strict=True)]
     if all(wanted):
         return statuses
+    if not any(wanted) and any(by_unit):
+        message = f"No row is in a unit of length: the first is in {quoted(units[by_unit.index(True)])}."
+        columns.refuse(0, "unit", message)
     known |= {fold(item) for item, keep in zip(items, wanted, strict=True) if keep}
     for row, item, unit, doubted in zip(columns.row_numbers, items, units, by_unit, strict=True):
         if doubted and fold(item) in known:

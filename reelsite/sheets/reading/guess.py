@@ -79,6 +79,9 @@ class Guess:
     def __getitem__(self, key: str) -> Profile:
         return self.profiles[self.taken[key][0]]
 
+    def get(self, key: str) -> Profile | None:
+        return self.profiles[self.taken[key][0]] if key in self.taken else None
+
     def __contains__(self, key: str) -> bool:
         return key in self.taken
 

@@ -123,7 +123,8 @@ def _under_groups(upper: list[str], lower: list[str], kind: Kind) -> list[str]:
 
     counts = Counter(map(fold, lower))
     names = []
-    for (top, bottom), own in zip_longest(_spread(upper, lower), upper, fillvalue=""):
+    for index, (top, bottom) in enumerate(_spread(upper, lower)):
+        own = upper[index] if index < len(upper) else ""
         joined, group, single = _joined(top, bottom), heading(top), heading(bottom)
         of_length = "length" in single.joined or bool(single.unit)
         if not bottom or counts[fold(bottom)] > 1 or (group.is_about("harmless") and not of_length and own):

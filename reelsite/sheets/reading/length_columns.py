@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from reelsite.sheets.reading.comparing import equal, multiples, pairs, plus, times, within
+from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT
+from reelsite.sheets.reading.comparing import equal, mostly, multiples, pairs, plus, times, within
 from reelsite.sheets.reading.guess import Guess, answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
 from solver.services.books.faults import listed, quoted
 from solver.services.books.rows import Kind
 
 _SUREST = 0
+_PROGRESS = ("open_length", "shipped_length")
 
 
 def match_reels(guess: Guess) -> None:
@@ -55,12 +57,18 @@ def _candidates(guess: Guess, key: str) -> list[tuple[int, Profile]]:
 
     def fits(column: Profile) -> bool:
         if key.endswith("pieces"):
-            return not column.heading.unit and (column.is_numeric or key == "pieces")
+            if column.unit or (column.heading.joined in ("lengths", "cuts") and _holds_lengths(column)):
+                return False
+            return column.is_numeric or key == "pieces"
         if key == "length":
             return column.says_length or not column.sample or column.is_numeric
         return column.is_numeric or (column.says_length and bool(column.sample)) or not guess.rows
 
     return [(rank, column) for rank, column in guess.named(key) if fits(column)]
+
+
+def _holds_lengths(column: Profile) -> bool:
+    return column.is_numeric and mostly(n > LARGEST_LIKELY_COUNT for n in column.values)
 
 
 def _take_best(guess: Guess, key: str, avoid_counts: bool = False, only_if_sure: bool = False) -> None:
@@ -104,10 +112,9 @@ def _check_not_a_count(guess: Guess, column: Profile) -> None:
     [key] = [key for key, index in guess.columns.items() if index == column.index]
     if key in guess.options.columns or column.says_length or "unit" in guess or not column.sample:
         return
-    plain = (
-        column.heading.joined in ("qty", "stockqty") if guess.kind is Kind.REELS else key != "total_length"
-    )
-    if plain or column.is_counts:
+    # A row of stock is one reel, and a quantity that is delivered by the hundred is no count of cuts.
+    is_clear = guess.kind is Kind.REELS or column.heading.joined != "qty" or guess.taken.keys() & _PROGRESS
+    if column.is_counts or not is_clear:
         del guess.taken[key]
         guess.ask(
             f"{quoted(column.header)} may be a length or a count of pieces. If it is a count, the file needs "

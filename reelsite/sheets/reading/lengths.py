@@ -56,7 +56,7 @@ def stated_unit(table: Table) -> str:
     }
     said = table.options.meanings(table.header("unit") or table.header(key))
     words = suffixes | set(map(word, set(columns.cells("unit"))))
-    units = {said.get(text) or UNIT_WORDS.get(text) for text in words} & METRES.keys()
+    units = {said.get(text) or UNIT_WORDS.get(text, "") for text in words} & METRES.keys()
     units = units or {_unit_of_table(table)[0]} & METRES.keys()
     return "" if not units else "m" if units <= {"m", "km"} else "ft"
 

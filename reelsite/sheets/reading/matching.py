@@ -14,7 +14,7 @@ from reelsite.sheets.reading.non_data_rows import set_apart
 from reelsite.sheets.reading.options import ANY
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.repeated_cells import fill_down
-from reelsite.sheets.reading.statuses import LINE_TYPES, STATUSES
+from reelsite.sheets.reading.statuses import LINE_TYPES, STATUSES, stop_words
 from reelsite.sheets.reading.unread import judge_unread
 from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS, YES_NO
 from solver.services.books.faults import Answer, listed, quoted
@@ -23,7 +23,11 @@ from solver.services.books.rows import Kind
 
 _QUANTITIES = {*LENGTHS, "pieces", "open_pieces", "shipped_pieces"}
 # Several columns may hold one of these: names are joined, lengths added, and every status counts.
-_MAY_BE_SEVERAL = {"cable_type", "reel", "status", "hold", "blocked_length", "shipped_length", "used_length"}
+_MAY_BE_SEVERAL = {"cable_type", "reel", "line", "status", "hold"} | {
+    "blocked_length",
+    "shipped_length",
+    "used_length",
+}
 # No plan turns on these, so the first of two columns will do.
 _ONLY_SHOWN = {"customer", "location", "reason", "cable_description"}
 # Totals and footers are told from data by these.
@@ -100,8 +104,13 @@ def _find(guess: Guess, key: str) -> None:
         return
     ranked = [(rank, column) for rank, column in guess.named(key) if _could_hold(guess, key, column)]
     if key in ("status", "hold"):
-        if ranked:
-            guess.take(key, *(column for _, column in ranked))
+        columns = [column for _, column in ranked]
+        worded = [it for it in columns if not it.is_numeric]
+        # A status's code beside its word says no more.
+        codes = [it for it in columns if it.is_numeric and any(map(it.corresponds_to, worded))]
+        guess.explain(codes)
+        if columns:
+            guess.take(key, *(it for it in columns if it not in codes))
         return
     if key not in _ONLY_SHOWN and not guess.fields[key].read:
         # A code is surer than the name beside it. A bare "Type" may be either.
@@ -117,8 +126,27 @@ def _find(guess: Guess, key: str) -> None:
     if key in _ONLY_SHOWN or guess.fields[key].read or all(first.same_as(other) for other in best[1:]):
         guess.take(key, first)
         guess.explain(best[1:])
+    elif key != "reel" and (code := _code_among(best)):
+        guess.take(key, code)
+        guess.explain(best)
+        if key == "cable_type" and guess.is_open("cable_description"):
+            for name in [it for it in best if it is not code and not it.is_numeric][:1]:
+                guess.take("cable_description", name)
     else:
         guess.ask_which(key, best)
+
+
+def _code_among(columns: list[Profile]) -> Profile | None:
+    """Of columns that name the same things, the code that people know: not a database's key, or a name."""
+    if not all(map(columns[0].corresponds_to, columns[1:])):
+        return None
+    known = [
+        it
+        for it in columns
+        if not (it.is_numeric and (re.search(r"(?i)(?:\b|_)id$", it.header) or max(map(len, it.sample)) < 4))
+    ]
+    codes = [it for it in known if not any(" " in cell for cell in it.sample)] or known
+    return codes[0] if len(codes) == 1 else None
 
 
 def _could_hold(guess: Guess, key: str, column: Profile) -> bool:
@@ -139,6 +167,8 @@ def _could_hold(guess: Guess, key: str, column: Profile) -> bool:
         return column.is_dates or not column.sample or column.may_be_day_numbers
     if guess.fields[key].read == "flag":
         return column.is_flag or not column.sample
+    if guess.fields[key].read and guess.kind in STATUSES:  # "Test report" may say "failed"
+        return not column.words & stop_words(guess.kind).keys()
     if key == "linkup" and heading.joined == "shiptogether":
         return bool(column.sample) and not column.is_flag
     return True

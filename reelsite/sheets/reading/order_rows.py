@@ -11,7 +11,7 @@ from typing import NamedTuple
 from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.cells import identifier, is_nothing, whole_number
 from reelsite.sheets.reading.column import ColumnReader, blank_cell
-from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, names, refuse_repeats
+from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, joined, names, refuse_repeats
 from reelsite.sheets.reading.dates import read_dates
 from reelsite.sheets.reading.lengths import Exact, Length, LengthReader
 from reelsite.sheets.reading.options import BLANK
@@ -71,7 +71,7 @@ def read_subitems(
     rows = columns.rows(
         SubitemRow,
         order=names(columns, "order"),
-        line=columns.read("line", _line, ""),
+        line=joined(columns, "line", _line) if "line" in guess else [""] * len(counts),
         piece=columns.read("piece_number", lambda cell: whole_number(cell, 1, limits.MAX_PIECES), 0),
         cable_type=names(columns, "cable_type"),
         length=lengths,
@@ -134,7 +134,7 @@ def _demands(
                 "shipped" if demand.each or reader.key == "open_length" or demand.shipped else "cancelled"
             )
             done.append(row)
-        unit = next((length.unit for length in cells[:3] if length), reader.target)  # type: ignore[union-attr]
+        unit = next((length.unit for length in cells[:3] if length), reader.target)
         lengths.append(reader.whole(row, demand.each, unit))
         counts.append(0 if finished else demand.pieces)
         shipped.append(None if demand.shipped is None else round(demand.shipped))
@@ -179,7 +179,7 @@ def _demand(reader: LengthReader, cells: _Quantities) -> _Demand:
     if pieces == 1 and left <= each + 1:
         return _Demand(left or each, int(left > 0), shipped)
     count = round(Fraction(left) / each)
-    if abs(left - count * each) > _SLACK * each * max(pieces - count, 0) + 1 or count > limits.MAX_PIECES:
+    if _apart(left, count * each) > _SLACK * each * max(pieces - count, 0) + 1 or count > limits.MAX_PIECES:
         unit = (cells.open_length or cells.shipped_length or Length(0, reader.target)).unit
         raise BadCell(
             f"{reader.shown(left, unit)} is left, which is not a whole number of pieces of "
@@ -221,7 +221,11 @@ def _ordered(reader: LengthReader, cells: _Quantities) -> tuple[Exact, int]:
     if total is None or not stated.exact:
         return stated.exact, 1 if pieces is None else pieces
     count = round(Fraction(total) / stated.exact)
-    if abs(total - count * stated.exact) > count or pieces not in (None, count) or count > limits.MAX_PIECES:
+    if (
+        _apart(total, count * stated.exact) > count
+        or pieces not in (None, count)
+        or count > limits.MAX_PIECES
+    ):
         header = reader.table.header("total_length")
         raise BadCell(
             f"{quoted(header)} is not {pieces or 'a whole number of'} pieces of this length.",
@@ -240,6 +244,10 @@ def _share(reader: LengthReader, total: Exact, pieces: int, unit: str) -> Exact:
             f"{reader.shown(total, unit)} is not {pieces:,} equal pieces. Give each piece's length."
         )
     return each
+
+
+def _apart(one: Exact, other: Exact) -> Exact:
+    return max(one - other, other - one)
 
 
 def _all_of(length: Length | None) -> Exact | None:

@@ -25,6 +25,7 @@ _DATE = re.compile(
 )
 _EXCEL_DAYS = range(43_000, 55_000)  # 2017 to 2050
 _MEASURED = re.compile(r".*[$€£%].*|[\d.,' ]+ ?(?:kgs?|lbs?|t|mm|cm|in|eur|usd|gbp|chf|db|ohms?)\.?")
+_LINK = re.compile(r"^https?:|\w@\w+\.|\.(?:jpe?g|png|pdf|docx?|xlsx?)$")
 _NUMBER_SUFFIXES = {"", "x", *UNIT_WORDS, *COUNT_UNITS, *PACKAGE_UNITS}
 
 
@@ -73,6 +74,15 @@ class Profile:
         return self._mostly([bool(_MEASURED.fullmatch(text)) for text in self.words])
 
     @cached_property
+    def is_remarks(self) -> bool:
+        """Free text: by its header, or as sentences that never recur, or as files and addresses."""
+        if self.heading.is_about("remarks"):
+            return True
+        all_differ = len(self.sample) == min(_SAMPLE, len(self._rows) - self.blanks) > 1
+        sentences = all_differ and self._mostly([cell.count(" ") >= 2 for cell in self.sample])
+        return (sentences and not self.heading.is_about("alarming")) or all(map(_LINK.search, self.words))
+
+    @cached_property
     def is_flag(self) -> bool:
         return bool(self.words) and self.words <= YES_NO.keys()
 
@@ -118,6 +128,11 @@ class Profile:
     @property
     def has_fractions(self) -> bool:
         return not all(n.is_integer() for n in self.values)
+
+    def corresponds_to(self, other: Profile) -> bool:
+        """Whether each value of either column goes with just one of the other."""
+        pairs = set(zip(self.cells, other.cells, strict=True))
+        return bool(self.sample) and len(pairs) == len(set(self.cells)) == len(set(other.cells))
 
     def same_as(self, other: Profile) -> bool:
         if self.is_numeric and other.is_numeric and self.unit == other.unit:

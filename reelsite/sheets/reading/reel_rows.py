@@ -10,12 +10,11 @@ from reelsite.sheets.reading.column import ColumnReader, blank_cell
 from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, joined, names, refuse_repeats
 from reelsite.sheets.reading.lengths import Exact, Length, LengthReader
 from reelsite.sheets.reading.sheet import Rounding
-from reelsite.sheets.reading.vocabulary import VALUES, entries
+from reelsite.sheets.reading.vocabulary import NOT_STOCK
 from solver.services.books.faults import Answer, BadCell, in_rows, quoted
 from solver.services.books.names import fold, one_spelling
 from solver.services.books.rows import ReelRow
 
-_NOT_STOCK = frozenset(entries(VALUES["not_stock"]))
 _PLACE_MEANINGS = {
     "empty": "Reels there are not in stock",
     "on_hold": "Reels there are on hold",
@@ -73,7 +72,7 @@ def _places(columns: ColumnReader, statuses: list[str | None]) -> tuple[list[str
             if said.get(word(cell)) in _PLACE_MEANINGS:
                 return said[word(cell)]
             if any(
-                part.strip() in _NOT_STOCK for part in re.split("[/:]| - ", word(cell.replace(" - ", "/")))
+                part.strip() in NOT_STOCK for part in re.split("[/:]| - ", word(cell.replace(" - ", "/")))
             ):
                 answers = [
                     Answer(label, (("means", f"{header}:{cell}={it}"),))
@@ -164,7 +163,8 @@ def _stated_lengths(reader: LengthReader, marks: list[list[Length | None]]) -> l
             )
         pairs = zip(reader.read(reader.key), reader.read("used_length"), strict=True)
         return [
-            new._replace(exact=new.exact - abs(used.exact)) if new and used else new for new, used in pairs
+            new._replace(exact=new.exact - max(used.exact, -used.exact)) if new and used else new
+            for new, used in pairs
         ]
     columns.notes.append(
         f"Lengths are what lies between {quoted(header('inner_mark'))} and {quoted(header('outer_mark'))}."
@@ -173,7 +173,9 @@ def _stated_lengths(reader: LengthReader, marks: list[list[Length | None]]) -> l
         if is_nothing(cell):
             columns.refuse(row, "inner_mark", blank_cell(cell, "two marks"))
     return [
-        outer._replace(exact=abs(outer.exact - inner.exact)) if outer and inner else None
+        outer._replace(exact=max(outer.exact - inner.exact, inner.exact - outer.exact))
+        if outer and inner
+        else None
         for outer, inner in zip(*marks, strict=True)
     ]
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from reelsite.sheets.reading.cells import is_nothing, keyword, word
 from reelsite.sheets.reading.guess import StatusColumn
+from reelsite.sheets.reading.headers import heading
 from reelsite.sheets.reading.vocabulary import VALUES, YES_NO, meanings
 from solver.services.books.faults import Answer, BadCell, in_rows, listed, quoted
 from solver.services.books.rows import Kind
@@ -36,6 +37,7 @@ MEANINGS = {
     },
 }
 _FORCED = YES_NO | {text: meaning == "yes" for text, meaning in meanings(VALUES["forced"]).items()}
+_PROCESSING = re.compile(r"overall\w*status|totalstatus|deliverystatus|lfsta|gbsta")
 _ZERO = re.compile(r"0[.,0/ ]*")
 
 
@@ -97,6 +99,8 @@ def _meaning(kind: Kind, header: str, source: StatusColumn, said: dict[str, str]
     text = word(cell)
     usual = next(iter(MEANINGS[kind]))
     known = LINE_TYPES if source.line_types else STATUSES[kind]
+    if kind is Kind.ORDERS and _PROCESSING.fullmatch(heading(header).joined):
+        known = known | meanings(VALUES["processing_codes"])
     ticked = False if _ZERO.fullmatch(text) or is_nothing(cell) else YES_NO.get(text)
     if text in said and (text not in ("yes", "no") or not (source.yes or source.no)):
         meaning = said[text]

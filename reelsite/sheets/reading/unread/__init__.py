@@ -1,14 +1,14 @@
 """Judges each column that no field reads, and asks about any that could change what is cut.
 
-A header can only clear a column, by being on a list of vocabulary/topics.toml. It is the cells that raise
-a question, so a header in words that nobody foresaw is asked about, and never passed over.
+A header can only clear a column, by being on a list of vocabulary/topics.toml, and only while the cells
+agree. It is the cells that raise a question, so a header in words that nobody foresaw is not passed over.
 """
 
 from __future__ import annotations
 
 from reelsite.sheets.reading.guess import Guess
 from reelsite.sheets.reading.profiles import Profile
-from reelsite.sheets.reading.unread import cable_names, dates, lengths, numbers, states
+from reelsite.sheets.reading.unread import cable_names, dates, disguised, lengths, numbers, states
 from reelsite.sheets.reading.unread.context import Context
 
 
@@ -23,16 +23,18 @@ def judge_unread(guess: Guess) -> None:
 
 def _judge(context: Context, column: Profile) -> None:
     heading, is_label = column.heading, context.is_label(column)
-    if heading.is_about("harmless") or column.is_measured or _repeats_another(context.guess, column):
+    if _repeats_another(context.guess, column) or disguised.judge(context, column):
         return
-    if column.is_dates or column.may_be_day_numbers:
+    if heading.is_about("harmless") or column.is_measured:
+        states.judge_stop_words(context, column)
+    elif column.is_dates or column.may_be_day_numbers:
         dates.judge(context, column)
     elif column.is_units and not is_label:
         lengths.judge_units(context, column)
     elif column.is_numeric and not column.is_flag:
         if not is_label or (heading.has("amount") and column.is_counts):
             numbers.judge(context, column)
-    elif not states.judge_stop_words(context, column) and not is_label and not heading.is_about("remarks"):
+    elif not (states.judge_stop_words(context, column) or is_label or column.is_remarks):
         states.judge(context, column)
 
 

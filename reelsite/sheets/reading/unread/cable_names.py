@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from reelsite.sheets.reading import comparing
+from reelsite.sheets.reading.cells import word
 from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.unread.context import Context
@@ -15,6 +16,7 @@ _TRAIT = re.compile(
     r".*\d ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm|kv|v|pr|pairs?|cores?|fo)\b.*|\d+[cf]|\d/0"
     r"|\d\d? ?[xg] ?\d{1,3}(?:[.,]\d+)?|" + "|".join(entries(VALUES["colours"]))
 )
+_SIZE = re.compile(r"(\d+(?:[.,/]\d+)?) ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm)\b")
 # "CU-16" and "NYY 3x2.5" say what size they are. "Power" and "N2XY" may each come in many.
 _SIZED = re.compile(r"(?<![a-z\d])\d|\d$|\d ?[xg] ?\d|\d\d")
 
@@ -34,6 +36,10 @@ def judge(context: Context) -> None:
         is_code = not column.heading.has("name", "description")
         if any(context.types[at] in vague or (is_family and is_code) for at in context.varying(column)):
             found.append(column)
+    described = [guess["cable_description"]] if "cable_description" in guess else []
+    for column in [*guess.unread, *(it for it in described if it in names)]:
+        if column not in found and _gives_two_sizes(context, column):
+            found.append(column)
     if found:
         found.sort(key=lambda column: column.index)
         guess.ask(
@@ -47,6 +53,18 @@ def judge(context: Context) -> None:
             max(map(context.varying, found), key=len) or range(len(context.types)),
         )
     guess.explain(found + traits + [it for it in names if it.heading.joined != "type"])
+
+
+def _gives_two_sizes(context: Context, column: Profile) -> bool:
+    """Whether any text, even a description or a group, names two sizes for one cable type."""
+    if column.is_numeric or not any(map(_SIZE.search, column.words)):
+        return False
+    first: dict[str, set[str]] = {}
+    for name, cell in set(zip(context.types, column.cells, strict=True)):
+        sizes = {size.replace(",", ".") for size in _SIZE.findall(word(cell))}
+        if sizes and not (sizes <= first.setdefault(name, sizes) or first[name] <= sizes):
+            return True
+    return False
 
 
 def describes_cable(column: Profile) -> bool:

@@ -15,6 +15,7 @@ from solver.services.books.rows import Kind
 
 # So many rows must repeat a cable type before "each type has one value" is more than chance.
 _ENOUGH_REPEATS = 5
+_ENOUGH_PROPORTIONS = 4
 
 
 class Context:
@@ -47,7 +48,8 @@ class Context:
         if heading.is_about("alarming") or heading.unit in METRES:
             return False
         if heading.is_about("places"):
-            return not (self.of_reels and self.lacks("plant"))
+            is_ticked = column.is_flag and not column.is_numeric  # as "Is building" is
+            return not (is_ticked or (self.of_reels and self.lacks("plant")))
         other_name = all(map(vocabulary.topic("identities").fullmatch, heading.words)) and not column.is_flag
         return heading.is_about("labels") or (other_name and bool(heading.words))
 
@@ -61,6 +63,22 @@ class Context:
                 if text != cell and word(text) != word(cell):
                     rows |= {earlier: None, at: None}
         return list(rows)
+
+    def only_marks_the_finished(self, column: Profile) -> bool:
+        """Whether it has one value on the rows with cable left, and others only where none is."""
+        left = self.guess.get("open_length") or self.length
+        values: dict[bool, set[str]] = {True: set(), False: set()}
+        for amount, cell in zip(left.numbers, column.cells, strict=True):
+            values[amount == 0].add(word(cell))
+        return len(values[False]) == 1 and bool(values[True]) and not values[True] & values[False]
+
+    def is_in_proportion(self, amounts: Sequence[float], whole: Sequence[float]) -> bool:
+        """Whether each cable's figures are much the same share of its lengths, as its weights are."""
+        shares: dict[str, dict[float, float]] = defaultdict(dict)
+        for name, amount, length in zip(self.types, amounts, whole, strict=True):
+            shares[name][length] = amount / length
+        alike = all(max(it.values()) <= 1.15 * min(it.values()) < 1 for it in shares.values())
+        return alike and sum(len(it) - 1 for it in shares.values()) >= _ENOUGH_PROPORTIONS
 
     def follows_the_cable(self, values: Sequence[object]) -> bool:
         """Whether each cable type has one value, as it has one price or one weight per metre."""

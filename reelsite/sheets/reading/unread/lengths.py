@@ -182,10 +182,15 @@ def _could_be_part(context: Context, column: Profile, amounts: Numbers, whole: N
         and not context.length.has_fractions
     ):
         return False
+    is_fraction = comparing.multiples(whole, amounts)  # a half of each line, or each of its pieces
+    if len(set(amounts)) == 1 and len(set(whole)) > 3 and not (is_fraction or column.blanks):
+        return False
     if not all(0 < a < b for a, b in zip(amounts, whole, strict=True)) or len(set(whole)) <= len(
         set(context.types)
     ):
         return True
+    if not is_fraction and context.is_in_proportion(amounts, whole):
+        return False
     return not (context.follows_the_cable(shares) or context.follows_the_cable(amounts))
 
 

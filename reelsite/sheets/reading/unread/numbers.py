@@ -16,10 +16,9 @@ from solver.services.books.faults import quoted
 
 def judge(context: Context, column: Profile) -> None:
     heading, values = column.heading, column.values
-    if heading.has("%", "percent", "pct"):
-        return _percentages(context, column)
     if (
-        (heading.is_about("promised") and not heading.has("shipped", "delivered"))
+        heading.has("%", "percent", "pct")
+        or (heading.is_about("promised") and not heading.has("shipped", "delivered"))
         or (heading.unit and heading.unit not in METRES)
         or (len(values) > 3 and column.index == 0 and all(b - a == 1 for a, b in pairwise(values)))
         or (len(values) > LARGEST_LIKELY_COUNT and all(b - a == 1 for a, b in pairwise(values)))
@@ -32,18 +31,8 @@ def judge(context: Context, column: Profile) -> None:
         return None
     if column.is_counts:
         return _counts(context, column)
-    are_codes = all(n.is_integer() for n in values) and len(set(values)) * 2 <= len(values)
+    are_codes = all(map(str.isdigit, column.sample)) and len(set(values)) * 2 <= len(values)
     return states.judge(context, column) if are_codes or heading.has("status", "state") else None
-
-
-def _percentages(context: Context, column: Profile) -> None:
-    if column.heading.is_about("alarming") and any(column.values) and not context.is_net:
-        context.guess.ask(
-            f"{quoted(column.header)} suggests that not all of {quoted(context.length.header)} is left. "
-            "Export what is left as a length too.",
-            [ignoring(column)],
-            [column, context.length],
-        )
 
 
 def _counts(context: Context, column: Profile) -> None:
@@ -80,5 +69,7 @@ def _counts(context: Context, column: Profile) -> None:
         for key, name in fields.items()
         if context.lacks(key) or key == "length"
     ]
+    if "line" in guess and heading.has("line", "schedule", "einteilung", "release"):
+        answers.insert(0, guess.as_further("It is part of the line's number", "line", column))
     answers += [*states.answers(context, column), ignoring(column)]
     guess.ask(f"{quoted(column.header)} {message}.", answers, [column, context.length])

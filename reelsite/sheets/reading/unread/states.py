@@ -8,19 +8,21 @@ from reelsite.sheets.reading.options import ANY
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.statuses import MEANINGS, NOT_CABLE, stop_word_in, stop_words
 from reelsite.sheets.reading.unread.context import Context
-from reelsite.sheets.reading.vocabulary import YES_NO
+from reelsite.sheets.reading.vocabulary import NOT_STOCK, VALUES, YES_NO
 from solver.services.books.faults import Answer, in_rows, listed, quoted
 
 # With more different values than this, a column holds names or remarks.
 _MOST_STATES = 12
+_US_STATES = frozenset(VALUES["us_states"].split())
 
 
 def judge_stop_words(context: Context, column: Profile) -> bool:
     """Asks if it holds a status that takes a row out of the plan. In a remark or a name, as a whole cell."""
     guess, kind = context.guess, context.guess.kind
-    is_remark, is_label = column.heading.is_about("remarks"), context.is_label(column)
-    cells = column.cells
-    whole = {cell for cell in set(cells) if word(cell) in stop_words(kind)}
+    is_harmless = column.heading.is_about("harmless") or column.is_measured
+    is_remark, is_label = column.is_remarks, is_harmless or context.is_label(column)
+    cells, stops = column.cells, _stops(context, is_harmless)
+    whole = {cell for cell in set(cells) if word(cell) in stops}
     within = (
         set() if is_label and not is_remark else {cell for cell in set(cells) if stop_word_in(kind, cell)}
     )
@@ -29,7 +31,8 @@ def judge_stop_words(context: Context, column: Profile) -> bool:
     if found:
         offered = answers(context, column)
         if is_remark or is_label or len(column.words) > _MOST_STATES:
-            said = sorted({(word(cell), stop_word_in(kind, cell)) for cell in found})[:_MOST_STATES]
+            texts = sorted(set(map(word, found)))[:_MOST_STATES]
+            said = [(text, stops.get(text) or stop_word_in(kind, text)) for text in texts]
             said.append((ANY, next(iter(MEANINGS[kind]))))
             means = tuple(("means", f"{column.header}:{text}={meaning}") for text, meaning in said)
             offered = [Answer("Those are statuses, and the rest are not", means)]
@@ -43,6 +46,14 @@ def judge_stop_words(context: Context, column: Profile) -> bool:
             f"{quoted(column.header)} is not read, but says {quoted(cells[rows[0]])}: {numbers}."
         )
     return bool(found)
+
+
+def _stops(context: Context, is_harmless: bool) -> dict[str, str]:
+    stops = stop_words(context.guess.kind)
+    if context.of_reels:
+        return dict.fromkeys(NOT_STOCK, "on_hold") | stops
+    # An invoice or a payment may be complete while the cable is still to be cut.
+    return {text: it for text, it in stops.items() if it != "shipped"} if is_harmless else stops
 
 
 def judge(context: Context, column: Profile) -> None:
@@ -71,7 +82,11 @@ def _could_be_states(context: Context, column: Profile) -> bool:
     heading = column.heading
     alarming = heading.is_about("alarming")
     states = {YES_NO[text] for text in column.words} if column.is_flag else column.words
-    if heading.has("invoiced") and context.is_net:
+    if (heading.has("invoiced") and context.is_net) or (heading.has("reserved", "assigned") and not alarming):
+        return False
+    if context.only_marks_the_finished(column):
+        return False
+    if heading.has("state") and column.words <= _US_STATES and (len(states) > 2 or heading.words[1:]):
         return False
     if len(states) == 1 and (not column.blanks or states == {False}):
         # The same in every row, which matters only as a yes under a header such as "Scrapped".

@@ -53,4 +53,5 @@ UNIT_WORDS = meanings(VALUES["units"])
 OTHER_UNITS = frozenset(entries(VALUES["other_units"]))
 COUNT_UNITS = frozenset(entries(VALUES["count_units"]))
 PACKAGE_UNITS = frozenset(entries(VALUES["package_units"]))
+NOT_STOCK = frozenset(entries(VALUES["not_stock"]))
 YES_NO = {word: meaning == "yes" for word, meaning in meanings(VALUES["yes_no"]).items()}

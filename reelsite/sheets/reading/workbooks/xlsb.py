@@ -104,7 +104,7 @@ def _records(archive: Archive, path: str | None) -> Iterator[tuple[int, bytes]]:
             yield kind, part.read(size)
 
 
-def _packed(part: io.BufferedReader) -> int:
+def _packed(part: io.BufferedIOBase) -> int:
     """A whole number of up to four bytes, seven bits to each."""
     number = 0
     for shift in (0, 7, 14, 21):

@@ -1,0 +1,106 @@
+"""Finds a column whose header sounds harmless, but whose cells say otherwise: "Netto" may be a length."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+
+from reelsite.sheets.reading import comparing, vocabulary
+from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, split_count
+from reelsite.sheets.reading.guess import answer, ignoring
+from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.unread import lengths, states
+from reelsite.sheets.reading.unread.context import Context
+from solver.services.books.faults import quoted
+
+_PAPER_NUMBER = re.compile(r"\S*\d\S*")
+_MOST_PACKS = 12
+
+
+def judge(context: Context, column: Profile) -> bool:
+    """Whether it has been asked about."""
+    asked = len(context.guess.faults)
+    if _splits_the_length(context, column):
+        _ask_if_pieces(context, column)
+    elif (
+        column.is_numeric and not column.heading.is_about("promised") and _shadows_the_length(context, column)
+    ):
+        as_length = lengths.judge_beside_reel if context.of_reels else lengths.judge_beside_order
+        as_length(context, column)
+    elif _is_progress(context, column):
+        context.guess.ask(
+            f"{quoted(column.header)} suggests that not all of {quoted(context.length.header)} is left. "
+            "Export what is left as a length too.",
+            [ignoring(column)],
+            [column, context.length],
+        )
+    elif _marks_rows_as_gone(context, column):
+        _ask_if_gone(context, column)
+    return len(context.guess.faults) > asked
+
+
+def _shadows_the_length(context: Context, column: Profile) -> bool:
+    """Of one cable, a weight or a value never equals the length on some rows and falls short on others."""
+    seen = defaultdict(list)
+    rows = zip(context.types, column.numbers, context.length.numbers, strict=True)
+    for name, amount, length in rows:
+        if length > 0 and amount >= 0:
+            seen[name].append("same" if amount == length else "less" if amount < 0.9 * length else "other")
+    found = [it for each in seen.values() for it in each]
+    mixed = any({"same", "less"} <= set(each) for each in seen.values())
+    return mixed and found.count("same") >= max(2, len(found) // 4)
+
+
+def _splits_the_length(context: Context, column: Profile) -> bool:
+    """Whether it says how a line is put up, as "3 x 300" or "300" does beside 900."""
+    guess = context.guess
+    if context.of_reels or not column.is_numeric or guess.taken.keys() & {"pieces", "total_length"}:
+        return False
+    if column.heading.is_about("harmless") or not context.is_label(column) or "length" not in guess:
+        return False
+    sizes, whole = column.numbers, context.length.numbers
+    counted = any(split_count(cell)[0] for cell in column.sample)
+    packs = all(LARGEST_LIKELY_COUNT < a <= b <= _MOST_PACKS * a for a, b in comparing.pairs(sizes, whole))
+    return (counted or packs) and comparing.multiples(whole, sizes)
+
+
+def _ask_if_pieces(context: Context, column: Profile) -> None:
+    length = context.length
+    context.guess.ask(
+        f"{quoted(column.header)} may be the pieces into which {quoted(length.header)} is cut.",
+        [answer("It is each piece's length", {"length": column, "total_length": length}), ignoring(column)],
+        [column, length],
+        comparing.differing(column.numbers, length.numbers),
+    )
+
+
+def _is_progress(context: Context, column: Profile) -> bool:
+    """Percentages, of which some are complete."""
+    heading = column.heading
+    if context.is_net or heading.is_about("harmless"):
+        return False
+    if heading.has("%", "percent", "pct") and heading.is_about("alarming") and column.is_numeric:
+        return any(column.values)
+    figures = {re.sub(r"(?:[.,]0+)? ?%?$", "", text) for text in column.words}
+    marked = heading.has("%", "percent", "pct") or all(text.endswith("%") for text in column.words)
+    return marked and "100" in figures and (len(figures) > 1 or bool(column.blanks))
+
+
+def _marks_rows_as_gone(context: Context, column: Profile) -> bool:
+    """A reel's customer, or the number of a line's delivery note, that only some rows have."""
+    heading = column.heading
+    if not column.blanks or column.is_dates or heading.is_about("promised"):
+        return False
+    if context.of_reels:
+        return heading.joined in ("customer", "customername", "soldto")
+    if context.is_net or column.has_fractions or not all(map(_PAPER_NUMBER.fullmatch, column.sample)):
+        return False
+    return bool(vocabulary.pattern("<shipping_paper>").fullmatch(heading.joined))
+
+
+def _ask_if_gone(context: Context, column: Profile) -> None:
+    guess, answers = context.guess, states.marking_answers(context, column)
+    if context.lacks("kept_for"):
+        answers.append(guess.as_field("The reel is here, and is kept for that customer", "kept_for", column))
+    message = f"{quoted(column.header)} is filled on some rows, whose cable may have gone."
+    guess.ask(message, [*answers, ignoring(column)], [column])
