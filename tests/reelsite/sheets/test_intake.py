@@ -5,6 +5,7 @@ import pytest
 from inventory import clock
 from inventory.models import Reel, Site
 from reelsite.sheets import layouts
+from reelsite.sheets.models import Layout
 from reelsite.sheets.reading import Kind, SheetError
 from tests.reelsite.sheets.samples import ORDERS, REELS, intake
 
@@ -67,3 +68,52 @@ def test_a_remembered_unit_gives_way_to_one_that_the_file_states(company):
     plain = intake(REELS + "R1,A,East,900\n")
     assert (plain.sheet.rows[0].length, plain.notes) == (2952, ["As last chosen for these headers: unit m."])
     assert intake(f"Lengths in feet\n{REELS}R1,A,East,900\n").sheet.rows[0].length == 900
+
+
+UNKNOWN = "reel,cable_type,plant,length,Residuo\nR1,A,East,900,200\nR2,A,East,800,800\n"
+
+
+def test_an_answer_is_asked_for_once_until_it_is_forgotten(company):
+    intake(UNKNOWN, choices={"ignore": ["Residuo"]}).apply(None)
+    again = intake(UNKNOWN)
+    assert again.sheet.rows[0].length == 900
+    assert again.notes[0] == 'As last chosen for these headers: "Residuo" changes nothing.'
+    assert intake(UNKNOWN, choices={"columns": {"length": "Residuo"}}).sheet.rows[0].length == 200
+    with pytest.raises(SheetError, match="Residuo"):
+        intake(UNKNOWN, choices={"afresh": True}).preview()
+
+
+def test_a_field_that_release_1_0_had_no_column_for_does_not_hide_one_now(company):
+    headers = ["reel", "cable_type", "plant", "length", "Estado"]
+    columns = {key: key for key in headers[:4]} | {"unit": "", "status": "", "hold": "", "location": ""}
+    Layout.objects.create(kind="reels", headers=sorted(map(str.lower, headers)), choices={"columns": columns})
+    with pytest.raises(SheetError, match='"Estado" may be a status'):
+        intake(",".join(headers) + "\nR1,A,East,900,libre\nR2,A,East,900,bloqueado\n").preview()
+
+
+def test_with_no_plant_column_it_is_the_one_plant(db):
+    intake(REELS + "R1,A,East,900\n").apply(None)
+    placeless = intake("reel,cable_type,length\nR2,A,900\n")
+    assert placeless.sheet.rows[0].plant == "East"
+    assert "taken to be at East" in placeless.notes[-1]
+
+
+def test_of_several_plants_an_answer_holds_only_for_files_of_the_same_reels(company):
+    east, west = "reel,cable_type,length\nE1,A,900\n", "reel,cable_type,length\nW1,A,900\n"
+    intake(east, choices={"plant": "East"}).apply(None)
+    assert [row.plant for row in intake(east + "E2,A,700\n").sheet.rows] == ["East", "East"]
+    with pytest.raises(SheetError, match="--plant West"):
+        intake(west).preview()
+
+
+def test_a_count_with_no_plant_column_leaves_other_plants_alone(company):
+    intake(REELS + "E1,A,East,900\nE2,A,East,900\nW1,A,West,900\n").apply(None)
+    intake("reel,cable_type,length\nE1,A,900\n", choices={"plant": "East"}, full_count=True).apply(None)
+    assert dict(Reel.objects.values_list("number", "length")) == {"E1": 900, "E2": 0, "W1": 900}
+
+
+def test_a_reel_at_a_customer_is_emptied_where_it_was(company):
+    intake(REELS + "R1,A,West,900\n").apply(None)
+    content = REELS + "R1,A,Customers,900\nR2,A,Customers,500\n"
+    intake(content, choices={"means": {"customers": "empty"}}).apply(None)
+    assert list(Reel.objects.values_list("number", "plant__name", "length")) == [("R1", "West", 0)]

@@ -52,6 +52,8 @@ def judge(context: Context) -> None:
             [*found, named],
             max(map(context.varying, found), key=len) or range(len(context.types)),
         )
+    # Bare numbers that only look like sizes may as well be a status's codes.
+    traits = [it for it in traits if not it.is_numeric or it.heading.is_about("traits")]
     guess.explain(found + traits + [it for it in names if it.heading.joined != "type"])
 
 

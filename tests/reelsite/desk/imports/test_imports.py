@@ -136,3 +136,16 @@ def test_progress_is_streamed_while_rows_are_written(client, upload):
     response = client.post(page.request["PATH_INFO"], sent, headers={"Accept": "text/event-stream"})
     assert response.getvalue() == b"0 2001\n2000 2001\n2001 2001\nend\n"
     assert Reel.objects.count() == 2001
+
+
+def test_a_question_is_answered_on_the_page_and_not_asked_again(company, upload):
+    content = REELS.strip() + ",Residuo\nR1,A,East,900,200\nR2,A,East,800,800\n"
+    page = upload(content)
+    assert "Gives R1 200 ft of A at East" in page.text
+    page = submit(page)  # sending the guessed columns back is no answer
+    [(_, answers)] = page.context["doubts"]
+    page = submit(page, **{"reading:1": answers[0][0]})
+    assert submit(page, afresh="yes").context["doubts"]
+    submit(submit(upload(content), **{"reading:1": answers[0][0]}), confirm="yes")
+    assert Reel.objects.get(number="R1").length == 200
+    assert upload(content).context["report"].counts["unchanged"] == 2

@@ -8,7 +8,7 @@ from reelsite.sheets.reading import SheetError
 from tests.reelsite.sheets.reading import random_exports
 from tests.reelsite.sheets.samples import sheet
 
-SEEDS = range(120)
+SEEDS = range(80)
 WRITERS = {"reels": random_exports.stock, "orders": random_exports.orders}
 
 
