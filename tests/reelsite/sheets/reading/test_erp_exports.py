@@ -1,5 +1,7 @@
 """Synthetic exports with the headers and layouts of ERPs are read as they are."""
 
+# ruff: noqa: E501 (a header is one line)
+
 from datetime import date
 from decimal import Decimal
 

@@ -102,6 +102,30 @@ def test_an_old_binary_workbook_is_read():
     assert reels(read_file(Path(__file__).with_name("reels.xls"))) == EXPECTED
 
 
+def test_an_xlsb_workbook_is_read():
+    content = read_file(Path(__file__).with_name("reels.xlsb"))
+    assert reels(content) == EXPECTED
+    assert sheet(content).rows[0].made_on == date(2026, 3, 14)
+
+
+def test_an_ods_workbook_is_read_and_its_empty_rows_cost_nothing():
+    def row(cells):
+        return f"<table-row>{''.join(f'<table-cell><p>{it}</p></table-cell>' for it in cells)}</table-row>"
+
+    rest = (
+        '<table-row number-rows-repeated="1048000"><table-cell number-columns-repeated="9000"/></table-row>'
+    )
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("content.xml", f"<table>{''.join(map(row, [HEADER, *EXPECTED]))}{rest}</table>")
+    assert reels(file.getvalue()) == EXPECTED
+
+
+def test_a_workbook_whose_cells_outgrow_the_memory_limit_says_so(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_WORKBOOK_MEMORY", 10_000)
+    rows = [[f"R{n}", "A", "East", 900, f"{n} {'x' * 1000}"] for n in range(10)]
+    assert "MB of memory, the limit" in str(refusal(workbook(Stock=[HEADER, *rows])))
+
+
 def test_a_web_page_saved_as_xls_is_read():
     rows = "".join(f"<tr><td>{'</td><td>'.join(line.split(','))}</td></tr>" for line in PLAIN.splitlines())
     assert reels(f"<html><table>{rows}</table></html>") == EXPECTED

@@ -9,7 +9,7 @@ LENGTHS = [900, 700, 1200, 450, 800]
 
 
 def export(kind, column):
-    """Five rows of one cable, with one more column, given as "Header=cell|cell|...". """
+    """Five rows of one cable, with one more column, given as "Header=cell|cell|..."."""
     header, _, cells = column.partition("=")
     start = "Drum;Item;Plant;Length" if kind == "reels" else "Order;Item;Due;Length"
     third = "East" if kind == "reels" else "2027-01-18"

@@ -105,7 +105,7 @@ def test_a_number_that_reads_two_ways_names_the_setting():
         ("reel,cable_type,plant,length,status\nR1,A,East,900,Z3\n", "not understood"),
         ("reel,cable_type,plant,length,Used so far\nR1,A,East,900,100\n", "may not be what is left"),
         ("reel,cable_type,plant,length,Length\nR1,A,East,900,800\n", "could each be the length"),
-        ("reel,cable_type,plant,length,Allocated,Available\nR1,A,East,900,100,800\n", "may leave out"),
+        ("reel,cable_type,plant,Allocated,Available\nR1,A,East,100,800\n", "may leave out"),
         ("R1,A,East,900\nR2,A,East,800\n", "No column was found"),
     ],
 )
