@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import PROTECT, ManyToOneRel, Model
+from django.db.models import PROTECT, ManyToOneRel, Model, Q
 
 from inventory.models import CableType, Site
-from orders.models import Subitem, SubitemClass
+from orders.models import Customer, Subitem, SubitemClass
 from solver.services.common.errors import Conflict, InvalidRow, Refusal
 from solver.services.common.settings_in_force import settings_for
 from solver.services.setup.site import require_unit_may_be
@@ -78,7 +78,8 @@ def used_by(row: Model) -> list[str]:
 
 def _classes_in_use(cable_type: CableType) -> list[SubitemClass]:
     waiting = Subitem.objects.filter(cable_type=cable_type.pk or 0, status=Subitem.Status.OPEN)
-    return list(SubitemClass.objects.filter(pk__in=waiting.values("subitem_class")))
+    named = Q(pk__in=waiting.values("subitem_class")) | Q(pk__in=Customer.objects.values("subitem_class"))
+    return list(SubitemClass.objects.filter(named))
 
 
 def _require_scrap_limit(cable_type: CableType, site: Site, classes: list[SubitemClass]) -> None:

@@ -14,6 +14,7 @@ from solver.models import Assignment, Cutting, Event, Plan
 from solver.services.common.errors import Refusal
 from solver.services.planning import approval, editing
 from solver.services.records import cutting, stock, subitems
+from solver.services.records.orders import change_order
 from solver.services.reports.consistency import audit
 from solver.services.running import runs
 
@@ -187,6 +188,33 @@ class Desk(RuleBasedStateMachine):
         found = pick(Subitem.objects.all(), subitem)
         if self.attempt(subitems.change_subitem, found, actor=None, **change) and "linkup" in change:
             self.newcomers.add(found.pk)
+
+    @rule(
+        reel=picks,
+        terms=st.sampled_from([{"sealed": True}, {"tags": "UL"}, {"tags": ""}, {"kept_for": "Acme"}]),
+    )
+    def change_reel_terms(self, reel, terms):
+        self.attempt(stock.change_reel, pick(Reel.objects.all(), reel), actor=None, **terms)
+
+    @rule(subitem=picks, what=st.sampled_from(["needs", "customer", "plant", "ship_together"]))
+    def change_order_terms(self, subitem, what):
+        found = pick(Subitem.objects.all(), subitem)
+        if what == "needs":
+            self.attempt(subitems.change_subitem, found, actor=None, needs="UL")
+        else:
+            values = {"customer": "" if found.order.customer else "Acme", "plant": self.plants[subitem % 2]}
+            self.attempt(change_order, found.order, actor=None, **{what: values.get(what, True)})
+
+    @invariant()
+    def every_reserved_reel_is_allowed(self):
+        pieces = list(reserved().select_related("reel", "subitem__order"))
+        for piece in pieces:
+            reel, item = piece.reel, piece.subitem
+            assert item.needs in ("", reel.tags)
+            assert reel.kept_for in ("", item.order.customer)
+            if reel.sealed:
+                assert [other for other in pieces if other.reel == reel] == [piece]
+                assert reel.length <= item.length + piece.tolerance
 
     @invariant()
     def no_reel_is_over_reserved(self):
