@@ -82,7 +82,7 @@ def _time(_: click.Context, __: click.Parameter, text: str | None) -> datetime |
 def command(
     kind: str, file: Path, dry_run: bool, as_of: datetime | None, full_count: bool, **options: Any
 ) -> None:
-    """Import a spreadsheet of reels, orders, freight rates or shutdowns: all of it, or none."""
+    """Import a spreadsheet of reels, orders or master data: all of it, or none."""
     # Nearly all that an import makes lives to its end, so looking for garbage is time lost.
     gc.set_threshold(100_000)
     start_django(migrate=True)
@@ -140,7 +140,7 @@ def _findings(intake: Intake, report: Report) -> Iterator[str]:
     from solver.services.books.report import moment
 
     yield f"{intake.upload.name} is taken as of {moment(report.as_of)}, {intake.as_of_basis}."
-    if not intake.site.unit and intake.kind is not Kind.SHUTDOWNS:
+    if not intake.site.unit and intake.kind.has_unit:
         yield f"This first import sets the site's unit to {report.unit}; --unit chooses it."
     yield from intake.notes
     yield from (f"Rounded, {rounding}." for rounding in intake.sheet.rounded)

@@ -1,11 +1,11 @@
-"""Tables of drums, shipped lengths, prices and expected reels. The last two import again unchanged."""
+"""Tables of drums, shipped lengths, prices, customers and expected reels. The last three import again."""
 
 from __future__ import annotations
 
 from django.db.models import QuerySet
 
 from inventory.models import REEL_TERMS, CableType, ExpectedReel, Site
-from orders.models import Subitem
+from orders.models import Customer, Subitem
 from reelsite.sheets.exports import as_cells
 from reelsite.sheets.writer import Listing
 from solver.models import Assignment
@@ -26,6 +26,11 @@ def prices() -> Listing:
     priced = CableType.objects.exclude(price=None)
     rows = ((kind.name, kind.price, unit, kind.drum_sizes) for kind in priced)
     return Listing("Prices", ("cable_type", "price", "unit", "drum_sizes"), rows)
+
+
+def customers() -> Listing:
+    rows = Customer.objects.values_list("name", "subitem_class__name", "needs", "max_age_weeks")
+    return Listing("Customers", ("customer", "class", "needs", "max_age_weeks"), rows)
 
 
 def drums() -> Listing:

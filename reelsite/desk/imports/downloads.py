@@ -87,6 +87,12 @@ def prices(request: HttpRequest) -> HttpResponseBase:
 
 @requires(Role.VIEWER)
 @require_safe
+def customers(request: HttpRequest) -> HttpResponseBase:
+    return download(request, f"customers-{clock.today()}", trade_exports.customers())
+
+
+@requires(Role.VIEWER)
+@require_safe
 def expected(request: HttpRequest) -> HttpResponseBase:
     return download(request, f"expected-{clock.today()}", trade_exports.expected_reels())
 

@@ -26,6 +26,7 @@ KINDS = {
     Kind.RATES: "Freight rates",
     Kind.SHUTDOWNS: "Shutdowns",
     Kind.PRICES: "Prices",
+    Kind.CUSTOMERS: "Customers' terms",
 }
 _FROM_THE_FILE = ("", "Tell from the file")
 _SETTINGS = ("unit", "date_order", "decimal_mark", "sheet")
@@ -107,10 +108,10 @@ class ReadingForm(forms.Form):
         wanted = {
             "sheet": len(sheets) > 1,
             "as_of": table,
-            "site_unit": table and not intake.site.unit and kind is not Kind.SHUTDOWNS,
-            "unit": table and kind is not Kind.SHUTDOWNS,
+            "site_unit": table and not intake.site.unit and kind.has_unit,
+            "unit": table and kind.has_unit,
             "date_order": table and kind in (Kind.ORDERS, Kind.SHUTDOWNS),
-            "decimal_mark": table and kind is not Kind.SHUTDOWNS,
+            "decimal_mark": table and kind.has_unit,
             "full_count": table and kind is Kind.REELS,
             "plants": table and kind is Kind.REELS and len(plants) > 1,
             "complete": table and kind is Kind.ORDERS,

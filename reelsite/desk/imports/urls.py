@@ -13,6 +13,7 @@ urlpatterns = [
     path("make-list/", downloads.make_list, name="export-make-list"),
     path("drums/", downloads.drums, name="export-drums"),
     path("prices/", downloads.prices, name="export-prices"),
+    path("customers/", downloads.customers, name="export-customers"),
     path("expected/", downloads.expected, name="export-expected"),
     path("shipped/", downloads.shipped, name="export-shipped"),
     path("plans/<int:pk>/", downloads.plan, name="export-plan"),

@@ -83,6 +83,7 @@ class CancelExpectedForm(_ExpectedForm):
 
 
 class ReceiveExpectedForm(ReceiveForm):
+    subject: Any
     heading = "Receive expected reel {}"
     explanation = "Correct its number and its length to what has come."
 

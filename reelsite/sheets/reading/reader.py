@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
-from reelsite.sheets.reading.cells import is_nothing, whole_number
+from reelsite.sheets.reading.cells import identifier, is_nothing, whole_number
 from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, names, refuse_repeats
 from reelsite.sheets.reading.dates import read_dates
@@ -20,7 +20,8 @@ from reelsite.sheets.reading.sheet import Rounding, Sheet
 from reelsite.sheets.reading.table import Table
 from solver.engine.problem import show_length
 from solver.services.books.faults import Answer, Fault, SheetError, in_rows, listed, quoted
-from solver.services.books.rows import Kind, PriceRow, RateRow, ReelRow, ShutdownRow
+from solver.services.books.names import fold
+from solver.services.books.rows import CustomerRow, Kind, PriceRow, RateRow, ReelRow, ShutdownRow
 
 _NO_ROWS = "The file has a header and no rows."
 # Each answer is tried on this many rows at the top, and those around the question's own.
@@ -51,6 +52,8 @@ def _rows(columns: ColumnReader, unit: str, cable_types: Collection[str]) -> tup
             return read_subitems(columns, unit, cable_types)
         case Kind.RATES:
             return _rates(columns, unit)
+        case Kind.CUSTOMERS:
+            return _customers(columns), []
         case Kind.SHUTDOWNS:
             return _shutdowns(columns), []
     return _prices(columns, unit)
@@ -118,6 +121,19 @@ def _prices(columns: ColumnReader, unit: str) -> tuple[list[PriceRow], list[Roun
     named = ((row.row, row.cable_type, row.cable_type) for row in rows if row.cable_type)
     refuse_repeats(columns, "cable_type", named)
     return rows, rounded
+
+
+def _customers(columns: ColumnReader) -> list[CustomerRow]:
+    rows = columns.rows(
+        CustomerRow,
+        class_name=columns.stated("class", identifier, ""),
+        max_age_weeks=columns.stated("max_age_weeks", lambda cell: whole_number(cell, 1, 5_200), 0),
+        **copied_fields(columns),
+    )
+    refuse_repeats(
+        columns, "customer", ((it.row, fold(it.customer), it.customer) for it in rows if it.customer)
+    )
+    return rows
 
 
 def _shutdowns(columns: ColumnReader) -> list[ShutdownRow]:

@@ -30,6 +30,7 @@ _REQUIRED = {
     Kind.RATES: ("plant", "destination"),
     Kind.SHUTDOWNS: ("plant",),
     Kind.PRICES: ("cable_type",),
+    Kind.CUSTOMERS: ("customer",),
 }
 _RANGES: dict[Kind, dict[str, tuple[int, int]]] = {
     Kind.REELS: {"length": (0, MAX_LENGTH)},
@@ -37,6 +38,7 @@ _RANGES: dict[Kind, dict[str, tuple[int, int]]] = {
     Kind.RATES: {"rate": (0, _LARGEST_RATE), "transit_days": (0, 365)},
     Kind.SHUTDOWNS: {},
     Kind.PRICES: {"price": (0, _LARGEST_RATE)},
+    Kind.CUSTOMERS: {"max_age_weeks": (0, 5_200)},
 }
 _UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -95,6 +97,8 @@ def row_key(kind: Kind, row: Any) -> str:
             return f"{key_of(row.order)}\t{key_of(row.known_line)}\t{row.piece}"
         case Kind.PRICES:
             return key_of(row.cable_type)
+        case Kind.CUSTOMERS:
+            return key_of(row.customer)
         case Kind.RATES:
             return f"{key_of(row.plant)}\t{key_of(row.destination)}"
     return f"{key_of(row.plant)}\t{row.first_day}"

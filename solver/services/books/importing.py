@@ -16,6 +16,7 @@ from solver.services.books import master_data
 from solver.services.books.batch import Batch, Decisions, PreviewOutdated, Undecided
 from solver.services.books.checks import check_as_of, faults_in
 from solver.services.books.context import Context, Progress, Writing
+from solver.services.books.customers import compare_customers, write_customers
 from solver.services.books.differences import batch_of, keep_differences
 from solver.services.books.expected_reels import ExpectedComparison, write_expected
 from solver.services.books.faults import SheetError
@@ -140,6 +141,9 @@ def _compared(batch: Batch, decisions: Decisions) -> _Compared:
         orders = OrderComparison(context)
         changes = [change for result in orders.results for change in result.changes]
         write = partial(write_lines, orders.results, orders.missing)
+    elif batch.kind is Kind.CUSTOMERS:
+        changes = compare_customers(context)
+        write = partial(write_customers, changes)
     elif batch.kind is Kind.PRICES:
         changes = master_data.compare_prices(context)
         write = partial(master_data.write_prices, [change for change in changes if change.values])
@@ -172,7 +176,7 @@ def _unit(batch: Batch) -> str:
     unit = Site.load().unit
     if unit and batch.unit not in ("", unit):
         raise Refusal(f"The site's unit is {unit}, and these lengths are in {batch.unit}.")
-    if not (unit or batch.unit or batch.kind is Kind.SHUTDOWNS):
+    if not (unit or batch.unit or not batch.kind.has_unit):
         raise Refusal("The site has no unit yet. Say whether these lengths are in ft or m.")
     return unit or batch.unit
 
@@ -181,7 +185,7 @@ def _written(found: _Compared, actor: User | None, reason: str, progress: Progre
     context, report = found.context, found.report
     work = [change for change in report.changes if change.values]
     progress(0, len(work))
-    if work and context.batch.kind is not Kind.SHUTDOWNS:
+    if work and context.batch.kind.has_unit:
         choose_unit(context.unit, actor=actor)
     context.names.make(work, actor)
     context.names.describe_cable_types(context.batch.rows, actor)

@@ -20,6 +20,11 @@ class Kind(StrEnum):
     RATES = "rates"
     SHUTDOWNS = "shutdowns"
     PRICES = "prices"
+    CUSTOMERS = "customers"
+
+    @property
+    def has_unit(self) -> bool:
+        return self not in (Kind.SHUTDOWNS, Kind.CUSTOMERS)
 
 
 # The status of a reel that is on its way.
@@ -97,6 +102,14 @@ class PriceRow(NamedTuple):
     cable_type: str
     price: Decimal  # of one foot or metre, whichever is the site's unit
     drum_sizes: str | None = None
+
+
+class CustomerRow(NamedTuple):
+    row: int
+    customer: str
+    class_name: str | None = None
+    needs: str | None = None
+    max_age_weeks: int | None = None  # 0 for a blank cell
 
 
 class ShutdownRow(NamedTuple):

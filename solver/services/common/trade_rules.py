@@ -34,9 +34,10 @@ def customer_key(name: str) -> str:
 class Customers:
     """What a subitem asks for once its order and its customer have had their say. It may be unsaved."""
 
-    def __init__(self) -> None:
+    def __init__(self, unsaved: Iterable[Customer] = ()) -> None:
         self._by_key = {
-            customer_key(row.name): row for row in Customer.objects.select_related("subitem_class")
+            customer_key(row.name): row
+            for row in (*Customer.objects.select_related("subitem_class"), *unsaved)
         }
 
     def named(self, name: str) -> Customer | None:
@@ -158,12 +159,14 @@ def release_barred(reserved: QuerySet[Assignment], history: History) -> Released
     )
 
 
-def against_customers(pieces: Iterable[Assignment], reclassed: bool = True) -> dict[Assignment, str]:
+def against_customers(
+    pieces: Iterable[Assignment], reclassed: bool = True, unsaved: Iterable[Customer] = ()
+) -> dict[Assignment, str]:
     """Reservations that their customers' terms do not allow, each with why. Unsaved changes count.
 
     `reclassed` says that their default classes may have changed.
     """
-    customers, site, types, found = Customers(), Site.load(), CableType.objects.in_bulk(), {}
+    customers, site, types, found = Customers(unsaved), Site.load(), CableType.objects.in_bulk(), {}
     for piece in pieces:
         kind = engine_class(
             customers.class_of(piece.subitem), settings_for(types[piece.subitem.cable_type_id], site)

@@ -11,6 +11,7 @@ from solver.roles import Role
 
 APPROVERS = {"approve", "reject", "withdraw"}
 PLANNERS = {"reels", "orders", "subitems", "linkups", "runs", "plans", "cuts"}
+PLANNERS |= {"expected-reels", "differences", "movement-batches"}
 NOON = datetime(2027, 1, 4, 12, 0, 20, tzinfo=UTC)
 
 

@@ -17,10 +17,10 @@ from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
 from inventory.models import Shutdown
-from orders.models import Destination, FreightRate, SubitemClass
+from orders.models import Customer, Destination, FreightRate, SubitemClass
 from reelsite.api.resources.site import openapi
 from solver.services.books.hand_over import make_batch
-from solver.services.records import cutting
+from solver.services.records import cutting, expected
 
 EXAMPLES = int(os.environ.get("REELSITE_TEST_API_EXAMPLES", "3"))
 SEED = int(os.environ.get("REELSITE_TEST_API_SEED", "1"))
@@ -52,6 +52,9 @@ def busy_site(company, settings):
     FreightRate.objects.create(plant=company.east, destination=Destination.objects.create(name="Z1"), rate=1)
     Shutdown.objects.create(plant=company.west, first_day="2020-01-01", last_day="2020-01-02")
     SubitemClass.objects.create(name="Wide", tolerance=20, cut_allowance=5)
+    Customer.objects.create(name="Acme", needs="UL")
+    place = {"cable_type": company.cable, "plant": company.east}
+    expected.expect_reel(number="E1", length=900, expected_on="2031-06-01", actor=None, **place)
     company.reel(5000)
     first = company.subitem(900)
     company.subitem(800, linkup="L")

@@ -7,7 +7,7 @@ import pytest
 from django.urls import reverse
 
 from inventory.models import CableType, ExpectedReel, Reel, Site
-from orders.models import Order
+from orders.models import Customer, Order
 from solver.models import RunSettings
 from solver.services.common.reservations import live
 from solver.services.records import cutting, expected
@@ -99,10 +99,12 @@ def test_exports_carry_it_all_and_import_again_unchanged(planner, client, compan
     company.reel(800)
     company.subitem(500, needs="UL", order_plant=company.west, ship_together=True)
     company.subitem(600)
+    Customer.objects.create(name="Acme", needs="CSA, UL", max_age_weeks=26)
     place = {"cable_type": company.cable, "plant": company.east, "expected_on": date(2031, 6, 1)}
     expected.expect_reel(number="E1", length=2500, actor=None, **place, **terms)
     files = {
-        name: download(client, name, format=suffix) for name in ("reels", "expected", "orders", "prices")
+        name: download(client, name, format=suffix)
+        for name in ("reels", "expected", "orders", "prices", "customers")
     }
     sheets = {name: intake(content, name.replace("expected", "reels")) for name, content in files.items()}
     assert {change.outcome for each in sheets.values() for change in each.preview().changes} == {"unchanged"}
@@ -110,9 +112,11 @@ def test_exports_carry_it_all_and_import_again_unchanged(planner, client, compan
     Reel.objects.update(sealed=False, tags="", kept_for="", made_on=None)
     Order.objects.update(plant=None)
     ExpectedReel.objects.all().delete()
+    Customer.objects.all().delete()
     CableType.objects.update(price=None, drum_sizes="")
     for name, content in files.items():
         intake(content, name.replace("expected", "reels")).apply(None)
     assert Reel.objects.values(*terms).get(number="R1") == ExpectedReel.objects.values(*terms).get() == terms
+    assert Customer.objects.values_list("needs", "max_age_weeks").get() == ("CSA, UL", 26)
     assert Order.objects.get(number="SO1").plant == company.west
     assert (fresh(company.cable).price, fresh(company.cable).drum_sizes) == (4, "1000 2500")

@@ -57,7 +57,7 @@ def subitem_row(order="SO1", line="1", length=1000, piece=1, want_date=None, **f
 
 def batch(*rows, **options):
     kinds = {"ReelRow": "reels", "SubitemRow": "orders", "RateRow": "rates", "ShutdownRow": "shutdowns"}
-    kinds["PriceRow"] = "prices"
+    kinds |= {"PriceRow": "prices", "CustomerRow": "customers"}
     numbered = [row._replace(row=number) for number, row in enumerate(rows, 2)]
     return Batch(Kind(kinds[type(rows[0]).__name__]), numbered, "test", **options)
 

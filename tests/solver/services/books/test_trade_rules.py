@@ -1,4 +1,4 @@
-"""Importing reels' terms, orders' terms, expected reels and prices."""
+"""Importing reels' terms, orders' terms, expected reels, prices and customers."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -7,12 +7,12 @@ import pytest
 
 from inventory import clock
 from inventory.models import CableType, ExpectedReel, Reel
-from orders.models import Order, Subitem
+from orders.models import Customer, Order, Subitem
 from solver.models import Difference
 from solver.services.books.batch import Undecided
 from solver.services.books.faults import SheetError
 from solver.services.books.importing import answer
-from solver.services.books.rows import PriceRow
+from solver.services.books.rows import CustomerRow, PriceRow
 from solver.services.records import expected, orders
 from solver.services.setup import master_data
 from tests.company import fresh
@@ -149,3 +149,19 @@ def test_only_a_price_typed_after_the_export_stands_against_it(company):
     assert imported(price("4"), as_of=exported).counts["changed"] == 1
     master_data.save(fresh(company.cable), {"price": Decimal(5)}, actor=None)
     assert imported(price("4"), as_of=exported).counts["left_alone"] == 1
+
+
+def test_a_customer_s_stricter_terms_are_asked_about_and_blanks_clear_them(company):
+    company.reel(5000)
+    company.subitem(1000, customer="Acme")
+    company.approved()
+    assert imported(CustomerRow(2, "ACME", "Loose")).counts["added"] == 1
+    strict = CustomerRow(2, "acme", None, "UL", 26)
+    with pytest.raises(Undecided):
+        imported(strict)
+    assert (imported(strict, later=True).waiting, status()) == ([], "reserved")
+    assert "SO1/1" in imported(strict, conflicts="apply").released
+    terms = Customer.objects.values_list("subitem_class__name", "needs", "max_age_weeks")
+    assert terms.get() == ("Loose", "UL", 26)
+    imported(CustomerRow(2, "Acme", "", "", 0))
+    assert terms.get() == (None, "", None)
