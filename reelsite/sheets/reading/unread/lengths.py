@@ -81,19 +81,21 @@ def judge_beside_reel(context: Context, column: Profile) -> bool:
     crosses = column.says_length and not context.is_net and not comparing.within(whole, amounts)
     if not (crosses or _could_be_part(context, column, amounts, whole)):
         return column.says_length
-    answers = [guess.as_field("It is what is left", "length", column, ignore=[length])]
+    name = quoted(column.header)
+    answers = [guess.as_field(f"{name} is what is left", "length", column, ignore=[length])]
     if "length" in guess:
         answers.append(
-            answer("It has been used", {"length": None, "original_length": length, "used_length": column})
+            answer(
+                f"{name} has been used", {"length": None, "original_length": length, "used_length": column}
+            )
         )
-    answers.append(guess.as_further("It is blocked", "blocked_length", column))
+    answers.append(guess.as_further(f"{name} is blocked", "blocked_length", column))
     answers += [
         it for it in context.as_marks if any(text.endswith(f"={column.header}") for _, text in it.settings)
     ]
     guess.ask(
-        f"{quoted(length.header)} may not be what is left on the reel, as there is also "
-        f"{quoted(column.header)}.",
-        [*answers, ignoring(column)],
+        f"{quoted(length.header)} may not be what is left on the reel, as there is also {name}.",
+        [*answers, ignoring(column, label=f"{name} changes nothing")],
         [column, length],
         comparing.differing(amounts, whole),
     )

@@ -26,9 +26,9 @@ def to_cut(kind, content, settings=()):
 @pytest.mark.parametrize(
     ("kind", "column", "label", "lengths"),
     [
-        ("reels", "Residuo=900|200|1200|0|800", "It is what is left", [900, 200, 1200, 800]),
-        ("reels", "Netto=900|200|1200|450|800", "It is what is left", [900, 200, 1200, 450, 800]),
-        ("reels", "Abgang=|500|||100", "It has been used", [900, 200, 1200, 450, 700]),
+        ("reels", "Residuo=900|200|1200|0|800", "is what is left", [900, 200, 1200, 800]),
+        ("reels", "Netto=900|200|1200|450|800", "is what is left", [900, 200, 1200, 450, 800]),
+        ("reels", "Abgang=|500|||100", "has been used", [900, 200, 1200, 450, 700]),
         ("reels", "Valid=Y|N|Y|Y|N", "No means on hold", [900, 1200, 450]),
         ("reels", "Written off=|2026-11-02|||", "A filled cell means empty or gone", [900, 1200, 450, 800]),
         ("reels", "Sold to=|Acme|||", "A filled cell means empty or gone", [900, 1200, 450, 800]),
@@ -44,7 +44,7 @@ def to_cut(kind, content, settings=()):
 def test_it_is_asked_about_and_the_answer_is_read(kind, column, label, lengths):
     content = export(kind, column)
     [question] = refusal(content, kind).faults
-    [answer] = [answer for answer in question.answers if answer.label.startswith(label)]
+    [answer] = [answer for answer in question.answers if label in answer.label]
     assert column.partition("=")[0] in question.message
     assert to_cut(kind, content, answer.settings) == lengths
     assert to_cut(kind, content, question.answers[-1].settings) == LENGTHS
