@@ -131,6 +131,9 @@ class LengthReader:
             ]
         if key == self.key:
             self._check_not_thousands(lengths)
+        elif key in ("shipped_length", "blocked_length") and not any(it and it.exact > 0 for it in lengths):
+            # A ledger writes what has gone with a minus.
+            return [it._replace(exact=-it.exact) if it else None for it in lengths]
         return lengths
 
     def whole(self, row: int, exact: Exact, unit: str) -> int:

@@ -152,6 +152,10 @@ def _demand(reader: LengthReader, cells: _Quantities) -> _Demand:
     guess = reader.table.guess
     each, pieces = _ordered(reader, cells)
     left, shipped = _all_of(cells.open_length), _all_of(cells.shipped_length)
+    if shipped is not None and shipped < 0:
+        raise BadCell(
+            f"{quoted(reader.table.header('shipped_length'))} is below zero here, but not in all rows."
+        )
     if cells.open_pieces is not None:
         before = cells.shipped_pieces if cells.pieces is None else max(pieces - cells.open_pieces, 0)
         return _Demand(each, cells.open_pieces, shipped if before is None or shipped else before * each)

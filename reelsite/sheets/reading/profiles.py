@@ -26,6 +26,7 @@ _DATE = re.compile(
 _EXCEL_DAYS = range(43_000, 55_000)  # 2017 to 2050
 _MEASURED = re.compile(r".*[$€£%].*|[\d.,' ]+ ?(?:kgs?|lbs?|t|mm|cm|in|eur|usd|gbp|chf|db|ohms?)\.?")
 _LINK = re.compile(r"^https?:|\w@\w+\.|\.(?:jpe?g|png|pdf|docx?|xlsx?)$")
+_UNREAD_LENGTH_UNITS = OTHER_UNITS - {"mm", "cm", "inch", "inches", "kg", "kgs", "lb", "lbs"}
 _NUMBER_SUFFIXES = {"", "x", *UNIT_WORDS, *COUNT_UNITS, *PACKAGE_UNITS}
 
 
@@ -89,9 +90,9 @@ class Profile:
     @cached_property
     def is_units(self) -> bool:
         known = UNIT_WORDS.keys() | OTHER_UNITS | COUNT_UNITS | PACKAGE_UNITS
-        return bool(self.words & UNIT_WORDS.keys()) and sum(it in known for it in self.words) * 2 > len(
-            self.words
-        )
+        return bool(self.words & (UNIT_WORDS.keys() | _UNREAD_LENGTH_UNITS)) and sum(
+            it in known for it in self.words
+        ) * 2 > len(self.words)
 
     @cached_property
     def is_counts(self) -> bool:

@@ -36,6 +36,9 @@ def judge(context: Context, column: Profile) -> bool:
         )
     elif _marks_rows_as_gone(context, column):
         _ask_if_gone(context, column)
+    elif context.lacks("want_date") and vocabulary.pattern("<wanted_week>").fullmatch(column.heading.joined):
+        message = f"{quoted(column.header)} is a week, and only dates are read. Export the want date too."
+        context.guess.ask(message, [ignoring(column, label="Every line is wanted now")], [column])
     return len(context.guess.faults) > asked
 
 

@@ -14,6 +14,7 @@ from reelsite.sheets.reading.vocabulary import UNIT_WORDS
 from solver.services.books.faults import Answer, quoted
 
 _MOST_PAIRED = 8
+_MOST_OVER = 1.1
 _MOST_PIECES_OFFERED = 200
 
 
@@ -170,11 +171,17 @@ def _as_part_of_order(context: Context, column: Profile, whole: Numbers) -> list
 
 def _could_be_part(context: Context, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
     """Whether it could be a part of each row's length, and is no price or weight of the cable."""
-    if not comparing.within(amounts, whole) or not any(n > 0 for n in amounts):
+    if not any(n > 0 for n in amounts):  # a ledger writes what has gone with a minus
+        amounts = [-n for n in amounts]
+    # What has shipped may be a little over what was ordered, and is nothing on other rows.
+    slack = _MOST_OVER if not context.of_reels and (column.blanks or 0 in amounts) else 1
+    if not comparing.within(amounts, [n * slack for n in whole]) or not any(n > 0 for n in amounts):
         return False
     if not column.blanks and not comparing.differing(amounts, whole):
         return False
     if column.says_length or column.heading.is_about("alarming"):
+        return True
+    if any(comparing.close(1000 * a, b) for a, b in comparing.pairs(amounts, whole)):  # in km or kft
         return True
     shares = [round(a / b, 2) if a > 0 and b > 0 else 0 for a, b in zip(amounts, whole, strict=True)]
     if (
@@ -185,8 +192,8 @@ def _could_be_part(context: Context, column: Profile, amounts: Numbers, whole: N
     ):
         return False
     is_fraction = comparing.multiples(whole, amounts)  # a half of each line, or each of its pieces
-    if len(set(amounts)) == 1 and len(set(whole)) > 3 and not (is_fraction or column.blanks):
-        return False
+    if context.of_reels and len(set(amounts)) == 1 and len(set(whole)) > 3 and not column.blanks:
+        return False  # such as a stock level
     if not all(0 < a < b for a, b in zip(amounts, whole, strict=True)) or len(set(whole)) <= len(
         set(context.types)
     ):

@@ -35,6 +35,8 @@ def to_cut(kind, content, settings=()):
         ("reels", "Valuation=NEW|DAMAGED|NEW|NEW|NEW", "Those are statuses", [900, 1200, 450, 800]),
         ("reels", "Test report=pass|fail|pass|pass|pass", "Those are statuses", [900, 1200, 450, 800]),
         ("orders", "Consegnato=400|700|0|0|0", "It has been shipped", [500, 1200, 450, 800]),
+        ("orders", "Consegnato=907|704|0|0|0", "It has been shipped", [1200, 450, 800]),
+        ("orders", "Uscite=-400|-700|0|0|0", "It has been shipped", [500, 1200, 450, 800]),
         ("orders", "Inevaso=500|0|1200|450|800", "It is what is still open", [500, 1200, 450, 800]),
         ("orders", "Pezzi=2|1|1|1|1", "It is the number of pieces", [900, 900, 700, 1200, 450, 800]),
         ("orders", "Packing=2x450|700|1200|450|800", "It is each piece's", [450, 450, 700, 1200, 450, 800]),
@@ -45,7 +47,7 @@ def test_it_is_asked_about_and_the_answer_is_read(kind, column, label, lengths):
     content = export(kind, column)
     [question] = refusal(content, kind).faults
     [answer] = [answer for answer in question.answers if label in answer.label]
-    assert column.partition("=")[0] in question.message
+    assert column.partition("=")[0] in question.message + question.column
     assert to_cut(kind, content, answer.settings) == lengths
     assert to_cut(kind, content, question.answers[-1].settings) == LENGTHS
 
@@ -55,6 +57,8 @@ def test_it_is_asked_about_and_the_answer_is_read(kind, column, label, lengths):
     [
         ("reels", "Sezione=16|16|400|16|400"),
         ("reels", "Group=16 mm²|16 mm²|400 mm²|16 mm²|16 mm²"),
+        ("reels", "Residuo=0,2|0,7|1,2|0,45|0,8"),
+        ("orders", "Misura=YD|YD|YD|YD|YD"),
         ("reels", "Toestand=A|A|X|A|A"),
         ("reels", "Fill %=100|22|100|100|100"),
         ("reels", "Location type=internal|customer|internal|internal|internal"),
@@ -65,7 +69,7 @@ def test_it_is_asked_about_and_the_answer_is_read(kind, column, label, lengths):
 )
 def test_sizes_states_and_dates_in_unknown_words_are_asked_about(kind, column):
     [question] = refusal(export(kind, column), kind).faults
-    assert column.partition("=")[0] in question.message
+    assert column.partition("=")[0] in question.message + question.column
 
 
 @pytest.mark.parametrize("kind", ["reels", "orders"])
