@@ -33,8 +33,10 @@ def command(port: int) -> None:
 
 def _make_company() -> None:
     from reelsite.demo.company import seed_company
+    from reelsite.demo.phone_calls import take_calls
 
     seed_company()
+    take_calls()
 
 
 def _make_history() -> None:

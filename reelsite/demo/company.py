@@ -16,7 +16,9 @@ from inventory import clock
 from inventory.models import CableType, Plant, Shutdown, Site
 from orders.models import Destination, FreightRate, SubitemClass
 from reelsite.demo.catalogue import PLANTS, PRODUCTS, ROUTES, Product
+from reelsite.demo.progress import DESK, WEEKS
 from reelsite.demo.trade import TradingDay
+from solver.engine.dates import DEFAULT_PROCESSING_DAYS
 from solver.engine.goals import POLICIES
 from solver.engine.synthetic import reel_lengths
 from solver.models import RunSettings
@@ -33,7 +35,7 @@ _DRUM_SIZES = "1000 2500 5000"
 
 def desk() -> User:
     """The account that the company's records are made under. Nobody can log in with it."""
-    return User.objects.get_or_create(username="demo-desk", defaults={"password": make_password(None)})[0]
+    return User.objects.get_or_create(username=DESK, defaults={"password": make_password(None)})[0]
 
 
 @transaction.atomic
@@ -56,7 +58,8 @@ def seed_company(products: Sequence[Product] = PRODUCTS) -> None:
             trade.reel(cable_type, length) for length in reel_lengths(trade.random, product.reels, stock)
         ]
     reels = [replace(reel, on_hold=trade.random.random() < _ON_HOLD) for reel in reels]
-    receive_reels(reels, actor=actor, reason="Stock count")
+    # Dated before the history, so that Trends does not show all this stock arriving in one week.
+    receive_reels(reels, actor=actor, reason="Opening stock", as_of=clock.now() - timedelta(weeks=WEEKS))
     add_subitems(subitems, actor=actor)
     _schedule_the_run_for_now()
 
@@ -64,6 +67,7 @@ def seed_company(products: Sequence[Product] = PRODUCTS) -> None:
 def _make_master_data(today: date) -> None:
     site = Site.load()
     site.currency, site.handling_cost, site.cut_cost = "USD", Decimal(25), Decimal(5)
+    site.processing_days = DEFAULT_PROCESSING_DAYS
     site.save()
     plants = [Plant.objects.create(name=name) for name in PLANTS]
     for name, routes in ROUTES.items():

@@ -19,6 +19,7 @@ from inventory.models import CableType, Method
 from reelsite.demo.catalogue import BEST_SELLERS, OTHER_PRODUCTS
 from reelsite.demo.company import desk
 from reelsite.demo.deliveries import deliveries
+from reelsite.demo.progress import WEEKS
 from reelsite.demo.trade import TradingDay
 from solver.models import Assignment, Job, Plan, Run
 from solver.services.planning import approval, editing
@@ -28,7 +29,6 @@ from solver.services.records.stock import receive_reels
 from solver.services.reports.trends import store_past_weeks
 from solver.services.running import jobs, runs
 
-WEEKS = 26
 _OTHERS_A_WEEK = 2
 # Between weeks, so that a visitor's own writes get their turn at the database.
 _PAUSE_SECONDS = 0.25

@@ -6,6 +6,7 @@ urlpatterns = [
     path("", include("reelsite.desk.plans.urls")),
     path("", include("reelsite.desk.decisions.urls")),
     path("promise/", include("reelsite.desk.promises.urls")),
+    path("set-up/", include("reelsite.desk.set_up.urls")),
     path("cutting/", include("reelsite.desk.cutting.urls")),
     path("station/", include("reelsite.desk.station.urls")),
     path("labels/", include("reelsite.desk.labels.urls")),

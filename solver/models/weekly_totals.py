@@ -15,6 +15,7 @@ class WeekTally(models.Model):
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="+", db_index=False)
     shipped = models.PositiveIntegerField(default=0, help_text="Subitems cut.")
     on_time = models.PositiveIntegerField(default=0)
+    ordered_length = models.PositiveBigIntegerField(default=0, help_text="Of the subitems cut.")
     over_shipment = models.PositiveBigIntegerField(default=0)
     cut_loss = models.PositiveBigIntegerField(default=0)
     scrap = models.PositiveBigIntegerField(default=0)

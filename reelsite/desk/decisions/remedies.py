@@ -6,17 +6,20 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from inventory.models import Reel
 from orders.models import Subitem
 from reelsite.desk.lists import page_of
+from reelsite.desk.service_calls import actor, refusals_as_messages
 from solver.engine.remedies import Remedy, RemedyKind, Shortfall, unfilled_groups
 from solver.models import Plan
 from solver.roles import Role, requires
 from solver.services.planning.make_list import MakeListLine, remedies_for, this_week
+from solver.services.running.remedies import apply_remedy, can_be_applied, code_of
 
 # Remedies are found while the page waits, so only for those that it shows.
 SHORTFALLS_A_PAGE = 20
@@ -58,18 +61,51 @@ def remedies(request: HttpRequest, pk: int) -> HttpResponse:
     if plan.state == Plan.State.WHAT_IF:
         return redirect("what-if-result", plan.job_id)
     problem = plan.pinned_problem()
-    page = page_of(request, unfilled_groups(problem, plan.choice), SHORTFALLS_A_PAGE)
-    shortfalls = _with_records(remedies_for(plan, problem, list(page)))
-    return render(request, "decisions/remedies.html", {"plan": plan, "page": page, "shortfalls": shortfalls})
+    groups = unfilled_groups(problem, plan.choice)
+    wanted = _label_of(request.GET.get("subitem", ""))
+    narrowed = [group for group in groups if any(piece.id == wanted for piece in group)]
+    page = page_of(request, narrowed or groups, SHORTFALLS_A_PAGE)
+    context = {
+        "plan": plan,
+        "page": page,
+        "shortfalls": _with_records(plan, remedies_for(plan, problem, list(page))),
+        "others": len(groups) - 1 if narrowed else 0,
+    }
+    return render(request, "decisions/remedies.html", context)
 
 
-def _with_records(shortfalls: Sequence[Shortfall]) -> list[tuple[Shortfall, list[Subitem], list[Any]]]:
-    """Each with its subitems, and each remedy with its reels in stock: their pages have the actions."""
+def _label_of(pk: str) -> str | None:
+    found = Subitem.objects.filter(pk=int(pk)) if pk.isdecimal() and len(pk) < 19 else Subitem.objects.none()
+    return found.values_list("label", flat=True).first()
+
+
+@requires(Role.PLANNER)
+@require_POST
+def apply(request: HttpRequest, pk: int, subitem_pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan.objects.defer(*Plan.FILES), pk=pk)
+    subitem = get_object_or_404(Subitem, pk=subitem_pk)
+    with refusals_as_messages(request):
+        run = apply_remedy(plan, subitem, request.POST.get("remedy", ""), actor=actor(request))
+        messages.success(
+            request, f"Applied. The new plan will have a reel for {subitem}: approve it to reserve."
+        )
+        return redirect("run", run.pk)
+    return redirect("remedies", pk)
+
+
+def _with_records(
+    plan: Plan, shortfalls: Sequence[Shortfall]
+) -> list[tuple[Shortfall, list[Subitem], list[Any]]]:
+    """Each with its subitems, and each remedy with its reels in stock and, if it can be applied, its code."""
     labels = [label for shortfall in shortfalls for label in shortfall.subitems]
     subitems = Subitem.objects.select_related("order").in_bulk(labels, field_name="label")
 
     def in_stock(remedy: Remedy) -> list[str]:
         return [] if remedy.kind in (RemedyKind.MAKE, RemedyKind.WAIT) else [reel.id for reel in remedy.reels]
+
+    def code(shortfall: Shortfall, remedy: Remedy) -> str:
+        waiting = all(subitems[label].status == Subitem.Status.OPEN for label in shortfall.subitems)
+        return code_of(remedy) if waiting and can_be_applied(plan, shortfall, remedy) else ""
 
     numbers = {number for item in shortfalls for remedy in item.remedies for number in in_stock(remedy)}
     reels = {reel.number: reel for reel in Reel.objects.filter(number__in=numbers)}
@@ -77,7 +113,10 @@ def _with_records(shortfalls: Sequence[Shortfall]) -> list[tuple[Shortfall, list
         (
             shortfall,
             [subitems[label] for label in shortfall.subitems],
-            [(remedy, [reels[number] for number in in_stock(remedy)]) for remedy in shortfall.remedies],
+            [
+                (remedy, [reels[number] for number in in_stock(remedy)], code(shortfall, remedy))
+                for remedy in shortfall.remedies
+            ],
         )
         for shortfall in shortfalls
     ]

@@ -4,33 +4,47 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.text import capfirst
 from django.views.decorators.http import require_safe
 
-from inventory.models import Reel
+from inventory.models import Reel, Site
 from orders.models import Subitem
 from reelsite.desk.lists import filter_query, matching, window
 from reelsite.desk.templatetags.desk import NOTHING, number
+from reelsite.desk.templatetags.money import money
+from solver.engine.goal_wording import show_value
+from solver.engine.goals import GOALS
 from solver.filters import EventFilter
 from solver.models import Event
 from solver.roles import Role, requires
+from solver.services.common.money import in_currency
 
-_FIELD_NAMES = {"subitem_class": "class"}
+_FIELD_NAMES = {"subitem_class": "class", "policy": "goal order"}
+_TOTALS = {
+    "footage": "Length filled",
+    "freight": "Freight",
+    "waste": "Waste",
+    "reels_opened": "Reels handled",
+}
 
 
 @requires(Role.VIEWER)
 @require_safe
 def history(request: HttpRequest) -> HttpResponse:
     filters = EventFilter(request.GET, Event.objects.all())
-    shown = Event.objects.select_related("actor", "reel", "subitem")
+    shown = Event.objects.select_related("actor", "reel", "subitem").annotate(
+        rate_scale=F("plan__rate_scale")
+    )
     found = window(request, matching(filters).order_by("-at", "-pk"), shown)
+    site = Site.load()
     context = {
         "filters": filters,
         "query": filter_query(filters),
         "window": found,
-        "rows": [(event, _changes(event)) for event in found.rows],
+        "rows": [(event, _changes(event, site)) for event in found.rows],
     }
     return render(request, "history/history.html", context)
 
@@ -42,8 +56,10 @@ def why_held(row: Reel | Subitem) -> Event | None:
     return row.events.filter(after__status="on_hold").select_related("actor").order_by("pk").last()
 
 
-def _changes(event: Event) -> list[tuple[str, str, str]]:
+def _changes(event: Event, site: Site) -> list[tuple[str, str, str]]:
     """Each field that changed, before and after. A side is empty where the event says nothing of it."""
+    if event.action == Event.Action.PLAN_PROPOSED:
+        return _totals(event, site)
     before, after = event.before or {}, event.after or {}
     return [
         (
@@ -56,7 +72,21 @@ def _changes(event: Event) -> list[tuple[str, str, str]]:
     ]
 
 
+def _totals(event: Any, site: Site) -> list[tuple[str, str, str]]:
+    """A new plan's event holds every goal's value, with money in the plan's own whole-number scale."""
+
+    def shown(goal: str, value: int) -> str:
+        if goal == "freight":
+            return money(in_currency(value, event.rate_scale or 1), site.currency)
+        return show_value(site.unit, goal, value)
+
+    totals = event.after or {}
+    return [(label, "", shown(goal, totals[goal])) for goal, label in _TOTALS.items() if totals.get(goal)]
+
+
 def _words(name: str, value: Any) -> str:
+    if name == "policy" and isinstance(value, list):
+        return ", ".join(GOALS[goal].label if goal in GOALS else goal for goal in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int):

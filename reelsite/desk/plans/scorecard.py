@@ -45,7 +45,18 @@ def goal_rows(plan: Plan, beside: Plan | None) -> list[GoalRow]:
         label, gain = GOALS[goal].label, sense * (value - other)
         return GoalRow(label, MEANINGS[goal], shown(goal, value), proved, limit, shown(goal, other), gain)
 
-    return [row(each["goal"], each["value"], each["bound"], each["proved"]) for each in plan.result["score"]]
+    return [row(each["goal"], each["value"], each["bound"], each["proved"]) for each in _in_play(plan)]
+
+
+def _in_play(plan: Plan) -> list[dict[str, Any]]:
+    """The plan's goals, less those that nothing in its problem bears on."""
+    problem = plan.pinned_problem()
+    used = {
+        "forced": any(item.forced for item in problem.subitems),
+        "shutdown": any(plant.shutdown_weeks for plant in problem.plants),
+        "freight": any(any(plant.rates.values()) for plant in problem.plants),
+    }
+    return [each for each in plan.result["score"] if used.get(each["goal"], True)]
 
 
 def differences(plan: Plan, problem: Problem, other_totals: Mapping[str, int]) -> list[Effect]:
@@ -55,17 +66,18 @@ def differences(plan: Plan, problem: Problem, other_totals: Mapping[str, int]) -
 
 
 def proof(plan: Plan) -> str:
-    proved, total = plan.goals_proved, plan.goals_total
+    goals = _in_play(plan)
+    proved, total = sum(each["proved"] for each in goals), len(goals)
     if proved == total:
         return "Proved best: no plan does better on these goals."
     if plan.result["method"] == "edited":
         return "Changed by hand, so nothing is proved. Solve the rest again for a proof."
     if plan.result["method"] == "constructive":
-        return "The constructive method follows every rule, but proves nothing."
+        return "Made in a moment by fixed rules, with no search. It keeps every rule, but nothing is proved."
     stop = f"{_STOPS.get(plan.result['stop'], '')} {plan.result['stop_detail']}".strip()
     if not proved:
         return f"No goal is proved best. {stop}"
-    last = GOALS[plan.result["score"][proved - 1]["goal"]].label.lower()
+    last = GOALS[goals[proved - 1]["goal"]].label.lower()
     return f"Proved best on {proved} of {total} goals, down to {last}. {stop}"
 
 
@@ -75,6 +87,7 @@ def figures(plan: Plan, problem: Problem, reels: Sequence[PlannedReel]) -> dict[
         "due": plan.filled - futures + plan.unfilled,
         "due_filled": plan.filled - futures,
         "futures": futures,
+        "linkups": bool(problem.linkups),
         "emptied": sum(bool(row.load.emptied) for row in reels),
         "cut_loss": sum(row.load.cut_loss for row in reels),
         "over_shipment": sum(row.load.over_shipment for row in reels),

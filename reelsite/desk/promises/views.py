@@ -23,7 +23,7 @@ from solver.services.records.promised_orders import Reserved, reserve, terms_of
 @require_http_methods(["GET", "HEAD", "POST"])
 def promise(request: HttpRequest) -> HttpResponse:
     form = EnquiryForm(request.GET if "lengths" in request.GET else None, initial=request.GET.dict())
-    posted = ReserveForm(request.POST) if request.method == "POST" else None
+    posted = ReserveForm(request.POST) if "order" in request.POST else None
     if posted is not None and (done := _reserve(request, form, posted)):
         return redirect("order", done.subitems[0].order_id)
     context: dict[str, Any] = {"form": form, "may_reserve": may_reserve(request.user)}

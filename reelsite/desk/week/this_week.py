@@ -8,17 +8,18 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
-from inventory.models import Reel
+from inventory.models import Reel, Site
 from orders.models import Linkup, Subitem
 from reelsite.desk.lists import page_of
 from reelsite.desk.week.live import render_live
 from reelsite.desk.week.overview import CableTypeStatus, cable_type_statuses
+from reelsite.desk.week.promised import promised_orders
 from reelsite.desk.week.runs import with_job_counts
 from reelsite.desk.week.unfilled import most_urgent_first, with_causes
+from solver.engine.dates import DEFAULT_PROCESSING_DAYS
 from solver.models import Plan, Run, RunSettings
 from solver.roles import Role, requires
 from solver.services.planning.outstanding import Standing
-from solver.services.running import liveness
 from solver.services.running.runs import warnings_before_a_run
 from solver.services.running.schedule import next_slot
 
@@ -43,11 +44,12 @@ def this_week(request: HttpRequest) -> HttpResponse:
         "unfilled_lines": with_causes(list(unfilled), rows, next_run),
         "running": with_job_counts(unfinished).order_by("pk"),
         "next_run": next_run,
-        "silent": liveness.silent(),
         "warnings": warnings_before_a_run(),
         "flagged": flagged[:_MOST_FLAGS],
         "more_flagged": len(flagged[_MOST_FLAGS:]),
+        "promised": promised_orders(),
         "first_steps": _first_steps(),
+        **_processing_days(rows),
     }
     return render_live(request, "week", context)
 
@@ -62,6 +64,13 @@ def _plans(rows: Sequence[CableTypeStatus]) -> dict[str, Any]:
         "approved": latest + sum(len(row.approved) for row in rows),
         "spent": sum(spent) if spent and len(spent) == len(to_review) else None,
     }
+
+
+def _processing_days(rows: Sequence[CableTypeStatus]) -> dict[str, Any]:
+    """How many subitems are late by a default that nobody at the site has chosen."""
+    chosen = Site.load().processing_days is not None
+    late = sum(row.now.late for row in rows if row.cable_type.processing_days is None and not chosen)
+    return {"days_chosen": chosen, "late_by_default": late, "default_days": DEFAULT_PROCESSING_DAYS}
 
 
 def _first_steps() -> dict[str, Any] | None:

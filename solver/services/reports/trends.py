@@ -23,7 +23,16 @@ from solver.services.common.locks import lock_cable_types
 from solver.services.common.settings_in_force import settings_for
 
 WEEK = timedelta(weeks=1)
-FLOWS = ("shipped", "on_time", "over_shipment", "cut_loss", "scrap", "freight", "reels_handled")
+FLOWS = (
+    "shipped",
+    "on_time",
+    "ordered_length",
+    "over_shipment",
+    "cut_loss",
+    "scrap",
+    "freight",
+    "reels_handled",
+)
 MEASURES = (*FLOWS, "short_reels")
 
 Figures = Counter[str]
@@ -130,11 +139,11 @@ def _days_of_cutting(first: date) -> Iterator[Any]:
         cut_loss=Sum("cut_loss"),
         scrap=Sum("scrap"),
     )
-    # A piece is late if its plan already found it late, or if it then waited past its want date.
-    on_time = Q(assignments__lateness__lte=0, assignments__subitem__want_date__gte=F("day"))
+    on_time = Q(assignments__subitem__want_date__gte=F("day"))
     for row in days.annotate(
         shipped=Count("assignments"),
         on_time=Count("assignments", filter=on_time),
+        ordered_length=Sum("assignments__length", default=0),
         freight=Sum("assignments__freight", default=0),
     ):
         yield {**row, "freight": float(row["freight"])}

@@ -39,7 +39,7 @@ def run_now(cable_types: Iterable[CableType] | None = None, *, actor: User | Non
     if not types or not Site.load().unit:
         raise Refusal("There is nothing to solve yet. Import reels and orders first.")
     lock_cable_types(kind.pk for kind in types)
-    return open_run(Run.Kind.ON_DEMAND, _idle(types), actor)
+    return open_run(Run.Kind.ON_DEMAND, idle_types(types), actor)
 
 
 @transaction.atomic
@@ -48,10 +48,10 @@ def solve_again(plan: Plan, *, actor: User | None) -> Run:
     plan = locked(plan)
     if plan.state == Plan.State.WHAT_IF:
         raise Refusal(f"{plan} is a what-if. Solve the plan that it was copied from again.")
-    return open_run(Run.Kind.ON_DEMAND, _idle([plan.cable_type]), actor, source=plan, pins=plan.pins)
+    return open_run(Run.Kind.ON_DEMAND, idle_types([plan.cable_type]), actor, source=plan, pins=plan.pins)
 
 
-def _idle(types: Sequence[CableType]) -> list[CableType]:
+def idle_types(types: Sequence[CableType]) -> list[CableType]:
     unfinished = Job.objects.filter(state__in=Job.UNFINISHED).exclude(run__kind=Run.Kind.WHAT_IF)
     busy = set(unfinished.values_list("cable_type", flat=True))
     if idle := [kind for kind in dict.fromkeys(types) if kind.pk not in busy]:

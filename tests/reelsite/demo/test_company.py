@@ -9,12 +9,15 @@ from orders.models import Subitem
 from reelsite.demo.catalogue import BEST_SELLERS
 from reelsite.demo.company import desk, seed_company
 from reelsite.demo.history import add_week, make_history
+from reelsite.demo.phone_calls import take_calls
 from solver.models import Event, Plan, Run, RunSettings
 from solver.services.planning import approval
 from solver.services.planning.snapshot import snapshot
 from solver.services.reports import consistency
+from solver.services.reports.trends import trends
 from solver.services.running import jobs, runs
 from solver.services.running.schedule import start_weekly_run_if_owed
+from tests.reelsite.desk.reading import read
 
 pytestmark = pytest.mark.django_db
 
@@ -96,3 +99,19 @@ def test_a_run_made_while_history_is_unfinished_does_not_go_stale(this_week):
         add_week(weeks_ago)
     assert [approval.approve(plan, actor=None).state for plan in plans] == ["approved"] * 2
     assert consistency.audit() == []
+
+
+def test_the_mornings_calls_are_reserved_once_and_leave_the_first_plans_valid(small_company):
+    take_calls()
+    take_calls()
+    assert Subitem.objects.filter(status="reserved").count() == 5
+    assert [approval.approve(plan, actor=None).state for plan in finish(start_weekly_run_if_owed())]
+    assert consistency.audit() == []
+
+
+def test_trends_wait_for_the_history_and_the_stock_does_not_arrive_in_one_week(this_week, client, login):
+    login("viewer")
+    add_week(2)
+    assert "making its past: 1 of 26 weeks" in read(client, "trends")
+    *_, last_week, today = (week["short_reels"] for week in trends(4).by_week.values())
+    assert last_week == today > 0

@@ -116,7 +116,7 @@ def test_trends_have_charts_and_the_same_figures_as_a_table(client, company, pla
     company.approved()
     cutting.record_cuts(live(), actor=company.user)
     page = text(client, "trends", plant=company.east.pk)
-    assert page.count('role="img"') == 6
+    assert page.count('role="img"') == 5
     assert '<td class="num">1</td><td class="num">100.0%</td><td class="num">6</td>' in page
     assert "No cut has been recorded" in text(client, "trends", plant=company.west.pk)
 

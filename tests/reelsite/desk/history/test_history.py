@@ -1,3 +1,4 @@
+from orders.models import Destination, FreightRate
 from solver.services.planning import approval
 from solver.services.records import stock, subitems
 
@@ -34,3 +35,12 @@ def test_changes_to_master_data_are_in_the_history(planner, company):
     company.west.delete()
     assert "Cable type PULP-600 changed. Scrap limit – → 80" in planner.open("history", user="desk")
     assert "Plant West deleted. Name West" in planner.open("history")
+
+
+def test_a_new_plans_totals_are_in_the_sites_money_and_words(planner, company):
+    zone = Destination.objects.create(name="Z")
+    FreightRate.objects.create(plant=company.east, destination=zone, rate="0.07")
+    company.reel(2000)
+    company.subitem(500, destination=zone)
+    page = planner.open("history", plan=company.plan().pk)
+    assert "Length filled 500 ft Freight 35.00 Waste 6 ft Reels handled 1" in page

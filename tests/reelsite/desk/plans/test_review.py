@@ -64,7 +64,7 @@ def test_each_unassigned_subitem_has_its_reason_and_the_most_urgent_is_first(cli
     page = read(client, "plan", plan.pk)
     assert [row.detail in page for row in plan.unassigned.all()] == [True] * 3
     assert page.index("No reel long enough Forced SO2/1") < page.index("No reel long enough SO1/1")
-    assert "1 future waits for a later run Not due yet Due in 2 weeks SO3/1" in page
+    assert "1 more is not due yet Not due yet Due in 2 weeks SO3/1" in page
     assert "What would fix it" in page
 
 
@@ -88,9 +88,7 @@ def test_a_part_proof_gives_the_bound_and_why_the_search_stopped(client, login, 
     bounds = {"forced": 0, "service": 1, "shutdown": 0, "footage": 950}
     plan = beside_a_worse_constructive_plan(company, bounds=bounds, stop=Stop.TIME_LIMIT)
     page = read(client, "plan", plan.pk)
-    assert (
-        "Proved best on 3 of 12 goals, down to weeks lost to shutdowns. The search used all its time." in page
-    )
+    assert "Proved best on 1 of 9 goals, down to service. The search used all its time." in page
     assert "Service, proved best 1 1" in page
     assert "Length filled at most 950 ft 900 ft" in page
 
@@ -98,10 +96,10 @@ def test_a_part_proof_gives_the_bound_and_why_the_search_stopped(client, login, 
 def test_each_of_the_two_plans_is_compared_with_the_other(client, login, company):
     login("viewer")
     plan = beside_a_worse_constructive_plan(company)
-    assert "Against the constructive plan Better: 1 more whole-reel match Better: 6 ft less waste" in read(
+    assert "Against the first draft Better: 1 more whole-reel match Better: 6 ft less waste" in read(
         client, "plan", plan.pk
     )
-    assert "Against the optimised plan Worse: 1 fewer whole-reel match" in read(
+    assert "Against the improved plan Worse: 1 fewer whole-reel match" in read(
         client, "plan", plan.constructive_id
     )
 
@@ -221,3 +219,13 @@ def test_queries_do_not_grow_with_the_plan(client, login, company):
             (queries(client, "plan", plan.pk), queries(client, "plan-subitem", plan.pk, subitem.pk))
         )
     assert counts[0] == counts[1]
+
+
+def test_the_page_leads_with_what_ships_and_hides_goals_that_the_site_does_not_use(client, login, company):
+    login("approver")
+    company.reel(1000), company.subitem(900), company.subitem(5000)
+    page = read(client, "plan", company.plan().pk)
+    lead, _, method = page.partition("How this plan was chosen")
+    assert "ships 1 of the 2 ordered lengths that are due. 1 gets no reel. Next, approve it" in lead
+    assert not any(word in lead.lower() for word in ("future", "proved", "constructive", "linkup"))
+    assert ("Waste" in method, "Freight" in method) == (True, False)

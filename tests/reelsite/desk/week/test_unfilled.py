@@ -8,9 +8,12 @@ from django.urls import reverse
 from inventory import clock
 from solver.models import Job, RunSettings
 from solver.services.planning import approval, editing
+from solver.services.planning.promises import Enquiry
 from solver.services.records import stock, subitems
+from solver.services.records.promised_orders import reserve
 from tests.reelsite.desk.reading import queries, read
 from tests.reelsite.desk.staff import Staff
+from tests.reelsite.sheets.samples import imported, subitem_row
 
 WHY = {"actor": None, "reason": "Damp"}
 
@@ -125,3 +128,17 @@ def test_queries_do_not_grow_with_the_list(client, company, causes):
         company.subitem(900)
     assert queries(client, "week") == few
     assert len(causes()) == 10
+
+
+def test_a_promise_that_a_later_export_lacks_is_pointed_out(client, company, causes):
+    company.reel(3000)
+    with clock.set_to(clock.now() - timedelta(hours=1)):
+        company.reel(3000), company.subitem(900), company.plan()
+        reserve(Enquiry(company.cable, [850]), "P1", clock.today() + timedelta(14), actor=None)
+    page = read(client, "week")
+    assert "1 order promised in the last seven days: P1." in page
+    assert "not in your ERP" not in page
+    imported(subitem_row("4711", length=850))
+    assert "not in your ERP’s later export: P1." in read(client, "week")
+    imported(subitem_row("P1", "10", 850))
+    assert "not in your ERP" not in read(client, "week")

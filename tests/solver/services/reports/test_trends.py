@@ -55,7 +55,8 @@ def test_the_figures_are_the_same_whenever_the_weeks_were_tallied(history, talli
         tally(tallied_in)
         assert WeekTally.objects.latest("week").week == MONDAY + timedelta(weeks=tallied_in - 1)
     assert weekly("shipped") == [1, 0, 2, 0]
-    assert weekly("on_time") == [1, 0, 1, 0]
+    assert weekly("on_time") == [1, 0, 2, 0]
+    assert weekly("ordered_length") == [1000, 0, 1250, 0]
     assert weekly("cut_loss") == [6, 0, 0, 0]
     assert weekly("over_shipment") == [0, 0, 10, 0]
     assert weekly("scrap") == [0, 0, 34, 0]

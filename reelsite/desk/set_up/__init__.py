@@ -1,0 +1,1 @@
+"""The first-run set-up: the few settings that change a first plan most."""
