@@ -1,6 +1,7 @@
 import ipaddress
 import os
 import socket
+import sys
 from typing import Any
 
 import click
@@ -98,6 +99,8 @@ def _run_gunicorn(descriptor: int, processes: int) -> None:
         def load(self) -> Any:
             return application
 
+    # A page gives up the interpreter for each row that it reads, and an import then keeps it this long.
+    sys.setswitchinterval(0.0002)
     # Before the fork: every view is loaded once, and no process inherits a connection.
     get_resolver().check()
     connections.close_all()

@@ -10,15 +10,17 @@ from threading import Thread
 from django.db import connections
 from django.http import StreamingHttpResponse
 
+from reelsite.operations.outages import outage_behind
 from solver.services.books.context import Progress
 
 logger = logging.getLogger(__name__)
 
 
 def streamed(work: Callable[[Progress], None]) -> StreamingHttpResponse:
-    """Lines of "done total", then "end" or "failed". The work goes on if the browser leaves.
+    """Lines of "done total", then "end", or "failed" and any known cause.
 
-    No other request could read the progress: it would be in a transaction that has not ended.
+    The work goes on if the browser leaves. No other request could read the progress: it would be in a
+    transaction that has not ended.
     """
     lines: SimpleQueue[str] = SimpleQueue()
 
@@ -27,15 +29,17 @@ def streamed(work: Callable[[Progress], None]) -> StreamingHttpResponse:
         try:
             work(lambda done, total: lines.put(f"{done} {total}"))
             last = "end"
-        except Exception:
-            logger.exception("An import failed, and was rolled back.")
+        except Exception as error:
+            outage = outage_behind(error)
+            last = f"failed {outage}" if outage else last
+            logger.error("An import failed, and was rolled back: %s", error, exc_info=not outage)
         finally:
             connections.close_all()
             lines.put(last)
 
     def follow() -> Iterator[str]:
         line = ""
-        while line not in ("end", "failed"):
+        while not line.startswith(("end", "failed")):
             yield f"{(line := lines.get())}\n"
 
     Thread(target=run, name="import").start()

@@ -16,7 +16,7 @@ from reelsite.desk.service_calls import actor, refusals_as_messages
 from reelsite.desk.week.live import is_poll, render_live
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires
-from solver.services.running import liveness, runs
+from solver.services.running import runs
 
 _LATEST_FIRST = ("-created_at", "-pk")
 
@@ -60,8 +60,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         # Whoever watches one type being solved is waiting for its plan.
         return redirect("plan", jobs[0].plan_id)
     unfinished = any(job.state in Job.UNFINISHED for job in jobs)
-    silent = liveness.silent() if unfinished else []
-    return render_live(request, "run", {"run": run, "jobs": jobs, "unfinished": unfinished, "silent": silent})
+    return render_live(request, "run", {"run": run, "jobs": jobs, "unfinished": unfinished})
 
 
 @requires(Role.PLANNER)

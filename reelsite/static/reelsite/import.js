@@ -50,8 +50,8 @@ document.addEventListener("submit", async (event) => {
   if (ending === "page") return form.submit();
   status().querySelector("progress").hidden = true;
   show(
-    ending === "failed"
-      ? "The import failed, and nothing was changed. The server's log has the cause."
+    ending.startsWith("failed")
+      ? `The import failed, and nothing was changed. ${ending.slice("failed ".length) || "The server's log has the cause."}`
       : "The connection was lost. Reload this page to see whether the import went through.",
   );
 });

@@ -149,6 +149,7 @@ def _note_failed_try(changed_hands: bool) -> None:
 
 def _out_of_patience(began: float) -> bool:
     now, seconds = monotonic(), _patience.get()
-    crowded = len(_holder.waiting) > MOST_WAITING and seconds < LONGEST_WAIT_SECONDS
+    if len(_holder.waiting) > MOST_WAITING and seconds < LONGEST_WAIT_SECONDS:
+        seconds /= 3
     # The second limit ends the wait of one that always loses the lock to others.
-    return now - _holder.first_seen > (seconds / 3 if crowded else seconds) or now - began > 10 * seconds
+    return now - _holder.first_seen > seconds or now - began > 3 * seconds

@@ -1,3 +1,4 @@
+import errno
 from datetime import timedelta
 
 import pytest
@@ -149,3 +150,16 @@ def test_a_question_is_answered_on_the_page_and_not_asked_again(company, upload)
     submit(submit(upload(content), **{"reading:1": answers[0][0]}), confirm="yes")
     assert Reel.objects.get(number="R1").length == 200
     assert upload(content).context["report"].counts["unchanged"] == 2
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_streamed_import_that_meets_a_full_disk_says_so(client, upload, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    page = upload(REELS + "R1,A,East,900\n")
+    monkeypatch.setattr("solver.services.books.importing.write_reels", full)
+    sent = filled_in(page, confirm="yes")
+    response = client.post(page.request["PATH_INFO"], sent, headers={"Accept": "text/event-stream"})
+    assert response.getvalue().splitlines()[-1].startswith(b"failed The server's disk is full.")
+    assert not Reel.objects.exists()
