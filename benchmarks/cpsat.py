@@ -1,8 +1,8 @@
 """The CP-SAT baseline: goal by goal, from a complete hint, with a light model while it will do.
 
-python -m benchmarks.cpsat PROBLEM.json [--seconds 60] [--workers 2]
+python -m benchmarks.cpsat PROBLEM.json SECONDS [--workers 2]
 
-Prints the choice of reels as JSON. OR-Tools and highspy cannot share a process, so this is run as a
+Prints what `rivals.py` reads. OR-Tools and highspy cannot share a process, so this is run as a
 command. Its clock is CPU time over `workers`, so that a busy machine takes nothing from it.
 """
 
@@ -207,13 +207,16 @@ def _search(model: Model, cpu_seconds: float, workers: int) -> Choice | None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("problem", type=Path)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("seconds", type=float)
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
     problem = read_problem(json.loads(arguments.problem.read_text()))
     starts = solve(problem, "constructive").choice, best_fit(problem)
     start = max(starts, key=lambda choice: rank(problem.policy, score(problem, choice)))
-    print(json.dumps(improve(problem, start, arguments.seconds, arguments.workers)))
+    began = time.process_time()
+    choice = improve(problem, start, arguments.seconds, arguments.workers)
+    # Its proofs are not kept.
+    print(json.dumps({"choice": choice, "proved": 0, "seconds": time.process_time() - began}))
 
 
 if __name__ == "__main__":

@@ -1,137 +1,133 @@
-"""The optimiser's plans, proofs, time and memory, beside best fit, the constructive method and CP-SAT.
+"""The optimiser's plans, proofs, time and memory, beside the constructive method and other solvers.
 
-python -m benchmarks.optimize [--seconds 10] [--cpsat 60] [--cpu-clock] [WHAT ...]
+python -m benchmarks.optimize [OPTIONS] [WHAT ...]
 
-WHAT is a problem file, a folder of them, or a synthetic set: small, weeks, large, fibre or limits.
+WHAT is a problem file, a folder of them, or a synthetic set: small, weeks, cost, awkward, large or limits.
+Budgets and times are in CPU seconds, so a busy machine changes little. Start-up is left out.
 Each problem is solved in a process of its own, so that its peak memory is its own.
 """
 
 from __future__ import annotations
 
-import json
 import resource
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from pathlib import Path
-from random import Random
 
 import click
 
-from solver.engine import Budget, Plan, Problem, load_problem, make_plan, problem_to_dict, solve
-from solver.engine.best_fit import best_fit
+from benchmarks.rivals import Answer, Rival
+from benchmarks.weeks import SETS
+from solver.engine import Budget, Plan, Problem, load_problem, solve
 from solver.engine.goals import rank
+from solver.engine.optimize.warm_up import warm_up
 from solver.engine.synthetic import synthetic_problem
 
 
-def fibre() -> Problem:
-    """Every length times 20, and then made uneven, so that no common factor can help."""
-    problem, draw = synthetic_problem(1, scale=20), Random(1)
-    reels = tuple(replace(reel, length=reel.length + draw.randrange(20)) for reel in problem.reels)
-    items = tuple(replace(item, length=item.length + draw.randrange(20)) for item in problem.subitems)
-    return replace(problem, reels=reels, subitems=items)
-
-
-SETS: dict[str, Callable[[], dict[str, Problem]]] = {
-    "weeks": lambda: {
-        "ample": synthetic_problem(11),
-        "tight": synthetic_problem(12, stock=1.13),
-        "scarce": synthetic_problem(13, stock=0.85),
-        "large linkups": synthetic_problem(14, stock=1.5, largest_linkup=23),
-        "two classes": synthetic_problem(15, stock=1.6, classes=2),
-        "one plant": synthetic_problem(16, plants=1, stock=1.6),
-    },
-    "large": lambda: {
-        "1,000 x 1,500": synthetic_problem(1, 1_000, 1_500),
-        "1,000 x 1,500, scarce": synthetic_problem(1, 1_000, 1_500, stock=0.9),
-    },
-    "fibre": lambda: {"fibre": fibre()},
-    "limits": lambda: {
-        "2,000 x 3,000, 50 plants, long": synthetic_problem(1, 2_000, 3_000, 50, classes=4, scale=180),
-        "2,000 x 3,000, one plant": synthetic_problem(1, 2_000, 3_000, 1, stock=0.9),
-    },
-}
-
-
-def problems_in(what: str) -> Iterator[tuple[str, Problem]]:
+def problems_in(what: str, seed: int) -> Iterator[tuple[str, Problem]]:
     if what in SETS:
-        yield from SETS[what]().items()
+        yield from SETS[what](seed).items()
         return
     for path in sorted(Path(what).glob("*.json")) if Path(what).is_dir() else [Path(what)]:
         yield path.stem, load_problem(path)
 
 
-def measure(problem: Problem, seconds: float, cpu_clock: bool) -> tuple[Plan, str]:
-    if cpu_clock:
-        time.monotonic = time.process_time
-    cpu, wall = time.process_time(), time.perf_counter()
+def measure(problem: Problem, seconds: float) -> tuple[Answer, float]:
+    """The answer, and the peak memory in MB."""
+    warm_up()
+    time.monotonic = time.process_time
+    began = time.process_time()
     plan = solve(problem, budget=Budget(seconds=seconds))
-    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    start = f"{(plan.constructive or plan).seconds:.1f} s of it constructive"
-    return plan, f"CPU {cpu:.1f} s, wall {wall:.1f} s ({start}), {peak:,.0f} MB, {plan.stop}"
+    answer = Answer(plan, len(plan.proved), time.process_time() - began)
+    return answer, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
-def cpsat_plan(problem: Problem, seconds: float) -> Plan:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "problem.json")
-        path.write_text(json.dumps(problem_to_dict(problem)))
-        command = [sys.executable, "-m", "benchmarks.cpsat", str(path), "--seconds", str(seconds)]
-        return make_plan(problem, json.loads(subprocess.check_output(command)), "CP-SAT")
+def verdict(ours: Plan, theirs: Plan) -> str:
+    mine, other = (rank(ours.problem.policy, plan.score) for plan in (ours, theirs))
+    return "worse" if other < mine else "equal" if other == mine else "BETTER"
 
 
-def report(name: str, plan: Plan, cost: str, baselines: dict[str, Plan]) -> None:
-    policy = plan.problem.policy
-    click.echo(f"{name}: {cost}; {len(plan.proved)} of {len(policy)} goals proved")
+def report(name: str, ours: Answer, peak: float, others: dict[str, Answer]) -> None:
+    plan, policy = ours.plan, ours.plan.problem.policy
+    gap = ""
+    if "cost" in plan.bounds:
+        gap = f", cost within {1 - plan.bounds['cost'] / max(plan.score['cost'], 1):.2%} of its bound"
+    click.echo(f"{name}: {peak:,.0f} MB, {plan.stop}{gap}")
 
-    def row(label: str, values: dict[str, object], verdict: str = "") -> None:
+    def row(label: str, values: dict[str, object], note: str = "") -> None:
         cells = "".join(f" {values.get(goal, '')!s:>{max(len(goal), 9)}}" for goal in policy)
-        click.echo(f"  {label:12}{cells}  {verdict}".rstrip())
+        click.echo(f"  {label:13}{cells}  {note}".rstrip())
 
     row("", {goal: goal for goal in policy})
-    ours = rank(policy, plan.score)
-    for label, other in baselines.items():
-        theirs = rank(policy, other.score)
-        row(label, dict(other.score), "worse" if theirs < ours else "equal" if theirs == ours else "BETTER")
-    row("optimize", dict(plan.score))
+    row("constructive", dict((plan.constructive or plan).score))
+    for label, other in others.items():
+        note = f"{other.proved} proved, {other.seconds:.1f} s, {verdict(plan, other.plan)}"
+        row(label, dict(other.plan.score), note)
+    row("optimize", dict(plan.score), f"{ours.proved} proved, {ours.seconds:.1f} s")
     row("bound", dict(plan.bounds))
 
 
 def report_small() -> None:
-    plans = [
-        solve(synthetic_problem(seed, 12, 12, 1 + seed % 3, stock=stock, classes=1 + seed % 4))
+    answers = [
+        measure(synthetic_problem(seed, 12, 12, 1 + seed % 3, stock=stock, classes=1 + seed % 4), 10)[0]
         for seed in range(25)
         for stock in (0.85, 1.5, 4, None)
     ]
-    proved = sum(plan.proved == plan.problem.policy for plan in plans)
-    slowest = max(plan.seconds for plan in plans)
-    click.echo(
-        f"12 x 12: all goals proved on {proved} of {len(plans)}; the slowest took {slowest:.2f} s wall"
-    )
+    proved = sum(answer.proved == len(answer.plan.problem.policy) for answer in answers)
+    slowest = max(answer.seconds for answer in answers)
+    click.echo(f"12 x 12: all goals proved on {proved} of {len(answers)}; the slowest took {slowest:.2f} s")
+
+
+def report_totals(results: list[dict[str, Answer]]) -> None:
+    for label in results[0] if results else ():
+        answers = [result[label] for result in results]
+        whole = sum(answer.proved == len(answer.plan.problem.policy) for answer in answers)
+        verdicts = Counter(verdict(result["optimize"].plan, result[label].plan) for result in results)
+        click.echo(
+            f"{label}: {sum(answer.proved for answer in answers)} goals and {whole} whole problems proved, "
+            f"{sum(answer.seconds for answer in answers):.1f} s"
+            + "".join(f", {word} on {count}" for word, count in verdicts.items() if label != "optimize")
+        )
 
 
 @click.command(help=__doc__)
 @click.argument("what", nargs=-1)
 @click.option("--seconds", default=10.0, help="The optimiser's budget.")
-@click.option("--cpsat", default=0.0, help="Also give CP-SAT this many seconds on two workers.")
-@click.option("--cpu-clock", is_flag=True, help="Count the budget in CPU time, for a busy machine.")
-def main(what: tuple[str, ...], seconds: float, cpsat: float, cpu_clock: bool) -> None:
+@click.option("--seed", default=7, help="Chooses the synthetic weeks.")
+@click.option("--release", metavar="PYTHON", help="Also run the Reelsite that this interpreter has.")
+@click.option("--packingsolver", metavar="PYTHON", help="Also run PackingSolver, on bin packing only.")
+@click.option("--cpsat", is_flag=True, help="Also run CP-SAT, on two workers for its time each.")
+@click.option("--their-seconds", default=60.0, help="The budget of those three.")
+@click.option("--cache", type=Path, help="A folder in which to keep their answers.")
+def main(
+    what: tuple[str, ...],
+    seconds: float,
+    seed: int,
+    release: str | None,
+    packingsolver: str | None,
+    cpsat: bool,
+    their_seconds: float,
+    cache: Path | None,
+) -> None:
+    pythons = {"release": release, "PackingSolver": packingsolver, "CP-SAT": cpsat and sys.executable}
+    rivals = [Rival(name, their_seconds, python, cache) for name, python in pythons.items() if python]
     for source in what or ("small", "weeks"):
         if source == "small":
             report_small()
             continue
-        for name, problem in problems_in(source):
+        results = []
+        for name, problem in problems_in(source, seed):
             with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-                plan, cost = pool.submit(measure, problem, seconds, cpu_clock).result()
-            baselines = {"best fit": make_plan(problem, best_fit(problem), "best fit")}
-            baselines["constructive"] = plan.constructive or plan
-            if cpsat:
-                baselines["CP-SAT"] = cpsat_plan(problem, cpsat)
-            report(name, plan, cost, baselines)
+                ours, peak = pool.submit(measure, problem, seconds).result()
+            others = {rival.name: rival.solve(problem) for rival in rivals}
+            report(name, ours, peak, others)
+            results.append({"optimize": ours} | others)
+        report_totals(results)
 
 
 if __name__ == "__main__":
