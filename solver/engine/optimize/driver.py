@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from solver.engine.optimize.early_bound import EarlyBound
 from solver.engine.optimize.improvers import Improvers
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
@@ -25,6 +26,7 @@ PATIENCE = 1_500
 # Up to this many pieces, the search of the whole is also the best way to find plans.
 EASY_REGION = 260
 LONGEST_TURN = 200
+COST_PER_IMPROVEMENT = 2
 
 logger = logging.getLogger(__name__)
 
@@ -49,7 +51,7 @@ def optimize(problem: Problem, start: Choice, budget: Budget) -> SearchResult:
     except Exception as error:
         logger.exception("The search failed, so the best plan so far stands.")
         stop, detail = Stop.SOLVER_ERROR, f"{type(error).__name__}: {error}"
-    bounds = {goal.name: goal.sense * bound for goal, bound in zip(instance.goals, best.bounds, strict=False)}
+    bounds = {instance.goals[at].name: instance.goals[at].sense * bound for at, bound in best.bounds.items()}
     return SearchResult(instance.choice_of(best.plan), stop, bounds, detail)
 
 
@@ -62,17 +64,24 @@ def _search(best: Incumbent) -> None:
         return
     counter.off_the_clock(warm_up)
     improvers = Improvers(best, random)
-    owed_to_proof, polish = 0.0, False
+    policy = best.instance.problem.policy
+    cost = EarlyBound(best, policy.index("cost") if "cost" in policy else 0, random)
+    owed_to_proof, owed_to_cost, polish = 0.0, 0.0, False
     while best.proved < len(best.score):
         if polish != (max(counter.used, counter.work / ROUND % 1) > POLISH_FROM):
             owed_to_proof, polish, improvers.fruitless_work = 0.0, not polish, 0.0
         began = counter.work
-        if owed_to_proof > 0:
+        if polish and cost.is_wanted and owed_to_cost > 0:
+            cost.advance(LONGEST_TURN)
+            owed_to_cost -= max(counter.work - began, LONGEST_TURN)
+            proof.settle()
+        elif owed_to_proof > 0:
             proof.advance(min(owed_to_proof, LONGEST_TURN))
             owed_to_proof -= max(counter.work - began, min(owed_to_proof, LONGEST_TURN))
         else:
             improvers.take_turn(polish)
             proof.settle()
+            owed_to_cost = min(owed_to_cost, LONGEST_TURN) + (counter.work - began) * COST_PER_IMPROVEMENT
             idleness = 1 + improvers.fruitless_work / PATIENCE
             owed_to_proof += (counter.work - began) * _proof_per_improvement(best, proof, polish) * idleness
 
@@ -91,7 +100,7 @@ def _report(best: Incumbent) -> None:
         return
     index = min(best.proved, len(best.score) - 1)
     goal, bounds = best.instance.goals[index], best.bounds
-    bound = goal.sense * bounds[index] if index < len(bounds) else None
+    bound = goal.sense * bounds[index] if index in bounds else None
     value = goal.sense * best.score[index]
     best.counter.budget.on_progress(
         Progress(goal.name, best.proved, len(best.score), value, bound, best.counter.seconds)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from operator import ge
 from zlib import crc32
 
 import numpy as np
@@ -29,6 +30,7 @@ class Incumbent:
         # Each tuple changes in one assignment, so that Ctrl-C cannot leave its members at odds.
         self._best = plan, _total(scores), scores
         self.proof: tuple[int, int | None] = 0, None
+        self._early: tuple[Score, int] | None = None
         self.suggestions: deque[tuple[Array, Array]] = deque(maxlen=4)
         self._suggested: set[int] = set()
 
@@ -45,10 +47,20 @@ class Incumbent:
         return self.proof[0]
 
     @property
-    def bounds(self) -> list[int]:
-        """Of the goals from the top, as far as any is known."""
+    def bounds(self) -> dict[int, int]:
+        """Of each goal that has one, given the values reached on those above it."""
         proved, bound = self.proof
-        return [*self.score[:proved], *([] if bound is None else [bound])]
+        bounds = dict(enumerate([*self.score[:proved], *([] if bound is None else [bound])]))
+        if self._early and all(map(ge, self.score, self._early[0])):
+            goal, early = len(self._early[0]), self._early[1]
+            bounds[goal] = min(bounds.get(goal, early), early)
+        return bounds
+
+    def note_early_bound(self, above: Score, bound: int) -> None:
+        """The goal that comes next cannot pass `bound` in a plan that has at least these values."""
+        if self._early and all(map(ge, above, self._early[0])):
+            bound = min(bound, self._early[1])
+        self._early = above, bound
 
     def ceiling(self, goal: int) -> int:
         """The goal's `per_piece` part if every group had its best option."""

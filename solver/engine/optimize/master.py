@@ -19,6 +19,8 @@ _OPTIONS = {
     "threads": 1,
     "presolve": "off",
     "simplex_scale_strategy": 0,
+    # Devex: steepest-edge weights would be worked out afresh after each round of new columns.
+    "simplex_dual_edge_weight_strategy": 1,
     # Short runs, so that the budget is looked at in between.
     "simplex_iteration_limit": 500,
 }

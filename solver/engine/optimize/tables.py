@@ -16,7 +16,7 @@ from solver.engine.optimize.terms import NAMES, goal_terms, rules_record
 from solver.engine.optimize.totals import Array
 
 # A table's cells stand for more than one unit of length if it would otherwise have more than this.
-MOST_CELLS = 300_000
+MOST_CELLS = 1_500_000
 # Where only fitting counts there is one table, and a coarse one would misjudge the many loads that just fit.
 MOST_CELLS_FOR_FIT = 3_000_000
 MOST_NODES = 3_000

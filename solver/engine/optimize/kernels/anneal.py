@@ -33,7 +33,7 @@ PIECE = record("length cut tolerance size future mate reel best after before was
 REEL = record(
     "plant start stop sealed first room excess new_excess touched next_touched "
     "base_pieces base_ordered base_cuts base_tolerance base_smallest_cut",
-    "value new_value",
+    "value new_value surcharge",
     LOAD_FIELDS,
 )
 STATE = record("random moved touched refused excess focus improved", "excess_price cooling")
@@ -334,7 +334,8 @@ def _change(state: Any, rules: Any, terms: Any, pieces: Any, reels: Any, worth: 
         if not _sum_up(rules, pieces, reel):
             state.refused = 1
         reel.new_value, reel.new_excess = reel_value(rules, terms, reel), max(-spare_of(reel), 0)
-        change += reel.new_value - reel.value - state.excess_price * (reel.new_excess - reel.excess)
+        change += reel.new_value - reel.value
+        change -= state.excess_price * (1 + reel.surcharge) * (reel.new_excess - reel.excess)
         index = reel.next_touched
     return change
 
@@ -442,6 +443,8 @@ def anneal(
         _reweigh(state, goals, term_table, gain, worth)
         for index in range(len(reels) - 1):
             _sum_up(rules, pieces, reels[index])
+            # The price rises most on a reel that stays overfull, which passes the excess around.
+            reels[index].surcharge = 0.95 * reels[index].surcharge + (reels[index].excess > 0)
             reels[index].value = reel_value(rules, weighted, reels[index])
         for move in range(moves):
             state.refused = 0
