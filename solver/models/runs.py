@@ -50,6 +50,12 @@ class RunSettings(models.Model):
         validators=[MinValueValidator(0), MaxValueValidator(MAX_SECONDS)],
         help_text="The optimiser's budget for each cable type.",
     )
+    weekly_minutes = models.PositiveSmallIntegerField(
+        "minutes for the weekly run",
+        default=30,
+        validators=[MaxValueValidator(720)],
+        help_text="Once each type has a plan, the rest of this time goes to improving them. 0 for none.",
+    )
     policy = models.JSONField("goal order", default=default_policy, validators=[validate_policy])
     history = HistoricalRecords()
 
@@ -102,6 +108,7 @@ class Run(models.Model):
     created_at = models.DateTimeField(default=clock.now)
     finished_at = models.DateTimeField(null=True, blank=True)
     notified_at = models.DateTimeField(null=True, blank=True)
+    search_until = models.DateTimeField(null=True, blank=True, help_text="When its longer search must end.")
 
     class Meta:
         constraints = [
@@ -135,6 +142,14 @@ class Job(models.Model):
     state = models.CharField(max_length=10, choices=JobState, default=JobState.QUEUED, db_index=True)
     method = models.CharField(max_length=20, choices=Method)
     seconds = models.FloatField()
+    extra_seconds = models.FloatField(
+        default=0,
+        db_default=0,
+        help_text="The budget of a search that goes on from its own plan or its source.",
+    )
+    turns = models.PositiveSmallIntegerField(
+        default=0, db_default=0, help_text="How often the weekly run has gone back to improve its plan."
+    )
     plan = models.OneToOneField(
         "Plan",
         models.PROTECT,
