@@ -25,7 +25,7 @@ from django_filters import (
 
 from inventory.models import CableType, Plant, Reel
 from orders.models import Linkup, Order, Subitem
-from solver.models import Assignment, Event
+from solver.models import Assignment, Event, FormerName
 from solver.services.common.lookup import by_name
 from solver.services.common.reservations import live
 
@@ -81,7 +81,9 @@ class ReelFilter(FilterSet):
         fields: list[str] = []
 
     def search(self, reels: QuerySet[Reel], _: str, text: str) -> QuerySet[Reel]:
-        return reels.filter(contains("number", text) | contains("location", text))
+        return reels.filter(
+            contains("number", text) | _once_called("reel", text) | contains("location", text)
+        )
 
     def with_status(self, reels: QuerySet[Reel], _: str, status: str) -> QuerySet[Reel]:
         in_stock = [Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
@@ -112,7 +114,7 @@ class SubitemFilter(FilterSet):
 
     def search(self, subitems: QuerySet[Subitem], _: str, text: str) -> QuerySet[Subitem]:
         orders = Order.objects.filter(contains("customer", text))
-        return subitems.filter(contains("label", text) | Q(order__in=orders))
+        return subitems.filter(contains("label", text) | _once_called("subitem", text) | Q(order__in=orders))
 
     def with_status(self, subitems: QuerySet[Subitem], _: str, status: str) -> QuerySet[Subitem]:
         return subitems.filter(status__in=OUTSTANDING_STATUSES if status == OUTSTANDING else [status])
@@ -142,13 +144,14 @@ class EventFilter(FilterSet):
         fields: list[str] = []
 
     def of_reel(self, events: QuerySet[Event], _: str, number: str) -> QuerySet[Event]:
-        reels = _numbered(Reel, number)
+        reels = _numbered(Reel, number) or _former_holders("reel", number)
         return _among(events, Q(reel__in=reels) | _of_plans_with(reel__in=reels))
 
     def of_subitem(self, events: QuerySet[Event], _: str, label: str) -> QuerySet[Event]:
         # Through its order, whose number has an index that ignores letter case.
         orders = _numbered(Order, label.rpartition("/")[0])
-        subitems = list(Subitem.objects.filter(order__in=orders, label__iexact=label))
+        today = Subitem.objects.filter(order__in=orders, label__iexact=label).values_list("pk", flat=True)
+        subitems = list(today) or _former_holders("subitem", label)
         return _among(events, Q(subitem__in=subitems) | _of_plans_with(subitem__in=subitems))
 
     def of_order(self, events: QuerySet[Event], _: str, number: str) -> QuerySet[Event]:
@@ -174,6 +177,18 @@ def contains(field: str, text: str) -> Q:
     if connection.vendor == "postgresql" and text.isascii():
         return Q(IContains(Collate(field, "C"), text))
     return Q(**{f"{field}__icontains": text})
+
+
+def _once_called(kind: str, text: str) -> Q:
+    """Reels or subitems with this text in a name that the ERP has since changed."""
+    return Q(
+        pk__in=FormerName.objects.filter(contains("name", text), **{f"{kind}__isnull": False}).values(kind)
+    )
+
+
+def _former_holders(kind: str, name: str) -> list[int]:
+    former = FormerName.objects.filter(name__iexact=name, **{f"{kind}__isnull": False})
+    return list(former.values_list(kind, flat=True))
 
 
 def _numbered(model: type[Reel | Order], number: str) -> list[int]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
-from operator import itemgetter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import astuple
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,6 +19,8 @@ from reelsite.sheets.week import naturally
 from reelsite.sheets.writer import Cell, Listing, Word
 from solver.models import Event, Plan
 from solver.services.planning import make_list
+from solver.services.planning.names import use_todays_names
+from solver.services.planning.outcome import reel_uses
 
 _CHUNK = 2_000
 _OF_THE_ORDER = {
@@ -26,7 +28,6 @@ _OF_THE_ORDER = {
     "order_plant": "order__plant__name",
     "ship_together": "order__ship_together",
 }
-_REEL, _LOSSES = itemgetter("id", "plant", "length"), itemgetter("cut_loss", "scrap", "remnant")
 
 
 def template(kind: Kind) -> Listing:
@@ -117,29 +118,29 @@ def reels_to_make() -> Listing:
 
 
 def plan(stored: Plan) -> list[Listing]:
-    """Its cut list, and the reels that it uses."""
-    reel_by_id = {reel["id"]: reel for reel in stored.problem["reels"]}
+    """Its cut list, and the reels that it uses. Once approved, it follows releases and the real lengths."""
+    uses, lengths = reel_uses(use_todays_names(stored))
     unit, cable_type = stored.problem["unit"], stored.cable_type.name
-    used = (
-        (cable_type, *_REEL(reel_by_id[row["reel"]]), *_LOSSES(row), unit) for row in stored.result["reels"]
-    )
+    used = ((cable_type, *astuple(use), unit) for use in uses)
     headers = (*Cut._fields, "piece_number", "customer", "linkup", "state", "unit")
-    return [Listing("Cut list", headers, _cuts(stored, reel_by_id)), Listing("Reels", REEL_HEADERS, used)]
+    return [Listing("Cut list", headers, _cuts(stored, lengths)), Listing("Reels", REEL_HEADERS, used)]
 
 
-def _cuts(stored: Plan, reel_by_id: dict[str, Any]) -> Iterator[tuple[Cell, ...]]:
+def _cuts(stored: Plan, lengths: Mapping[int, int]) -> Iterator[tuple[Cell, ...]]:
     planned = {item["id"]: item for item in stored.problem["subitems"]}
+    plants = {reel["id"]: reel["plant"] for reel in stored.problem["reels"]}
     outcomes = {row["subitem"]: row for row in (*stored.result["assignments"], *stored.result["unassigned"])}
-    states = dict(stored.assignments.values_list("subitem", "state"))
+    rows = {row.subitem_id: row for row in stored.assignments.select_related("reel", "plant")}
     subitems = Subitem.objects.filter(label__in=planned).select_related("order")
     for item in sorted(subitems, key=lambda it: (naturally(it.order.number), naturally(it.line), it.piece)):
         outcome, as_planned = outcomes[item.label], planned[item.label]
-        reel = reel_by_id.get(outcome.get("reel", ""), {})
         cut = Cut(item.order.number, item.line, stored.cable_type.name, as_planned["length"])
-        cut = cut._replace(reel=reel.get("id"), plant=reel.get("plant"))
-        cut = cut._replace(**{key: outcome.get(key) for key in ("ship_length", "reason", "detail")})
-        state = states.get(item.pk)
-        state = stored.state if state == "proposed" else state
+        cut = cut._replace(**{key: outcome.get(key) for key in ("reel", "ship_length", "reason", "detail")})
+        cut, state = cut._replace(plant=plants.get(cut.reel)), None
+        if row := rows.get(item.pk):
+            cut = cut._replace(length=row.length, reel=row.reel.number, plant=row.plant.name)
+            cut = cut._replace(ship_length=lengths[item.pk])
+            state = stored.state if row.state == row.State.PROPOSED else row.state
         yield (*cut, item.piece, item.order.customer, as_planned.get("linkup"), state, stored.problem["unit"])
 
 

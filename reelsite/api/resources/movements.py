@@ -25,6 +25,7 @@ class MovementSerializer(StrictSerializer):
     cable_type = serializers.CharField()
     plant = serializers.CharField()
     from_plant = serializers.CharField(allow_null=True, help_text="For a transfer.")
+    from_reel = serializers.CharField(allow_null=True, help_text="For the new reel of a split.")
     pieces = serializers.IntegerField(help_text="1 if it fills a piece of the line, -1 if it reopens one.")
     ordered_length = serializers.IntegerField()
     real_length = serializers.IntegerField()

@@ -31,6 +31,8 @@ from solver.filters import DayFilter, WholeNumberFilter
 from solver.models import Assignment, Plan, Run, Unassigned
 from solver.roles import Role
 from solver.services.planning import approval, editing
+from solver.services.planning.names import use_todays_names
+from solver.services.planning.outcome import planned_reels
 from solver.services.planning.plans import require_proposed
 from solver.services.reports.spending import plan_money
 from solver.services.reports.split_orders import split_orders
@@ -120,7 +122,7 @@ class PlanSummarySerializer(StrictModelSerializer):
 class PlanSerializer(PlanSummarySerializer):
     assignments = AssignmentSerializer(many=True)
     unassigned = UnassignedSerializer(many=True)
-    reels = PlannedReelSerializer(many=True, source="result.reels")
+    reels = serializers.SerializerMethodField()
     score = GoalSerializer(many=True, source="result.score")
     dropped_pins = serializers.ListField(
         child=serializers.CharField(), help_text="Why each could not be kept."
@@ -133,6 +135,10 @@ class PlanSerializer(PlanSummarySerializer):
             *PlanSummarySerializer.Meta.fields,
             *("assignments", "unassigned", "reels", "score", "dropped_pins", "money", "split_orders"),
         ]
+
+    @extend_schema_field(PlannedReelSerializer(many=True))
+    def get_reels(self, plan: Plan) -> Any:
+        return PlannedReelSerializer(planned_reels(plan), many=True).data
 
     @extend_schema_field(MoneySerializer(allow_null=True))
     def get_money(self, plan: Plan) -> Any:
@@ -213,6 +219,9 @@ class Plans(Resource):
         return plans.prefetch_related(
             Prefetch("assignments", assignments), Prefetch("unassigned", unassigned)
         )
+
+    def get_object(self) -> Plan:
+        return use_todays_names(super().get_object())
 
     @extra_route(["get"], detail=True, url_path="move-options")
     @reads(query=MoveQuery, answer=MoveOptionsSerializer)

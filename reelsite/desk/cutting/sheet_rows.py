@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.safestring import SafeString
 
 from reelsite.desk.templatetags.desk import badge
+from solver.services.common.doubts import missing_from_last_export
 from solver.services.records.cut_codes import code_of
 from solver.services.records.cut_sheets import PlannedCut, PlannedPiece
 
@@ -25,6 +26,7 @@ class SheetRows:
         routes = ("reel", "subitem", "reel-cut", "reel-adjust")
         self._routes = {route: reverse(route, args=[0]).rpartition("0") for route in routes}
         self._badge = cache(badge)
+        self._missing = set(missing_from_last_export().filter(status="reserved").values_list("pk", flat=True))
 
     def by_cable_type(self, cuts: Sequence[PlannedCut]) -> list[tuple[str, SafeString]]:
         groups = groupby(cuts, lambda cut: cut.reel.cable_type.name)
@@ -62,6 +64,8 @@ class SheetRows:
     def _marks(self, piece: PlannedPiece) -> Iterator[str]:
         if piece.assignment.subitem.forced:
             yield self._badge("forced")
+        if piece.assignment.subitem_id in self._missing:
+            yield self._badge("late", "Missing from the last export")
         if piece.assignment.lateness > 0:
             yield self._badge("late")
         if linkup := piece.assignment.linkup:

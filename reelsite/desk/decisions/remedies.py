@@ -19,6 +19,7 @@ from solver.engine.remedies import Remedy, RemedyKind, Shortfall, unfilled_group
 from solver.models import Plan
 from solver.roles import Role, requires
 from solver.services.planning.make_list import MakeListLine, remedies_for, this_week
+from solver.services.planning.names import use_todays_names
 from solver.services.running.remedies import apply_remedy, can_be_applied, code_of
 
 # Remedies are found while the page waits, so only for those that it shows.
@@ -60,7 +61,7 @@ def remedies(request: HttpRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(Plan.objects.select_related("cable_type"), pk=pk)
     if plan.state == Plan.State.WHAT_IF:
         return redirect("what-if-result", plan.job_id)
-    problem = plan.pinned_problem()
+    problem = use_todays_names(plan).pinned_problem()
     groups = unfilled_groups(problem, plan.choice)
     wanted = _label_of(request.GET.get("subitem", ""))
     narrowed = [group for group in groups if any(piece.id == wanted for piece in group)]

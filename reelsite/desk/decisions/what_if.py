@@ -16,6 +16,7 @@ from solver.engine.goal_wording import MEANINGS, describe_change, show_value
 from solver.engine.goals import GOALS
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires
+from solver.services.planning.names import use_todays_names
 from solver.services.running.what_if import compare_goals, placements, start_what_if
 
 SUBITEMS_A_PAGE = 100
@@ -41,7 +42,7 @@ def result(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(jobs.select_related("run", "cable_type", "source", "plan"), pk=pk)
     context: dict[str, Any] = {"job": job, "source": job.source, "waiting": job.state in Job.UNFINISHED}
     if job.source and job.plan:
-        subitems = _subitem_rows(job.source, job.plan)
+        subitems = _subitem_rows(use_todays_names(job.source), use_todays_names(job.plan))
         changed = [row for row in subitems if row["change"]]
         show_all = request.GET.get("show") == "all"
         context |= {

@@ -28,6 +28,7 @@ from solver.models import Plan
 from solver.roles import Role, has_role, requires
 from solver.services.common.money import in_currency, show_money
 from solver.services.planning import editing
+from solver.services.planning.names import use_todays_names
 
 OPTIONS_A_PAGE = 15
 
@@ -50,7 +51,7 @@ class MoveTarget:
 
 def _find(pk: int, subitem_pk: int) -> tuple[Plan, Subitem]:
     plans = Plan.objects.exclude(state=Plan.State.WHAT_IF).select_related("cable_type")
-    plan = get_object_or_404(plans, pk=pk)
+    plan = use_todays_names(get_object_or_404(plans, pk=pk))
     subitem = get_object_or_404(Subitem.objects.select_related("order"), pk=subitem_pk)
     if all(item["id"] != subitem.label for item in plan.problem["subitems"]):
         raise Http404

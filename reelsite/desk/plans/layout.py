@@ -14,6 +14,7 @@ from solver.engine.load import Load, load_of, ship_lengths
 from solver.engine.problem import Piece, Problem, Reel, longest_first
 from solver.engine.reasons import Reason
 from solver.models import Assignment, Plan
+from solver.services.planning.outcome import real_reels
 
 
 @dataclass
@@ -81,22 +82,27 @@ def lay_out(plan: Plan, problem: Problem) -> tuple[list[PlannedReel], list[Unass
         label: SubitemLine(problem.pieces[label], pk, customer, forced)
         for label, pk, customer, forced in subitems.values_list("label", "pk", "order__customer", "forced")
     }
-    for row in plan.result["assignments"]:
-        lines[row["subitem"]].ship_length = row["ship_length"]
+    reels = _reel_rows(plan, problem, lines)
     if plan.state in (Plan.State.APPROVED, Plan.State.WITHDRAWN):
-        for label, state, length in plan.assignments.values_list("subitem__label", "state", "ship_length"):
-            lines[label].state, lines[label].ship_length = state, length
-    return _reel_rows(plan, problem, lines), _waiting_rows(plan, lines)
+        rows = plan.assignments.values_list("subitem__label", "state", "length", "ship_length")
+        for label, state, ordered, ships_at in rows:
+            line = lines[label]
+            line.state = state
+            if state != Assignment.State.RESERVED or ordered != line.piece.length:
+                line.ship_length = ships_at
+    return reels, _waiting_rows(plan, lines)
 
 
 def _reel_rows(plan: Plan, problem: Problem, lines: Mapping[str, SubitemLine]) -> list[PlannedReel]:
     """By plant, then by number."""
     loads = problem.loads(plan.choice)
-    rows = []
+    rows, reels = [], {**problem.reel_by_id, **real_reels(plan)}
     for today in StoredReel.objects.filter(number__in=loads):
-        reel, pieces = problem.reel_by_id[today.number], _cutting_order(loads[today.number])
-        on_reel = [lines[piece.id] for piece in pieces]
-        rows.append(PlannedReel(reel, on_reel, load_of(problem.rules, reel.length, pieces), today))
+        reel, pieces = reels[today.number], longest_first(loads[today.number])
+        load = load_of(problem.rules, reel.length, pieces)
+        for piece, length in zip(pieces, ship_lengths(load, pieces), strict=True):
+            lines[piece.id].ship_length = length
+        rows.append(PlannedReel(reel, [lines[piece.id] for piece in _cutting_order(pieces)], load, today))
     return sorted(rows, key=lambda row: (row.reel.plant, row.reel.id))
 
 

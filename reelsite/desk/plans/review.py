@@ -19,6 +19,8 @@ from solver.engine.explain import why_these_reels
 from solver.engine.problem import Problem
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires
+from solver.services.common.doubts import missing_from_last_export
+from solver.services.planning.names import use_todays_names
 from solver.services.planning.staleness import changes_since
 
 REELS_A_PAGE = 100
@@ -33,7 +35,7 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(Plan.objects.select_related("cable_type", "job__run", "decided_by"), pk=pk)
     if plan.state == Plan.State.WHAT_IF:
         return redirect("what-if-result", plan.job_id)
-    problem = plan.pinned_problem()
+    problem = use_todays_names(plan).pinned_problem()
     reels, waiting = lay_out(plan, problem)
     find = request.GET.get("find", "").strip()
     context = {
@@ -46,6 +48,7 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
         **_reels(request, plan, problem, [row for row in reels if row.matches(find.lower())]),
         **_waiting(request, waiting, find.lower()),
         **_changes_since_made(plan, waiting),
+        "missing": _missing_from_export(plan),
         "next_plan": _next_to_review(plan),
     }
     return render(request, "plans/plan.html", context)
@@ -103,6 +106,14 @@ def _changes_since_made(plan: Plan, waiting: Sequence[UnassignedGroup]) -> dict[
         # They are no part of what the plan uses, so they do not make it stale.
         "newly_forced": [line.piece.id for line in lines if line.forced_today and not line.piece.forced],
     }
+
+
+def _missing_from_export(plan: Plan) -> dict[int, str]:
+    """By id, the labels of pieces that it would still cut, though the ERP's last export left them out."""
+    if plan.state not in (Plan.State.PROPOSED, Plan.State.APPROVED):
+        return {}
+    uncut = plan.assignments.filter(state__in=["proposed", "reserved"]).values("subitem")
+    return dict(missing_from_last_export().filter(pk__in=uncut).order_by("label").values_list("pk", "label"))
 
 
 def _next_to_review(plan: Plan) -> Plan | None:

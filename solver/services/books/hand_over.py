@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Max, Q, QuerySet
 
-from inventory.models import Site
+from inventory.models import Reel, Site
 from solver.models import Movement, MovementBatch
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, record
@@ -18,7 +18,7 @@ from solver.services.common.lookup import chunks
 _LENGTHS = ("ordered_length", "real_length", "cut_loss", "scrap", "change", "remnant")
 COLUMNS = (
     *("batch", "movement", "kind", "reverses", "time", "order", "line", "piece_number", "customer"),
-    *("reel", "cable_type", "plant", "from_plant", "pieces", *_LENGTHS, "unit"),
+    *("reel", "cable_type", "plant", "from_plant", "pieces", *_LENGTHS, "unit", "from_reel"),
 )
 
 
@@ -39,7 +39,7 @@ def waiting() -> QuerySet[Movement]:
 @transaction.atomic
 def make_batch(*, actor: User | None) -> MovementBatch:
     lock_cable_types()
-    related = ("reel__cable_type", "reel__erp", "plant", "from_plant", "subitem__order")
+    related = ("reel__cable_type", "reel__erp", "reel__parent__erp", "plant", "from_plant", "subitem__order")
     if not (movements := list(waiting().select_related(*related))):
         raise Conflict("No movements are waiting: the ERP has been handed all of them.")
     number = (MovementBatch.objects.aggregate(last=Max("number"))["last"] or 0) + 1
@@ -58,7 +58,6 @@ def counted(movements: int) -> str:
 
 def _row(movement: Movement) -> dict[str, Any]:
     reel, subitem = movement.reel, movement.subitem
-    in_erp = getattr(reel, "erp", None)
     return {
         "movement": movement.pk,
         "kind": movement.kind,
@@ -68,9 +67,20 @@ def _row(movement: Movement) -> dict[str, Any]:
         "line": subitem.line if subitem else None,
         "piece_number": subitem.piece if subitem else None,
         "customer": subitem.order.customer if subitem else None,
-        "reel": (in_erp and in_erp.number) or reel.number,
+        "reel": _number_in_erp(reel),
+        "from_reel": _number_in_erp(reel.parent) if reel.parent and _is_the_part(movement) else None,
         "cable_type": reel.cable_type.name,
         "plant": movement.plant.name,
         "from_plant": movement.from_plant.name if movement.from_plant else None,
         **{name: getattr(movement, name) for name in ("pieces", *_LENGTHS)},
     }
+
+
+def _number_in_erp(reel: Reel) -> str:
+    said = getattr(reel, "erp", None)
+    return (said and said.number) or reel.number
+
+
+def _is_the_part(movement: Movement) -> bool:
+    """The half of a split, or of its undo, that is about the new reel."""
+    return movement.kind == Movement.Kind.SPLIT and (movement.change > 0) != bool(movement.reverses_id)

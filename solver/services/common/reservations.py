@@ -55,6 +55,11 @@ def fits(length: int, pieces: Sequence[Assignment]) -> bool:
     return Load.of(Rules(), length, pieces).spare >= 0
 
 
+def cutting_order(piece: Assignment) -> tuple[int, ...]:
+    """Plan by plan. The last piece saves its cut, and the arithmetic saves the smallest."""
+    return piece.plan_id, -piece.cut, -piece.length, piece.pk
+
+
 def final_load(rules: Rules, length: int, reserved: Sequence[Assignment]) -> Load:
     """The load of the reel's last plan, on what the earlier plans leave. It alone can empty the reel.
 

@@ -17,6 +17,7 @@ from solver.models import Assignment, Plan, Unassigned
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History
 from solver.services.common.locks import locked
+from solver.services.planning.names import use_todays_names
 from solver.services.planning.plans import require_proposed, write_result
 from solver.services.planning.staleness import changed_reels
 
@@ -24,7 +25,7 @@ Pins = Mapping[str, str]
 
 
 def move_options(plan: Plan, subitem: str) -> list[edits.MoveOption]:
-    _require_subitem(plan, subitem)
+    _require_subitem(use_todays_names(plan), subitem)
     options = edits.move_options(plan.pinned_problem(_without(plan.pins, subitem)), plan.choice, subitem)
     changed = changed_reels(plan).keys()
     return [option for option in options if changed.isdisjoint([option.reel, *option.moved.values()])]
@@ -78,7 +79,7 @@ def unpin(plan: Plan, subitem: str, *, revision: int | None, actor: User | None)
 
 
 def _editable(plan: Plan, subitem: str, revision: int | None) -> Plan:
-    plan = locked(plan)
+    plan = use_todays_names(locked(plan))
     require_proposed(plan, revision)
     _require_subitem(plan, subitem)
     return plan

@@ -13,16 +13,26 @@ from solver.engine.problem_file import problem_to_dict
 from solver.models import Assignment, Job, Plan, Run, Unassigned
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, record
+from solver.services.planning.names import ids_of, renames_so_far
 from solver.services.planning.shortfalls import list_to_store
 from solver.services.reports.spending import plan_money
 
 
-def store_plan(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: Sequence[str] = ()) -> Plan:
-    """Store a plan and, beside it, the constructive plan that it improves on."""
+def store_plan(
+    job: Job,
+    solved: engine.Plan,
+    rate_scale: int,
+    dropped_pins: Sequence[str] = (),
+    renames_seen: int | None = None,
+) -> Plan:
+    """Store a plan and, beside it, the constructive plan that it improves on.
+
+    `renames_seen` is `renames_so_far()` at its snapshot, if the lock has been given up since.
+    """
     what_if = job.run.kind == Run.Kind.WHAT_IF
     constructive = None
     if solved.constructive and not what_if:
-        constructive = store_plan(job, solved.constructive, rate_scale, dropped_pins)
+        constructive = store_plan(job, solved.constructive, rate_scale, dropped_pins, renames_seen)
     plan = Plan(
         job=job,
         cable_type_id=job.cable_type_id,
@@ -34,6 +44,7 @@ def store_plan(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: Seq
         rate_scale=rate_scale,
         pins={item.id: item.pinned_reel for item in solved.problem.subitems if item.pinned_reel},
         dropped_pins=list(dropped_pins),
+        renames_seen=renames_so_far() if renames_seen is None else renames_seen,
         problem=problem_to_dict(solved.problem),
         solved_totals=solved.score,
     )
@@ -87,9 +98,10 @@ def require_proposed(plan: Plan, revision: int | None) -> None:
 
 def _write_rows(plan: Plan, solved: engine.Plan) -> None:
     problem = solved.problem
-    subitems = dict(Subitem.objects.filter(label__in=problem.pieces).values_list("label", "pk"))
-    reels = Reel.objects.filter(number__in=set(solved.choice.values())).in_bulk().values()
-    reel_by_number = {reel.number: reel for reel in reels}
+    subitems = ids_of(plan, Subitem, problem.pieces)
+    reel_ids = ids_of(plan, Reel, set(solved.choice.values()))
+    reels = Reel.objects.in_bulk(reel_ids.values())
+    reel_by_number = {number: reels[pk] for number, pk in reel_ids.items()}
     plants = dict(Plant.objects.values_list("name", "pk"))
     in_problem = Linkup.objects.filter(cable_type_id=plan.cable_type_id, label__in=problem.linkups)
     linkups: dict[str | None, int] = dict(in_problem.values_list("label", "pk"))

@@ -18,6 +18,7 @@ from solver.engine.problem import Choice, Problem
 from solver.engine.remedies import drums_to_make, make_list
 from solver.models import Event, Plan
 from solver.services.common.trade_rules import expected_reels
+from solver.services.planning.names import use_todays_names
 from solver.services.planning.snapshot import snapshot
 
 Action = Event.Action
@@ -62,7 +63,7 @@ def made_again(plan: Plan, stamp: Stamp) -> dict[str, Any]:
 
 @lru_cache(maxsize=500)
 def _made_again(pk: int, _version: object) -> dict[str, Any]:
-    plan = Plan.objects.select_related("cable_type").get(pk=pk)
+    plan = use_todays_names(Plan.objects.select_related("cable_type").get(pk=pk))
     then, now = plan.pinned_problem({}), snapshot(plan.cable_type, plan.run_date).problem
     known = [item for item in now.subitems if item.id in then.pieces or item.linkup in then.linkups]
     now = replace(now, subitems=tuple(known))

@@ -12,11 +12,10 @@ from inventory.models import CableType, Plant, Reel, Shutdown
 from orders.models import FreightRate, Subitem
 from solver.engine import dates
 from solver.engine import problem as engine
-from solver.engine.load import Load
 from solver.models import Assignment, RunSettings
 from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.money import policy_for, whole_number_scale
-from solver.services.common.reservations import by_reel, live
+from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
 from solver.services.common.trade_rules import Customers, EngineReels, customer_key, engine_class
 
@@ -71,12 +70,12 @@ def free_length(
     length: int, reserved: Sequence[Assignment], rules: engine.Rules, largest_cut: int = 0
 ) -> int:
     """What a run may still use of a reel: the remnant that its reservations would leave."""
-    load = Load.of(rules, length, reserved)
     if not reserved:
         return length
+    remnant, smallest_cut = final_load(rules, length, reserved).remnant, min(piece.cut for piece in reserved)
     # Only a reel's smallest cut is ever saved. A later run sees the remnant alone, and would save
     # its own piece's cut; where that is the larger, the difference must not be offered.
-    return max(0, load.remnant - max(0, largest_cut - load.smallest_cut))
+    return max(0, remnant - max(0, largest_cut - smallest_cut))
 
 
 def _waiting_subitems(cable_type: CableType) -> list[Subitem]:

@@ -11,6 +11,7 @@ from orders.models import Subitem
 from solver.engine.eligibility import Terms
 from solver.engine.problem import Choice, Piece, Problem, listed
 from solver.models import Plan
+from solver.services.planning.names import use_todays_names
 from solver.services.planning.snapshot import Snapshot, snapshot
 
 _PIECE_FIELDS = {
@@ -27,7 +28,7 @@ _PIECE_FIELDS = {
 
 def changes_since(plan: Plan) -> list[str]:
     """A sentence for each change. Orders and reels that the plan does not use do not count."""
-    then, choice = plan.pinned_problem(), plan.choice
+    then, choice = use_todays_names(plan).pinned_problem(), plan.choice
     if not choice:
         return []
     fresh = _today(plan, then)
@@ -47,7 +48,7 @@ def changes_since(plan: Plan) -> list[str]:
 
 def changed_reels(plan: Plan) -> dict[str, str]:
     """What has become of each reel of the plan's problem, used or not, that is no longer as it was."""
-    then = plan.pinned_problem()
+    then = use_todays_names(plan).pinned_problem()
     return dict(_reel_changes(plan, then, _today(plan, then).problem, list(then.reel_by_id)))
 
 

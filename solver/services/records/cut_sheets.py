@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from inventory.models import CableType, Plant, Reel, Site
-from solver.engine.load import Load, ship_lengths
+from solver.engine.load import ship_lengths
 from solver.engine.problem import Rules
 from solver.models import Assignment
 from solver.services.common.doubts import subitems_in_doubt
-from solver.services.common.reservations import by_reel, live
+from solver.services.common.reservations import by_reel, cutting_order, final_load, live
 from solver.services.common.settings_in_force import settings_for
 from solver.services.records.marks import Marks
 
@@ -42,11 +42,13 @@ class PlannedCut:
 
 def plan_cut(reel: Reel, reserved: Sequence[Assignment], rules: Rules, only: Collection[int]) -> PlannedCut:
     """Cut the reservations whose ids are in `only`. While others wait on the reel, it is not emptied."""
-    # The last piece saves its cut, and the smallest cut is the one that the arithmetic saves.
-    pieces = sorted((a for a in reserved if a.pk in only), key=lambda a: (-a.cut, -a.length, a.pk))
-    load = Load.of(rules, reel.length, pieces)
+    pieces = sorted((a for a in reserved if a.pk in only), key=cutting_order)
+    load = final_load(rules, reel.length, pieces)
+    earlier = pieces[: len(pieces) - load.pieces]
     emptied = len(pieces) == len(reserved) and bool(load.emptied)
-    lengths = ship_lengths(load, pieces) if emptied else [piece.length for piece in pieces]
+    lengths, cuts = [piece.length for piece in pieces], sum(piece.cut for piece in earlier)
+    if emptied:
+        lengths[len(earlier) :] = ship_lengths(load, pieces[len(earlier) :])
     planned, left, marks = [], reel.length, Marks.of(reel)
     for piece, length in zip(pieces, lengths, strict=True):
         last = emptied and piece is pieces[-1]
@@ -54,8 +56,8 @@ def plan_cut(reel: Reel, reserved: Sequence[Assignment], rules: Rules, only: Col
         whole, left = last and length == left, 0 if last else left - length - piece.cut
         planned.append(PlannedPiece(piece, length, left, last, start, end, ships_whole=whole))
     if emptied:
-        return PlannedCut(reel, planned, load.cut_loss, load.scrap, 0)
-    return PlannedCut(reel, planned, load.cuts, 0, left)
+        return PlannedCut(reel, planned, cuts + load.cut_loss, load.scrap, 0)
+    return PlannedCut(reel, planned, cuts + load.cuts, 0, left)
 
 
 def cut_sheet(wanted: QuerySet[Assignment]) -> list[PlannedCut]:

@@ -21,9 +21,10 @@ from solver.engine.problem_file import problem_to_dict, read_problem
 from solver.engine.search import Budget, Stop
 from solver.engine.solving import solve
 from solver.log_context import logging_ids
-from solver.models import Heartbeat, Job, Run
+from solver.models import Heartbeat, Job, Plan, Run
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types
+from solver.services.planning.names import renames_so_far
 from solver.services.planning.plans import store_plan
 from solver.services.planning.snapshot import snapshot
 from solver.services.running import liveness
@@ -109,24 +110,26 @@ def _claimed_row(job: Job) -> QuerySet[Job]:
 
 def _solve(job: Job) -> None:
     with _keep_alive(job) as budget:
-        problem, rate_scale, dropped_pins = _problem(job)
+        problem, rate_scale, dropped_pins, renames_seen = _problem(job)
         solved = solve(problem, job.method, budget)
     try:
-        _store(job, solved, rate_scale, dropped_pins)
+        _store(job, solved, rate_scale, dropped_pins, renames_seen)
     except _DATABASE_TROUBLE as error:
         # The connection sat idle through the search, and may have been dropped meanwhile.
         logger.warning("Storing the plan on a new connection, after: %s", error)
         connection.close()
-        _store(job, solved, rate_scale, dropped_pins)
+        _store(job, solved, rate_scale, dropped_pins, renames_seen)
 
 
-def _store(job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: list[str]) -> None:
+def _store(
+    job: Job, solved: engine.Plan, rate_scale: int, dropped_pins: list[str], renames_seen: int
+) -> None:
     state = State.CANCELLED if solved.stop is Stop.CANCELLED else State.DONE
     error = _search_failure(solved)
     with transaction.atomic():
         if not _claimed_row(job).update(state=state, error=error, finished_at=clock.now()):
             return
-        job.plan = store_plan(job, solved, rate_scale, dropped_pins)
+        job.plan = store_plan(job, solved, rate_scale, dropped_pins, renames_seen)
         job.save(update_fields=["plan"])
         if error:
             record(None, Action.JOB_FAILED, f"{job.cable_type} in {job.run}: {error}", run_id=job.run_id)
@@ -145,13 +148,16 @@ def _hand_back(job: Job) -> None:
     _claimed_row(job).update(state=State.QUEUED, attempts=F("attempts") - 1, dispatched_at=None)
 
 
-def _problem(job: Job) -> tuple[Problem, int, list[str]]:
+def _problem(job: Job) -> tuple[Problem, int, list[str], int]:
+    """With its rate scale, why any pins were dropped, and the renames that its names follow."""
     if job.problem is not None:
         problem, dropped = holding_pins(read_problem(job.problem))
-        return problem, job.source.rate_scale if job.source else 1, dropped
+        source = job.source or Plan()
+        return problem, source.rate_scale, dropped, source.renames_seen
     with transaction.atomic():
         lock_cable_types([job.cable_type_id])
         frozen = snapshot(job.cable_type, job.run.run_date, job.pins)
+        renames_seen = renames_so_far()
     problem, dropped = holding_pins(frozen.problem)
     dropped += [
         f"The pin of {label} to reel {reel} was dropped: it is no longer waiting for a reel."
@@ -159,7 +165,7 @@ def _problem(job: Job) -> tuple[Problem, int, list[str]]:
         if label not in problem.pieces
     ]
     # Through the file's reader, for its limits and checks, and so that the stored file is what was solved.
-    return read_problem(problem_to_dict(problem)), frozen.rate_scale, dropped
+    return read_problem(problem_to_dict(problem)), frozen.rate_scale, dropped, renames_seen
 
 
 @transaction.atomic

@@ -16,6 +16,7 @@ from solver.models import Plan, Run
 from solver.services.common.errors import Conflict
 from solver.services.common.locks import locked
 from solver.services.planning.make_list import remedies_for
+from solver.services.planning.names import use_todays_names
 from solver.services.planning.snapshot import snapshot
 from solver.services.records import stock
 from solver.services.records.subitems import change_subitems
@@ -40,7 +41,7 @@ def code_of(remedy: Remedy) -> str:
 @transaction.atomic
 def apply_remedy(plan: Plan, subitem: Subitem, code: str, *, actor: User | None) -> Run:
     """The new plan keeps the subitem on the remedy's reel, and is approved like any other."""
-    plan = locked(plan)
+    plan = use_todays_names(locked(plan))
     types = idle_types([plan.cable_type])
     shortfall, remedy = _find(plan, subitem, code)
     why = f"To fill {subitem}"

@@ -21,6 +21,7 @@ from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types, locked
 from solver.services.planning.approval import supersede
+from solver.services.planning.names import use_todays_names
 from solver.services.running.dispatching import dispatch
 
 logger = logging.getLogger(__name__)
@@ -45,7 +46,7 @@ def run_now(cable_types: Iterable[CableType] | None = None, *, actor: User | Non
 @transaction.atomic
 def solve_again(plan: Plan, *, actor: User | None) -> Run:
     """A new plan from today's stock and orders, keeping those of this plan's pins that can still hold."""
-    plan = locked(plan)
+    plan = use_todays_names(locked(plan))
     if plan.state == Plan.State.WHAT_IF:
         raise Refusal(f"{plan} is a what-if. Solve the plan that it was copied from again.")
     return open_run(Run.Kind.ON_DEMAND, idle_types([plan.cable_type]), actor, source=plan, pins=plan.pins)

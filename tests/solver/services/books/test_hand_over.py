@@ -5,6 +5,7 @@ from solver.models import Cutting, Event, Movement, MovementBatch
 from solver.services.books import hand_over
 from solver.services.common.errors import Conflict
 from solver.services.common.reservations import live
+from solver.services.floor.damage import record_damage
 from solver.services.records import cutting, renaming, stock
 from tests.company import fresh
 from tests.reelsite.sheets.samples import imported, reel_row
@@ -98,3 +99,11 @@ def test_a_batch_keeps_the_names_of_its_day(reserved):
     batch = hand_over.make_batch(actor=None)
     renaming.rename_reels({Reel.objects.get(): "R1-A"}, actor=None, reason="A remnant")
     assert [row["reel"] for row in fresh(batch).rows] == ["R1"]
+
+
+def test_the_new_reel_of_a_split_names_the_one_that_it_came_from(company):
+    record_damage(company.reel(2000), good=700, bad=50, actor=None)
+    assert next_batch("kind", "reel", "from_reel", "scrap", "change") == [
+        ("split", "R1", None, 50, -750),
+        ("split", "R1-A", "R1", 0, 700),
+    ]
