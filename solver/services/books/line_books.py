@@ -69,8 +69,11 @@ class LineBook:
     @cached_property
     def said_cables(self) -> set[Cable]:
         """What the ERP last said that the line orders."""
-        said = [self.said.fields] if "length" in self.said.fields and not self.said.pieces else []
-        said = said or [_as_stored(item) | self.said_of(item) for item in self.items]
+        cut = {movement.subitem_id for movement in self.cuts}
+        items = [it for it in self.items if it.status != Status.SHIPPED or it.pk in cut]
+        said = [self.said.fields] if "length" in self.said.fields else []
+        if not said or self.said.pieces:
+            said += [_as_stored(item) | self.said_of(item) for item in (items if said else self.items)]
         return {(fields["cable_type"], fields["length"]) for fields in said}
 
     @cached_property

@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from orders.models import Subitem
 from solver.services.books.context import Asker
@@ -43,6 +44,7 @@ def match_lines(lines: Sequence[ListedLine], books: list[LineBook], name: str, a
         moved,
         _may_keep_its_number,
         lambda line, book: _may_replace(line, book) and (not complete or not book.said.pk or bool(book.cuts)),
+        lambda line, book: complete and _may_have_changed_in_all(line, book),
     )
     if doubts := [(line, book) for line, book in found.pairs.items() if _in_doubt(line, book, complete)]:
         pairs = listed(f"line {line.number} may be line {book.number}" for line, book in doubts)
@@ -71,9 +73,9 @@ def _paired(lines: Sequence[ListedLine], books: Sequence[LineBook], *tests: _Tes
     for test in tests:
         for line in (line for line in lines if line not in pairs):
             rivals = by_number[number_key(line.number)] if test is tests[0] and len(tests) > 2 else free
-            if match := next((book for book in rivals if book in free and test(line, book)), None):
-                pairs[line] = match
-                del free[match]
+            if fitting := [book for book in rivals if book in free and test(line, book)]:
+                pairs[line] = min(fitting, key=partial(_days_apart, line)) if fitting[1:] else fitting[0]
+                del free[pairs[line]]
     return LinePairs(pairs, list(free))
 
 
@@ -89,6 +91,11 @@ def _alike(line: ListedLine, book: LineBook) -> bool:
 
 def _same_date(line: ListedLine, book: LineBook) -> bool:
     return not line.dates or bool(line.dates & book.dates)
+
+
+def _days_apart(line: ListedLine, book: LineBook) -> int:
+    wanted = line.rows[0].want_date
+    return min(abs((item.want_date - wanted).days) for item in book.waiting or book.items) if wanted else 0
 
 
 def _both_or_neither(line: ListedLine, book: LineBook) -> bool:
@@ -119,6 +126,13 @@ def _may_replace(line: ListedLine, book: LineBook) -> bool:
         for known, was in book.cables
     )
     return any(near) and (not book.said.pk or _same_date(line, book))
+
+
+def _may_have_changed_in_all(line: ListedLine, book: LineBook) -> bool:
+    """A partly cut line has gone, and one of its cable is new. Taken as new, its cut pieces ship again."""
+    begun = book.cuts or (not book.said.net and any(it.status == Subitem.Status.SHIPPED for it in book.items))
+    same_type = {kind for kind, _ in line.cables} & {kind for kind, _ in book.cables}
+    return bool(line.open_rows and book.said.quantity and book.waiting and begun and same_type)
 
 
 def _in_doubt(line: ListedLine, book: LineBook, complete: bool) -> bool:

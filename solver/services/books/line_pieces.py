@@ -82,7 +82,7 @@ class LineComparison:
     cut: list[Assignment] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.context = self.asker.context
+        self.context, self._release_is_agreed = self.asker.context, False
         self.rows = self.line.open_rows if self.line else []
         self.row = self.line.rows[0].row if self.line else None
         self.given = {row: stated(self.context, row, _FIELDS) for row in self.rows}
@@ -193,32 +193,17 @@ class LineComparison:
         cuttable = [it for it in alike if (piece := self.reservations.of.get(it.pk)) and piece.pk in approved]
         original = self.context.habits.quantity == ErpHabits.Quantity.ORIGINAL and not quantities.is_net
         lowered = quantities.now and not original and any(item in cuttable for item in surplus)
-        if cuttable and (shipped or lowered):
-            cut = cuttable[-count:]
-            reels = listed(sorted({str(self.reservations.of[item.pk].reel) for item in cut}))
-            what = "The ERP has shipped" if shipped else "The ERP's quantity has fallen by"
-            evidence = (
-                f"{what} {count} of this line. That may be the cut of what is reserved on reel {reels}."
-            )
-            answers = {
-                "record": "Record the cut",
-                "apply": "It is not the cut: cancel",
-                "skip": "Leave it alone",
-            }
-            waiting = [item.pk for item in self.book.waiting]
-            question = Question(
-                "cut", self.name, evidence, answers, may_be_no_cut=not shipped, subitems=waiting
-            )
-            if self.asker.ask(question) == "record":
-                for item in cut:
-                    self.cut.append(piece := self.reservations.of[item.pk])
-                    detail = f"It is taken to have been cut from reel {piece.reel}."
-                    values = {"status": Status.SHIPPED}
-                    self.changes.append(
-                        Change(self.row, item.label, Outcome.CUT_RECORDED, detail, "", item, values)
-                    )
-                rest = [item for item in (*kept, *surplus) if item not in cut]
-                kept, surplus = rest[: len(kept)], rest[len(kept) :]
+        cut = cuttable[-count:]
+        if cut and (shipped or lowered or not self.line) and self._were_cut(cut, count, shipped):
+            for item in cut:
+                self.cut.append(piece := self.reservations.of[item.pk])
+                detail = f"It is taken to have been cut from reel {piece.reel}."
+                values = {"status": Status.SHIPPED}
+                self.changes.append(
+                    Change(self.row, item.label, Outcome.CUT_RECORDED, detail, "", item, values)
+                )
+            rest = [item for item in (*kept, *surplus) if item not in cut]
+            kept, surplus = rest[: len(kept)], rest[len(kept) :]
         why = f"The line's pieces are now {quantities.now}." if quantities.now else ""
         why = "No cut is recorded here, so it is closed as cancelled." if shipped else why
         why = why if self.line else "The complete export does not list it."
@@ -228,6 +213,24 @@ class LineComparison:
                 change_of(self.row, item.label, item, values, self.context.unit, [why] if why else [])
             )
         return kept, surplus
+
+    def _were_cut(self, reserved: Sequence[Subitem], count: int, shipped: bool) -> bool:
+        reels = listed(sorted({str(self.reservations.of[item.pk].reel) for item in reserved}))
+        if self.line:
+            what = "The ERP has shipped" if shipped else "The ERP's quantity has fallen by"
+            evidence = (
+                f"{what} {count} of this line. That may be the cut of what is reserved on reel {reels}."
+            )
+            kind, answers = "cut", {"record": "Record the cut", "apply": "It is not the cut: cancel"}
+        else:  # not a question about a cut, since "record all cuts" must not ship a cancelled line
+            evidence = f"The complete export does not list this line. It is reserved on reel {reels}."
+            kind = "conflict"
+            answers = {"apply": "Cancel it, and free the cable", "shipped": "It has shipped: record the cut"}
+        answers["skip"] = "Leave it alone"
+        waiting = [item.pk for item in self.book.waiting]
+        question = Question(kind, self.name, evidence, answers, may_be_no_cut=not shipped, subitems=waiting)
+        answer, self._release_is_agreed = self.asker.ask(question), True
+        return answer in ("record", "shipped")
 
     def _says_shipped(self) -> bool:
         if not self.line:
@@ -268,8 +271,8 @@ class LineComparison:
         for change in changes:
             change.detail = f"{change.detail} {effects.get(change.name, '')}".strip()
         released = [name for name, effect in effects.items() if "releases" in effect]
-        asked_already = self.asker.asked and self.asker.asked.kind == "cut"
-        if not asked_already and (released or (effects and self.context.decisions.conflicts == "skip")):
+        skips = effects and self.context.decisions.conflicts == "skip"
+        if (released or skips) and not self._release_is_agreed:
             details = dict.fromkeys(change.detail for change in changes if change.name in effects)
             answers = {"apply": "Apply the change", "skip": "Leave it alone"}
             waiting = [item.pk for item in self.book.waiting]
@@ -334,8 +337,10 @@ class LineComparison:
         reopened: Sequence[Subitem],
     ) -> None:
         book, said = self.book, self.book.said
+        # A shipped piece keeps what was said of it then. If it is undone, the changes since are news to it.
+        shipped = (item for item in book.items if item.status == Status.SHIPPED and said.pk)
         each: dict[Subitem, dict[str, Any]] = {
-            item: book.said_of(item) for item in (*book.waiting, *reopened)
+            item: book.said_of(item) for item in (*book.waiting, *reopened, *shipped)
         }
         for item, row in rows.items():
             each[item] |= comparables(self.given[row])

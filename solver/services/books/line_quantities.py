@@ -18,6 +18,8 @@ from solver.services.books.report import Question
 Quantity, Status = ErpHabits.Quantity, Subitem.Status
 # Stock and order exports this close together show the ERP at one moment, except for a cut made just then.
 _SAME_MOMENT = timedelta(minutes=10)
+# How long after booking a cut in its stock an ERP may go on showing the piece as open.
+_SHIPS_WITHIN = timedelta(days=7)
 
 
 @dataclass
@@ -88,8 +90,10 @@ class QuantityComparison:
         drop, same_cable = self.was - self.now, self._same_cable()
         if (shipped := self._newly_shipped()) is not None:
             return self._adding_up_to(shipped) or (self.cuts if shipped > 0 else [])
-        if (not drop and same_cable) or not self.book.unposted:
+        if not self.book.unposted:
             return []
+        if not drop and same_cable:
+            return self._hidden_by_a_rise()
         habit = Quantity.LEFT if self.is_net else self.asker.context.habits.quantity
         if habit == Quantity.ORIGINAL and (same_cable or self.waiting):
             return []
@@ -108,6 +112,16 @@ class QuantityComparison:
         if booked is not None and (same_cable or self.waiting or booked):
             return booked if not booked or self._shows_what_is_left(habit, sure=True) else []
         return self._ask_which_are_booked()
+
+    def _hidden_by_a_rise(self) -> list[Movement]:
+        """A cut is booked and a piece is added, and the quantity is as it was. Ask once, a week on."""
+        context = self.asker.context
+        if not (self.is_net or context.habits.quantity == Quantity.LEFT):
+            return []
+        overdue = (it.in_stock_export + _SHIPS_WITHIN for it in self.cuts if it.in_stock_export)
+        if any(self.book.said.as_of < moment <= context.as_of for moment in overdue):
+            return self._ask_which_are_booked(" The stock export has shown a cut for over a week.")
+        return []
 
     def _same_cable(self) -> bool:
         return not self.line or self.line.cables <= self.book.cables
@@ -163,7 +177,7 @@ class QuantityComparison:
                 return None
         return booked if len(self.cuts) == len(self.likely) else None
 
-    def _ask_which_are_booked(self) -> list[Movement]:
+    def _ask_which_are_booked(self, doubt: str = "") -> list[Movement]:
         cuts, answers, counts = len(self.cuts), {}, {}
         for count in dict.fromkeys((cuts, 0, *range(1, min(cuts, 8)))):
             key = "booked" if count == cuts else f"booked{count}" if count else "unbooked"
@@ -173,10 +187,10 @@ class QuantityComparison:
                 count,
                 f"The file has taken off {share} of those cuts: cut {left} more",
             )
-        return self.cuts[: counts[self._ask(self._facts(), answers)]]
+        return self.cuts[: counts[self._ask(self._facts() + doubt, answers)]]
 
     def _undone_cuts_booked(self, drop: int) -> list[Movement]:
-        undone = [movement for movement in self.book.unposted if movement.pieces > 0][: max(0, drop)]
+        undone = [movement for movement in self.book.cuts if movement not in self.likely][: max(0, drop)]
         if len(undone) < drop or not undone:
             return []
         evidence = f"{self._facts()} A cut was recorded here and undone, and the ERP may have booked it."

@@ -37,6 +37,11 @@ class ReelBook:
         """Ours, or what it was when a full count did not find it."""
         return self.said.not_found if self.lost else self.reel.length
 
+    @property
+    def before_unposted(self) -> int:
+        """Ours at the ERP's last word. It is less than the ERP's if that books no cut loss."""
+        return self.length - sum(movement.change for movement in self.unposted)
+
     def has(self, field: str, name: str) -> bool:
         """Whether this is its plant or its cable type, in either set of books."""
         return key_of(name) in (key_of(getattr(self.reel, field).name), self.last_said(field))

@@ -41,13 +41,15 @@ def explained_by_movements(
     book: ReelBook, movements: Sequence[Movement], given: int
 ) -> Sequence[Movement] | None:
     """The ERP may go on from its own last figure, or from ours, once it has taken in the cut losses."""
-    ours_then = book.length - sum(movement.change for movement in book.unposted)
-    for start in dict.fromkeys((book.said.length, ours_then)):
+    starts = [book.said.length, book.before_unposted]
+    if starts[0] < starts[1] and any(it.kind == Movement.Kind.CORRECTION for it in movements):
+        del starts[0]  # both sides have counted the same loss, and it must not come off twice
+    for start in dict.fromkeys(starts):
         if (some := booked(movements, given - start)) is not None:
             return some
     if given == book.length:
         return book.unposted
-    return () if ours_then <= given <= book.said.length else None
+    return () if book.before_unposted <= given <= book.said.length else None
 
 
 @dataclass
@@ -70,7 +72,7 @@ class LengthComparison:
         if explained_by_movements(book, book.unposted, given) is not None:
             return self._difference("It may have booked a cut that was undone here.")
         if not unposted and self._takes_a_stray_cut():
-            return LengthResult(given)
+            return LengthResult(max(0, min(given, book.length + given - book.said.length)))
         if result := self._cut_in_the_erp(unposted):
             return result
         if any(it.kind == Movement.Kind.CORRECTION and it.at > as_of for it in unposted):
@@ -131,10 +133,10 @@ class LengthComparison:
         posted, fitting = self._fitting(unposted, pieces)
         if not fitting and (unposted or drop < _NEARLY * min(piece.length for piece in pieces)):
             return None
-        plain = len(fitting) == 1
+        plain = len(fitting) == 1 and len(posted) in (0, len(unposted))
         if fitting:
             cuts = " or of ".join(_labels(some) for some in fitting[:_MOST_ANSWERS])
-            said = f"matches the cut of {cuts}{'' if plain else ', but does not show which'}"
+            said = f"matches the cut of {cuts}{'' if len(fitting) == 1 else ', but does not show which'}"
         elif drop > sum(piece.length for piece in pieces):
             said = f"is more than the cut of {_labels(pieces)} would explain"
         else:
@@ -151,7 +153,8 @@ class LengthComparison:
             "cut", self.name, evidence, answers, may_be_no_cut=not fitting, **self._safe(length)
         )
         if not (cut := choices.get(self.asker.ask(question))):
-            return LengthResult(length, posted)
+            # If it is not the cut, then nothing shows which of the movements the ERP has booked.
+            return None if unposted else LengthResult(length)
         planned = plan_cut(book.reel, book.reserved, self._rules, {piece.pk for piece in cut})
         return LengthResult(min(length, planned.left), posted, cut)
 
@@ -161,10 +164,11 @@ class LengthComparison:
         """Movements that the ERP has booked, and each set of pieces whose cut would explain the rest."""
         book = self.book
         planned = plan_cut(book.reel, book.reserved, self._rules, {piece.pk for piece in pieces})
+        least, most = taken_by(pieces)
         # With the last piece off, the rest may have been scrapped, and an ERP's surplus written off.
-        most = book.length - planned.left + self._rules.scrap_limit + max(0, book.said.length - book.length)
-        sets = [it for it in piece_sets(pieces) if len(it[0]) < len(pieces)]
-        sets.append((pieces, taken_by(pieces)[0], max(most, taken_by(pieces)[1])))
+        surplus = max(0, book.said.length - book.before_unposted)
+        most = max(most, book.length - planned.left + self._rules.scrap_limit + surplus)
+        sets = [*(it for it in piece_sets(pieces) if len(it[0]) < len(pieces)), (pieces, least, most)]
         in_order = [each for each, _ in zip(subsets(unposted), range(len(unposted) + 1), strict=False)]
         for posted, booking in reversed(in_order):
             least, largest = (book.said.length + end - self.given for end in (booking.least, booking.most))

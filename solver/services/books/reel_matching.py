@@ -7,8 +7,10 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import islice
 
-from inventory.models import Reel
+from inventory.models import LedgerEntry, Reel
 from solver.models import ErpHabits, ErpReel, FormerName, Movement
 from solver.services.books.context import LONGEST_LAG, Context
 from solver.services.books.directory import ids_by_number
@@ -18,6 +20,16 @@ from solver.services.books.reel_books import ReelBook, ReelBooks
 from solver.services.books.rows import ReelRow
 
 _MOST_COMBINATIONS = 200
+
+
+class _Fit(IntEnum):
+    """Why a new number may be an old reel's remnant, from the weakest reason to the strongest."""
+
+    SHORTER = 1  # only that it is shorter than a cut reel that has gone
+    RESERVED = 2  # the cut of reserved pieces would leave about that length
+    NEAR = 3  # cuts that are recorded here leave about that length
+    EXACT = 4
+    NAMED = 5  # it fits, and its number is made from the old one
 
 
 @dataclass(slots=True, eq=False)
@@ -60,24 +72,24 @@ def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatc
     listed = {match.book.reel.pk: match.length for match in matches if match.book}
     cut_lately = Movement.objects.filter(kind=Movement.Kind.CUT, at__gte=context.as_of - LONGEST_LAG)
     recent = set(cut_lately.filter(reel__length__gt=0).values_list("reel", flat=True))
-    claims: dict[ReelBook, list[ReelMatch]] = {}
+    fits: dict[tuple[ReelBook, ReelMatch], _Fit] = {}
     for book in books.load(
         sorted(pk for pk in {*recent, *books.unposted, *books.reserved} if not listed.get(pk))
     ):
         keeps_numbers = context.habits.remnant_number == ErpHabits.RemnantNumber.SAME
         if book.said.retired or not context.covers(book.subject) or (keeps_numbers and not book.length):
             continue
-        place = key_of(book.reel.cable_type.name), key_of(book.reel.plant.name)
-        if (rows := new.get(place)) and (fitting := _fitting(book, rows, book.reel.pk in recent)):
-            claims[book] = [it for it in fitting if _named_after(it, book)] or fitting
+        rows = new.get((key_of(book.reel.cable_type.name), key_of(book.reel.plant.name)), [])
+        found = _fitting(book, rows, book.reel.pk in recent) if rows else {}
+        if _is_unaccounted_for(context, book, listed):
+            shorter = rows[: bisect_left(rows, book.said.length, key=_length)]
+            found = dict.fromkeys(shorter, _Fit.SHORTER) | found
+        fits |= {(book, row): _Fit.NAMED if _named_after(row, book) else fit for row, fit in found.items()}
+    claims = _best(fits)
     for book, fitting in claims.items():
         for match in fitting:
             match.remnant_of.append(book)
-    for match in {match for fitting in claims.values() for match in fitting}:
-        match.remnant_of = [
-            book for book in match.remnant_of if _named_after(match, book)
-        ] or match.remnant_of
-    _mark_the_certain(context, claims, listed)
+    _mark_the_certain(context, claims, fits, listed)
     _find_former_numbers(context, books, [match for rows in new.values() for match in rows], listed)
 
 
@@ -85,24 +97,54 @@ def _length(match: ReelMatch) -> int:
     return match.length
 
 
-def _fitting(book: ReelBook, rows: list[ReelMatch], cut_lately: bool) -> list[ReelMatch]:
-    found: dict[ReelMatch, None] = {}
-    for least, most in _remnant_lengths(book, cut_lately):
-        first, last = bisect_left(rows, least, key=_length), bisect_right(rows, most, key=_length)
-        found |= dict.fromkeys(rows[first:last])
-    return list(found)
+def _fitting(book: ReelBook, rows: list[ReelMatch], cut_lately: bool) -> dict[ReelMatch, _Fit]:
+    found: dict[ReelMatch, _Fit] = {}
+    for least, most, fit in _remnant_lengths(book, cut_lately):
+        for row in rows[bisect_left(rows, least, key=_length) : bisect_right(rows, most, key=_length)]:
+            found[row] = max(fit, found.get(row, fit))
+    return found
 
 
-def _remnant_lengths(book: ReelBook, cut_lately: bool) -> Iterator[tuple[int, int]]:
+def _remnant_lengths(book: ReelBook, cut_lately: bool) -> Iterator[tuple[int, int, _Fit]]:
     """The ranges of length that the ERP could show after booking some of the reel's cuts."""
     said = book.said.length
-    cuts = [sets for sets, _ in zip(piece_sets(book.reserved), range(_MOST_COMBINATIONS), strict=False)]
-    for (posted, booking), _ in zip(subsets(book.unposted), range(_MOST_COMBINATIONS), strict=False):
+    cuts = list(islice(piece_sets(book.reserved), _MOST_COMBINATIONS))
+    for posted, booking in islice(subsets(book.unposted), _MOST_COMBINATIONS):
         if any(movement.subitem_id for movement in posted) or (cut_lately and not book.unposted):
-            yield said + booking.least, said + booking.most
-        yield from ((said + booking.least - most, said + booking.most - least) for _, least, most in cuts)
+            yield said + booking.least, said + booking.most, _Fit.NEAR
+            yield from ((said + change, said + change, _Fit.EXACT) for change in booking[:4])
+        for _, least, most in cuts:
+            yield said + booking.least - most, said + booking.most - least, _Fit.RESERVED
     if cut_lately:
-        yield book.length, book.length
+        yield book.length, book.length, _Fit.EXACT
+
+
+def _is_unaccounted_for(context: Context, book: ReelBook, listed: dict[int, int]) -> bool:
+    """It was cut here, yet the export lacks it. The ERP may have counted it as well as renumbered it."""
+    habit = context.habits.remnant_number
+    kinds = {movement.kind for movement in book.unposted}
+    emptied_as_planned = not book.reel.length and Movement.Kind.CORRECTION not in kinds
+    if emptied_as_planned or not book.said.pk or Movement.Kind.CUT not in kinds:
+        return False
+    if habit == ErpHabits.RemnantNumber.NEW and not context.batch.from_a_program:
+        return True
+    return habit != ErpHabits.RemnantNumber.SAME and _is_gone(context, book, listed)
+
+
+def _is_gone(context: Context, book: ReelBook, listed: dict[int, int]) -> bool:
+    return book.reel.pk in listed or context.batch.complete
+
+
+def _best(fits: dict[tuple[ReelBook, ReelMatch], _Fit]) -> dict[ReelBook, list[ReelMatch]]:
+    """The closest fits first. A reel or a row that has one is not offered a looser one."""
+    claims: dict[ReelBook, list[ReelMatch]] = {}
+    claimed: set[ReelMatch] = set()
+    for level in sorted(_Fit, reverse=True):
+        pairs = [(book, row) for (book, row), fit in fits.items() if fit == level]
+        for book, row in [(book, row) for book, row in pairs if book not in claims and row not in claimed]:
+            claims.setdefault(book, []).append(row)
+            claimed.add(row)
+    return claims
 
 
 def _named_after(match: ReelMatch, book: ReelBook) -> bool:
@@ -113,24 +155,32 @@ def _named_after(match: ReelMatch, book: ReelBook) -> bool:
 
 
 def _mark_the_certain(
-    context: Context, claims: dict[ReelBook, list[ReelMatch]], listed: dict[int, int]
+    context: Context,
+    claims: dict[ReelBook, list[ReelMatch]],
+    fits: dict[tuple[ReelBook, ReelMatch], _Fit],
+    listed: dict[int, int],
 ) -> None:
     renames = context.habits.remnant_number == ErpHabits.RemnantNumber.NEW
 
     def gone(book: ReelBook) -> bool:
-        return bool(book.length) and (book.reel.pk in listed or context.batch.complete)
+        return bool(book.length) and _is_gone(context, book, listed)
+
+    def sure(book: ReelBook, match: ReelMatch) -> bool:
+        fit = fits[book, match]
+        if fit == _Fit.NAMED or (fit >= _Fit.NEAR and gone(book)):
+            return True
+        return renames and fit == _Fit.EXACT and bool(book.unposted) and not _is_a_usual_length(book, match)
 
     for book, fitting in claims.items():
         if not (rivals := [match for match in fitting if book in match.remnant_of]):
             continue
         match, others = rivals[0], rivals[0].remnant_of
         if len(rivals) == len(others) == 1:
-            cut_here = bool(book.unposted) and match.length <= book.length + _most_lost(book)
-            match.certain = _named_after(match, book) or gone(book) or (renames and cut_here)
+            match.certain = sure(book, match)
         elif len(rivals) == len(others) and all(it.remnant_of == others for it in rivals):
             # Reels that are alike in everything here: it cannot matter which takes which number.
             alike = {(it.length, it.said.length, it.reel.status, *map(str, _details(it))) for it in others}
-            if len(alike) == 1 and all(gone(it) and not it.reserved for it in others):
+            if len(alike) == 1 and all(sure(it, match) and not it.reserved for it in others):
                 for match, its_own in zip(rivals, list(others), strict=True):
                     match.remnant_of, match.certain = [its_own], True
 
@@ -139,9 +189,10 @@ def _details(book: ReelBook) -> Iterator[object]:
     return (getattr(book.reel, name) for name in Reel.DETAILS)
 
 
-def _most_lost(book: ReelBook) -> int:
-    """How much longer than ours the ERP's figure can be when it has booked every cut."""
-    return book.said.length - book.length - sum(movement.ordered_length for movement in book.unposted)
+def _is_a_usual_length(book: ReelBook, match: ReelMatch) -> bool:
+    """New reels have come in this length before, so this may be one more."""
+    received = LedgerEntry.objects.filter(kind=LedgerEntry.Kind.RECEIVED, change=match.length)
+    return received.filter(reel__cable_type=book.reel.cable_type_id).exists()
 
 
 def _find_former_numbers(

@@ -45,6 +45,7 @@ class StockComparison:
         self.merger = Merger(context, "reel")
         self.results: list[ReelResult] = []
         self._spoken_for: set[ReelBook] = set()
+        self._in_question: set[ReelBook] = set()  # a new number may be theirs, so they are not missing
         self._plants_in_file = {key_of(row.plant) for row in context.batch.rows}
 
         matches = match_by_number(context, self.books)
@@ -52,13 +53,18 @@ class StockComparison:
         if context.batch.unit_assumed:
             check_unit([(match.length, book.reel.length) for match, book in known], context.unit)
         find_remnants(context, self.books, matches)
-        unchanged = (book for match, book in known if match.length == book.said.length)
+        unchanged = [book for match, book in known if match.length == book.said.length]
+        if context.batch.only is not None:  # the rest of the export has gone in already
+            assumed = (pk for pk, some in self.books.unposted.items() if any(it.reel_assumed for it in some))
+            unchanged = [it for it in self.books.load(assumed) if it.said.as_of >= context.as_of]
         self._stray_cuts = [it for book in unchanged for it in book.unposted if it.reel_assumed]
         # New numbers first: one may be the remnant of a reel that the file shows as empty.
         for match in sorted(matches, key=lambda match: not match.remnant_of):
             self._attempt(match.subject, match.row.row, [match.row], partial(self._listed, match))
         self.results.sort(key=lambda result: result.change.row or 0)
-        self._unlisted()
+        # An answer about one row does not say that another reel is missing: another row may be that reel.
+        if context.batch.only is None or not matches:
+            self._unlisted()
 
     def _attempt(
         self, subject: str, row: int | None, rows: list[Any], compare: Callable[[Asker], list[ReelResult]]
@@ -76,7 +82,7 @@ class StockComparison:
 
     def _listed(self, match: ReelMatch, asker: Asker) -> list[ReelResult]:
         book, row, context = match.book, match.row, self.context
-        if book in self._spoken_for:
+        if book in self._spoken_for or book in self._in_question:
             return [ReelResult(Change(row.row, row.reel, Outcome.UNCHANGED))]
         if outdated := self._outdated(match):
             self._spoken_for.update([book] if book else match.remnant_of)
@@ -106,6 +112,10 @@ class StockComparison:
         outdated = context.newer_question_about(match.subject) or context.newer_than_this(reported)
         if outdated or (match.book and match.book.said.pk):
             return outdated
+        if (book := match.book) and book.said.length != match.length:
+            entered = book.reel.ledger.order_by("pk").values_list("effective_at", flat=True).first()
+            if entered and entered > context.as_of:
+                return "It was entered here after the as-of time."
         return context.newer_complete_import(context.names.find("plant", match.row.plant).pk)
 
     def _remnant_of(self, match: ReelMatch, asker: Asker) -> ReelBook | None:
@@ -126,9 +136,10 @@ class StockComparison:
                 answers | {"new": "It is another reel"},
                 **self._safe(books[0], min(books[0].length, match.length)),
             )
-            self._spoken_for.update(books)  # while the question is open, none of them is missing
+            newly = set(books) - self._in_question
+            self._in_question |= newly
             answer = asker.ask(question)
-            self._spoken_for.difference_update(books)
+            self._in_question -= newly
         if book := choices.get(answer):
             self._spoken_for.add(book)
             asker.also, asker.answered = [book.subject], ["same"]
@@ -233,11 +244,11 @@ class StockComparison:
         asker.ask(Question("conflict", name, evidence, answers, **self._safe(book, left)))
 
     def _unlisted(self) -> None:
-        context, listed_ids = self.context, {book.reel.pk for book in self._spoken_for}
+        context, listed_ids = self.context, {book.reel.pk for book in self._spoken_for | self._in_question}
         in_stock = Reel.objects.exclude(status=Status.EMPTY).values_list("pk", flat=True)
         others = set(in_stock) - listed_ids
         if not context.batch.complete:
-            if others and context.batch.only is None:
+            if others:
                 context.notes.append(
                     f"Reels in stock that are not listed, and are left alone: {len(others):,}."
                 )

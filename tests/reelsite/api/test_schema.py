@@ -16,11 +16,13 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
-from inventory.models import Shutdown
+from inventory.models import Reel, Shutdown
 from orders.models import Customer, Destination, FreightRate, SubitemClass
 from reelsite.api.resources.site import openapi
 from solver.services.books.hand_over import make_batch
 from solver.services.records import cutting, expected
+from solver.services.records.stock import adjust_reels
+from tests.reelsite.sheets.samples import imported, reel_row
 
 EXAMPLES = int(os.environ.get("REELSITE_TEST_API_EXAMPLES", "3"))
 SEED = int(os.environ.get("REELSITE_TEST_API_SEED", "1"))
@@ -61,6 +63,9 @@ def busy_site(company, settings):
     company.subitem(700, linkup="L")
     cutting.record_cuts(company.approved().assignments.filter(subitem=first), actor=company.user)
     make_batch(actor=None)
+    imported(reel_row("R9", 400, "West"))
+    adjust_reels({Reel.objects.get(number="R9"): 350}, actor=None, reason="Measured")
+    imported(reel_row("R9", 120, "West"), later=True)
     company.reel(3000, company.west)
     company.subitem(600)
     company.subitem(9000)
