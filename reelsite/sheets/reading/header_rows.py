@@ -9,8 +9,9 @@ from itertools import zip_longest
 from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.cells import is_nothing
 from reelsite.sheets.reading.grid import Row, column_letters
-from reelsite.sheets.reading.headers import FIELDS, LENGTH_SOURCES, heading
+from reelsite.sheets.reading.headers import FIELDS, LENGTH_SOURCES, LENGTHS, heading
 from reelsite.sheets.reading.options import Options
+from reelsite.sheets.reading.units import METRES
 from solver.services.books.names import fold
 from solver.services.books.rows import Kind
 
@@ -46,7 +47,8 @@ def header_names(rows: list[Row], at: int, kind: Kind, options: Options) -> tupl
     """The header with its other rows joined on, the index of its first row, and that of the row below it."""
     names, first, below = rows[at].cells[: limits.MAX_COLUMNS], at, at + 1
     if at and _is_upper_row(rows[at - 1], rows[at], kind, options):
-        names, first = _under_groups(rows[at - 1].cells[: limits.MAX_COLUMNS], names, kind), at - 1
+        upper = rows[at - 1].cells[: limits.MAX_COLUMNS]
+        names, first = _under_groups(upper, names, kind, rows[below : below + 20]), at - 1
     while below < min(len(rows), at + 3) and _is_lower_row(names, rows, below, kind, options):
         lower = rows[below].cells[: limits.MAX_COLUMNS]
         names, below = [_joined(*pair) for pair in _spread(names, lower)], below + 1
@@ -115,30 +117,31 @@ def _joined(top: str, bottom: str) -> str:
     return top if is_nothing(bottom) or top == bottom else f"{top} {bottom}".strip()
 
 
-def _under_groups(upper: list[str], lower: list[str], kind: Kind) -> list[str]:
+def _under_groups(upper: list[str], lower: list[str], kind: Kind, rows: list[Row]) -> list[str]:
     """A group's name is joined on where it says more, as "Shipped" does over "Qty"; not "Drum details"."""
 
-    def is_known(header: str) -> bool:
-        return any(field.rank(header) is not None for field in FIELDS[kind])
+    def fields_of(header: str) -> set[str]:
+        return {field.key for field in FIELDS[kind] if field.rank(header) is not None}
 
+    def may_be_weight_or_money(index: int, header: str) -> bool:
+        own, fields = heading(header), fields_of(header)
+        is_length = own.has("length", "qty") or own.unit in METRES
+        return _holds_numbers(rows, index) and not is_length and (not fields or bool(fields & {*LENGTHS}))
+
+    pairs = _spread(upper, lower)
+    # "Weight" clears the columns under it. "Values" over a quantity or a status must not.
+    captions = {top for at, (top, it) in enumerate(pairs) if it and not may_be_weight_or_money(at, it)}
     counts = Counter(map(fold, lower))
     names = []
-    for index, (top, bottom) in enumerate(_spread(upper, lower)):
-        own = upper[index] if index < len(upper) else ""
-        joined, group, single = _joined(top, bottom), heading(top), heading(bottom)
-        of_length = "length" in single.joined or bool(single.unit)
-        if not bottom or counts[fold(bottom)] > 1 or (group.is_about("harmless") and not of_length and own):
-            names.append(joined)
-        elif is_known(bottom):
-            measure = any(field.rank(bottom) is not None for field in FIELDS[kind] if "length" in field.key)
-            says_more = is_known(joined) and (measure or not group.unit)
-            names.append(
-                joined if says_more or (measure and not of_length and group.is_about("harmless")) else bottom
-            )
+    for top, bottom in pairs:
+        joined, group = _joined(top, bottom), heading(top)
+        if not bottom or counts[fold(bottom)] > 1:
+            says_more = True
+        elif group.is_about("harmless"):
+            says_more = top not in captions and group.joined not in ("values", "werte")
+        elif fields := fields_of(bottom):
+            says_more = bool(fields_of(joined) and (fields & {*LENGTHS} or not group.unit))
         else:
-            names.append(
-                joined
-                if is_known(joined) or group.is_about("alarming") or group.is_about("harmless")
-                else bottom
-            )
+            says_more = bool(fields_of(joined)) or group.is_about("alarming")
+        names.append(joined if says_more else bottom)
     return names

@@ -107,10 +107,10 @@ def _find(guess: Guess, key: str) -> None:
         columns = [column for _, column in ranked]
         worded = [it for it in columns if not it.is_numeric]
         # A status's code beside its word says no more.
-        codes = [it for it in columns if it.is_numeric and any(map(it.corresponds_to, worded))]
-        guess.explain(codes)
+        numbered = [it for it in columns if it.is_numeric and any(map(it.corresponds_to, worded))]
+        guess.explain(numbered)
         if columns:
-            guess.take(key, *(it for it in columns if it not in codes))
+            guess.take(key, *(it for it in columns if it not in numbered))
         return
     if key not in _ONLY_SHOWN and not guess.fields[key].read:
         # A code is surer than the name beside it. A bare "Type" may be either.

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -115,3 +116,33 @@ def test_the_examples_are_solved_without_django():
         [sys.executable, "-c", script, *options.split()], cwd=ROOT, capture_output=True, text=True
     )
     assert [bool(row["reel"]) for row in csv.DictReader(io.StringIO(done.stdout))] == [True] * 5 + [False] * 2
+
+
+def reels_cut(result):
+    assert result.exit_code == 0, result.stderr
+    return [row["reel"] for row in csv.DictReader(io.StringIO(result.stdout))]
+
+
+def test_the_flags_that_a_question_prints_answer_it_for_that_file(solve):
+    reels = "Drum,Item,Length,Residuo\nR1,A,1010,200\nR2,A,3000,3000\n"
+    orders = ORDERS + "SO,1,A,1000,2027-01-18\n"
+    said = solve(reels, orders).stderr.splitlines()
+    for label, reel in (("is what is left: ", "R2"), ("changes nothing: ", "R1")):
+        [flags] = [line.partition(label)[2] for line in said if label in line]
+        assert reels_cut(solve(reels, orders, "--format", "csv", *shlex.split(flags))) == [reel]
+
+
+def test_rates_and_shutdowns_choose_the_plant(solve, tmp_path):
+    reels = REELS + "E,A,East,1010\nW,A,West,1010\n"
+    orders = ORDERS.strip() + ",Ship To City\nSO,1,A,1000,2027-01-18,Reno\n"
+    (rates := tmp_path / "rates.csv").write_text("plant,destination,rate\nEast,Reno,0.5\nWest,Reno,0.1\n")
+    (closed := tmp_path / "closed.csv").write_text("plant,from,to\nWest,2027-01-01,2027-02-28\n")
+    options = ("--format", "csv", "--rates", str(rates))
+    assert reels_cut(solve(reels, orders, *options)) == ["W"]
+    assert reels_cut(solve(reels, orders, *options, "--shutdowns", str(closed))) == ["E"]
+
+
+def test_a_size_that_differs_between_the_two_files_is_a_question(solve):
+    reels, orders = "Drum,Item,Size,Length\nR1,CU-1,16,2000\n", "Order,Item,Size,Length\nSO,CU-1,400,900\n"
+    assert '"Size" differs between reels and orders' in solve(reels, orders).stderr
+    assert reels_cut(solve(reels, orders, "--format", "csv", "--column", "cable_type=Item+Size")) == [""]

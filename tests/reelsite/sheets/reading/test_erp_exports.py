@@ -85,6 +85,12 @@ Stock Item ID,Part ID,Part,Location ID,Location,Status,Status Code,Quantity,Batc
 Trommel-Nr.;Kabeltyp;Meterzahl Anfang;Meterzahl Ende
 T1;NYY-16;700;900
 T2;NYY-16;3000;0""",
+    "groups": """
+Details;;Values;;Weight;
+Drum;Item;Length (m);On Hand;Original;Balance
+T1;NYY-16;200;Yes;400;90
+T2;NYY-16;500;No;230;230
+T3;NYY-16;3000;Yes;1400;1400""",
     "two rows": """
 Drum;Item;Length (m);
 ;;Original;Balance
