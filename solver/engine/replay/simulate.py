@@ -92,6 +92,9 @@ def _plan(problem: Problem, method: str, budget: Budget) -> Plan:
     # The optimiser takes Ctrl-C as the end of one search; here it is the end of them all.
     if plan.stop is Stop.CANCELLED:
         raise KeyboardInterrupt
+    # A weekly run falls back on the constructive plan; here that would pass for the optimiser's figures.
+    if plan.stop is Stop.SOLVER_ERROR:
+        raise ProblemError(f"the optimiser failed ({plan.stop_detail}).")
     return plan
 
 

@@ -99,3 +99,12 @@ def test_reels_age_and_keep_their_terms_from_week_to_week():
     # E2 comes a week old, but by then E1 has been in stock for two.
     weeks = run(problem, 3, "optimize", received={"E2": 2})
     assert [week.stock for week in weeks] == [1494, 1494, 1490]
+
+
+def test_a_failed_search_ends_the_replay(monkeypatch):
+    def fail(*_):
+        raise MemoryError("no room")
+
+    monkeypatch.setattr("solver.engine.solving._improve", fail)
+    with pytest.raises(ProblemError, match=r"In week 1: the optimiser failed .MemoryError: no room"):
+        list(replay(synthetic_year(1, weeks=1), "optimize", Budget()))
