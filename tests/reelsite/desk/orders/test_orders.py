@@ -141,11 +141,11 @@ def test_a_new_date_for_an_order_keeps_its_reservations(planner, order):
     assert (fresh(order).customer, column(order, "status")[1]) == ("Summit", "reserved")
 
 
-def test_a_new_length_releases_a_subitem_after_a_warning(planner, order):
+def test_a_length_that_no_longer_fits_releases_after_a_warning(planner, order):
     subitem = order.subitems.get(line="2")
-    warning = planner.open("subitem", subitem).follow("Change").press("Save", length=850)
+    warning = planner.open("subitem", subitem).follow("Change").press("Save", length=85_000)
     assert fresh(subitem).length == 800
-    assert "Length 850 ft" in warning.press("Go ahead")
+    assert "Length 85,000 ft" in warning.press("Go ahead")
     assert fresh(subitem).status == "open"
 
 
