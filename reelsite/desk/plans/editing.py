@@ -103,7 +103,8 @@ def _move_target(plan: Plan, draft: Draft, piece: engine.Piece, option: MoveOpti
     load = draft.loads_after({piece.id: reel.id, **option.moved})[reel.id]
     bar = draw(draft.problem, reel, load, scale)
     changes = effects(draft.problem, option.changes, plan.rate_scale)
-    spent = _spending(in_currency(option.spent, plan.rate_scale))
+    said_already = option.spent == option.changes.get("cost")
+    spent = [] if said_already else _spending(in_currency(option.spent, plan.rate_scale))
     return MoveTarget(reel, bar, [*changes, *spent], _in_words(option.moved))
 
 

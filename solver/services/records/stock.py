@@ -53,9 +53,9 @@ def receive_reels(
     lock_cable_types(item.cable_type.pk for item in new)
     unit = require_unit()
     reels = _store(new)
-    _stop_expecting(reels)
     posting = Posting(actor, reason, as_of)
     with History(actor, reason) as history:
+        _stop_expecting(reels, history)
         for item, reel in zip(new, reels, strict=True):
             posting.open(reel)
             history.add(
@@ -88,10 +88,12 @@ def _tidied(details: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _stop_expecting(reels: Sequence[Reel]) -> None:
+def _stop_expecting(reels: Sequence[Reel], history: History) -> None:
     """However a reel comes in, it must not be counted a second time as on its way."""
     if ExpectedReel.objects.exists():
         arrived = by_name(ExpectedReel.objects.all(), "number", (reel.number for reel in reels))
+        for reel in arrived.values():
+            history.add(Action.REEL_EXPECTED, f"Reel {reel} is no longer expected: it has come.")
         for some in chunks(reel.pk for reel in arrived.values()):
             ExpectedReel.objects.filter(pk__in=some).delete()
 

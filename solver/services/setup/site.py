@@ -3,14 +3,14 @@
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from inventory.models import Reel, Site
+from inventory.models import ExpectedReel, Reel, Site
 from orders.models import Subitem
 from solver.services.common.errors import Refusal
 from solver.services.common.locks import lock_cable_types
 
 
 def unit_is_fixed() -> bool:
-    return Reel.objects.exists() or Subitem.objects.exists()
+    return any(model.objects.exists() for model in (Reel, Subitem, ExpectedReel))
 
 
 def require_unit_may_be(unit: str, stored: Site) -> None:

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from inventory import clock
-from inventory.models import ExpectedReel, Reel, Site
+from inventory.models import CableType, ExpectedReel, Reel, Site
 from orders.models import Customer, Destination, FreightRate, SubitemClass
 from solver.engine.goals import DEFAULT_POLICY, POLICIES
 from solver.engine.problem_file import problem_to_dict
@@ -253,6 +253,14 @@ def test_a_cancelled_delivery_goes_back_on_the_make_list(company):
     company.plan()
     assert make_list.this_week().lines == []
     expected.cancel_expected(reel, actor=None)
+    assert [line.length for line in make_list.this_week().lines] == [2000]
+
+
+def test_a_delivery_that_comes_as_another_type_goes_back_on_the_make_list(company):
+    company.subitem(2000)
+    expect(company, 2500)
+    company.plan()
+    company.reel(2500, number="E1", cable_type=CableType.objects.create(name="Other"))
     assert [line.length for line in make_list.this_week().lines] == [2000]
 
 
