@@ -15,6 +15,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
 from inventory.lists import TagsField, drum_sizes, join_tags, split_tags
+from inventory.models import MAX_MARK
 from solver.engine.problem import MAX_LENGTH
 from solver.services.common.errors import Refusal
 from solver.services.common.lookup import by_name
@@ -93,6 +94,12 @@ class Length(WholeNumber):
     def __init__(self, least: int = 1, **options: Any) -> None:
         options.setdefault("help_text", "In the site's unit.")
         super().__init__(min_value=least, max_value=MAX_LENGTH, **options)
+
+
+class Mark(WholeNumber):
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("help_text", "The count printed on the cable.")
+        super().__init__(min_value=0, max_value=MAX_MARK, required=False, **options)
 
 
 class RealNumber(serializers.FloatField):

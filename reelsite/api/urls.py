@@ -15,6 +15,7 @@ from reelsite.api.resources import (
     promises,
     reels,
     runs,
+    shipments,
     site,
 )
 
@@ -31,6 +32,7 @@ _RESOURCES = {
     "promises": promises.Promises,
     "cut-sheets": cuts.CutSheets,
     "cuts": cuts.Cuts,
+    "shipments": shipments.Shipments,
     "differences": differences.Differences,
     "movement-batches": movements.MovementBatches,
     "ledger": history.Ledger,

@@ -20,7 +20,7 @@ from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
-from inventory.models import Site
+from inventory.models import MAX_MARK, Site
 from reelsite.desk.service_calls import actor, refusals_on
 from solver.engine.problem import MAX_LENGTH
 from solver.filters import DayField
@@ -47,6 +47,13 @@ class LengthField(forms.IntegerField):
         if not re.fullmatch(r"[0-9]{1,15}|[1-9][0-9]{0,2}(,[0-9]{3}){1,4}", text):
             raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
         return int(text.replace(",", ""))
+
+
+class MarkField(LengthField):
+    default_error_messages = {"invalid": "Enter the number printed on the cable, such as 4500."}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=0, max_value=MAX_MARK, required=False, **options)
 
 
 def reason_field(required: bool = True) -> forms.CharField:
@@ -136,10 +143,12 @@ class ActionForm(forms.Form, Generic[Subject]):
         raise NotImplementedError
 
 
-def action_view(form_class: type[ActionForm[Any]], model: type[Model] | None = None) -> View:
+def action_view(
+    form_class: type[ActionForm[Any]], model: type[Model] | None = None, role: Role = Role.PLANNER
+) -> View:
     """The route's `pk` names a row of `model`, which is the form's subject."""
 
-    @requires(Role.PLANNER)
+    @requires(role)
     @require_http_methods(["GET", "HEAD", "POST"])
     def view(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         subject = get_object_or_404(model, pk=pk) if model else None

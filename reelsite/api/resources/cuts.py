@@ -11,8 +11,10 @@ from inventory.models import CableType, Plant, Reel
 from reelsite.api.endpoints import Listed, ReleasedSerializer, Resource, action, reads, writes
 from reelsite.api.errors import FieldFault, Refused
 from reelsite.api.fields import (
+    Choice,
     Label,
     Length,
+    Mark,
     ReasonSerializer,
     ReasonText,
     StrictModelSerializer,
@@ -20,17 +22,39 @@ from reelsite.api.fields import (
     Text,
     integer,
     name_of,
+    refuse,
 )
 from reelsite.api.listing import NameFilter, belonging_to, filtered
 from reelsite.api.resources.plans import SubitemIdsSerializer
 from solver.filters import DayFilter, WholeNumberFilter
-from solver.models import Assignment, Cutting
+from solver.models import Assignment, Cutting, Incident
 from solver.roles import Role
 from solver.services.common.errors import Conflict
 from solver.services.common.lookup import by_name
 from solver.services.common.reservations import live
 from solver.services.records import cutting
 from solver.services.records.cut_sheets import cut_sheet
+from solver.services.records.marks import Marks, Span
+
+
+class MarksWarning(serializers.CharField):
+    def __init__(self, source: str = "*") -> None:
+        help_text = "Empty, unless the reel's marks disagree with its length."
+        super().__init__(source=source, read_only=True, help_text=help_text)
+
+    def to_representation(self, value: Any) -> str:
+        return Marks.of(value).warning("")
+
+
+class MarksSerializer(StrictSerializer):
+    start_mark = Mark(help_text="As read from the cable, at the end that was the reel's free end.")
+    end_mark = Mark(help_text="At its other end. The two give its length.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        marks = [attrs.pop(name) for name in ("start_mark", "end_mark") if name in attrs]
+        if len(marks) == 1:
+            refuse("Give both `start_mark` and `end_mark`, or neither.")
+        return attrs | {"span": Span(*marks) if marks else None}
 
 
 class SheetPieceSerializer(StrictSerializer):
@@ -43,6 +67,12 @@ class SheetPieceSerializer(StrictSerializer):
     tolerance = integer("assignment.tolerance")
     ship_length = serializers.IntegerField()
     left_after = serializers.IntegerField(help_text="On the reel, once this piece is off.")
+    start_mark = serializers.IntegerField(
+        allow_null=True, help_text="Null where the reel's marks do not say."
+    )
+    end_mark = serializers.IntegerField(allow_null=True)
+    ships_whole = serializers.BooleanField(help_text="It is all that is left on the reel, and needs no cut.")
+    want_date = serializers.DateField(source="assignment.subitem.want_date")
 
 
 class CutSheetSerializer(StrictSerializer):
@@ -54,6 +84,10 @@ class CutSheetSerializer(StrictSerializer):
     plant = name_of("reel.plant")
     location = name_of("reel.location")
     length = integer("reel.length")
+    lot = name_of("reel.lot")
+    outer_mark = integer("reel.outer_mark", allow_null=True)
+    inner_mark = integer("reel.inner_mark", allow_null=True)
+    marks_warning = MarksWarning(source="reel")
     pieces = SheetPieceSerializer(many=True, help_text="In the order of cutting.")
     cut_loss = serializers.IntegerField()
     scrap = serializers.IntegerField()
@@ -85,7 +119,17 @@ class CutPieceSerializer(SubitemIdsSerializer):
 
     class Meta:
         model = Assignment
-        fields = ["subitem", "order", "line", "piece", "plan", "length", "ship_length"]
+        fields = [
+            "subitem",
+            "order",
+            "line",
+            "piece",
+            "plan",
+            "length",
+            "ship_length",
+            "start_mark",
+            "end_mark",
+        ]
 
 
 class CutSerializer(StrictModelSerializer):
@@ -95,12 +139,18 @@ class CutSerializer(StrictModelSerializer):
     cable_type = name_of()
     plant = name_of()
     pieces = CutPieceSerializer(many=True, source="assignments", help_text="Empty once the cut is undone.")
+    incident = Choice(
+        Incident.Outcome.values,
+        source="incident.outcome",
+        allow_null=True,
+        help_text="What became of a miscut, or `damage`. Only `trim` ships a piece.",
+    )
 
     class Meta:
         model = Cutting
         fields = [
             *("id", "reel", "cable_type", "plant", "at", "pieces"),
-            *("over_shipment", "cut_loss", "scrap", "left", "undone_at"),
+            *("over_shipment", "cut_loss", "scrap", "left", "undone_at", "incident"),
         ]
 
 
@@ -115,7 +165,7 @@ class UndoSerializer(ReasonSerializer):
     length = Length(least=0, required=False, help_text="What is on the reel. Needed if it was counted since.")
 
 
-class NewPieceSerializer(StrictSerializer):
+class NewPieceSerializer(MarksSerializer):
     subitem = Label()
     ship_length = Length(required=False, help_text="Left out: as planned.")
 
@@ -146,7 +196,7 @@ class CutFilter(FilterSet):
 
 
 class Cuts(Resource):
-    queryset = Cutting.objects.select_related("reel", "cable_type", "plant").prefetch_related(
+    queryset = Cutting.objects.select_related("reel", "cable_type", "plant", "incident").prefetch_related(
         Prefetch("assignments", Assignment.objects.select_related("subitem__order").order_by("pk"))
     )
     serializer_class = CutSerializer
@@ -161,7 +211,11 @@ class Cuts(Resource):
         if twice := list(_given_twice(cuts)):
             raise Refused(twice)
         pieces, shipped, left = _reservations(cuts)
-        released = cutting.record_cuts(pieces, shipped=shipped, left=left, actor=self.actor, reason=reason)
+        given = (piece["span"] for cut in cuts for piece in cut["pieces"])
+        spans = {piece: span for piece, span in zip(pieces, given, strict=True) if span}
+        released = cutting.record_cuts(
+            pieces, shipped=shipped, left=left, spans=spans, actor=self.actor, reason=reason
+        )
         made = Assignment.objects.filter(pk__in=[piece.pk for piece in pieces]).values("cutting")
         return {"cuts": self.get_queryset().filter(pk__in=made).order_by("pk"), "released": released}
 

@@ -10,21 +10,29 @@ from rest_framework.decorators import action as extra_route
 from inventory.models import CableType, Plant
 from orders.models import Destination, Linkup, Order, Subitem, SubitemClass
 from reelsite.api.endpoints import ReleasedSerializer, Resource, action, writes
+from reelsite.api.errors import Refused
 from reelsite.api.fields import (
+    Choice,
     Flag,
     Length,
     Named,
     ReasonSerializer,
     ReasonText,
     StrictModelSerializer,
+    StrictSerializer,
     Text,
     name_of,
 )
 from reelsite.api.listing import NameFilter, belonging_to
 from reelsite.api.resources import upserts
+from reelsite.api.resources.cuts import MarksSerializer
 from solver import filters
 from solver.models import Assignment
 from solver.roles import Role
+from solver.services.common.lookup import reels_of_lot
+from solver.services.common.reservations import live
+from solver.services.floor import miscuts, reassigning, tracing
+from solver.services.floor.codes import find_reel
 from solver.services.records import cutting, orders, subitems
 
 
@@ -90,12 +98,16 @@ class SubitemSerializer(StrictModelSerializer):
     plant = name_of(allow_null=True, help_text="Only this plant may supply it.")
     reel = name_of(allow_null=True, help_text="The reel that it is reserved on, or was cut from.")
     ship_length = serializers.IntegerField(allow_null=True, help_text="As planned; once cut, as shipped.")
+    lot = name_of(allow_null=True, help_text="That reel's.")
+    start_mark = serializers.IntegerField(allow_null=True, help_text="Once cut, if the marks are known.")
+    end_mark = serializers.IntegerField(allow_null=True)
+    shipment = serializers.IntegerField(allow_null=True, help_text="Once packed. Its status stays `shipped`.")
 
     class Meta:
         model = Subitem
         fields = [
             *("id", "label", "order", "line", "piece", "customer", *Subitem.DETAILS),
-            *("status", "reel", "ship_length", "created_at"),
+            *("status", "reel", "ship_length", "created_at", "lot", "start_mark", "end_mark", "shipment"),
         ]
 
 
@@ -127,19 +139,49 @@ class ReturnSerializer(ReasonSerializer):
     reopen = Flag(help_text="Whether the customer still needs the subitem.")
 
 
+class MiscutSerializer(MarksSerializer):
+    length = Length(required=False, help_text="As cut. Or give the marks.")
+    outcome = Choice(
+        [each.value for each in (*miscuts.TOO_LONG, *miscuts.TOO_SHORT)],
+        help_text="`trim` or `set_aside` if it is too long; `stock` or `scrap` if it is too short.",
+    )
+    number = Text(allow_blank=True, default="", help_text="Of the reel that it becomes, if it does.")
+    reason = ReasonText(optional=True)
+
+
+class MiscutSubitemSerializer(ChangedSubitemSerializer):
+    part = name_of(allow_null=True, help_text="The reel that the piece has become.")
+
+    class Meta(ChangedSubitemSerializer.Meta):
+        fields = [*ChangedSubitemSerializer.Meta.fields, "part"]
+
+
+class OtherReelSerializer(StrictSerializer):
+    reel = Text(example="R1")
+    reason = ReasonText(optional=True)
+
+
 class ApiSubitemFilter(filters.SubitemFilter):
     label = CharFilter(label="Label, exactly as the API gives it")
+    lot = CharFilter(method="of_lot", label="Reserved on this lot, or ever cut from it")
+
+    def of_lot(self, rows: QuerySet[Subitem], _: str, lot: str) -> QuerySet[Subitem]:
+        pieces = tracing.pieces_of_lot(lot) | live().filter(reel__in=reels_of_lot(lot))
+        return rows.filter(pk__in=pieces.values("subitem"))
 
 
 _LIVE = Assignment.objects.filter(
     subitem=OuterRef("pk"), state__in=[Assignment.State.RESERVED, Assignment.State.CUT]
 )
+_OF_ITS_PIECE = {"reel": "reel__number", "lot": "reel__lot"} | {
+    name: name for name in ("ship_length", "start_mark", "end_mark", "shipment")
+}
 
 
 class Subitems(Resource):
     queryset = Subitem.objects.select_related(
         "order", "cable_type", "destination", "subitem_class", "linkup", "plant"
-    ).annotate(reel=Subquery(_LIVE.values("reel__number")), ship_length=Subquery(_LIVE.values("ship_length")))
+    ).annotate(**{name: Subquery(_LIVE.values(path)) for name, path in _OF_ITS_PIECE.items()})
     serializer_class = SubitemSerializer
     filterset_class = ApiSubitemFilter
 
@@ -167,6 +209,27 @@ class Subitems(Resource):
         """Take it off hold, or undo its cancellation."""
         subitems.reopen_subitems([self.get_object()], actor=self.actor, reason=reason)
         return self.get_object()
+
+    @action(Role.PLANNER, MiscutSerializer, answer=MiscutSubitemSerializer)
+    def miscut(self, **given: Any) -> Subitem:
+        """Record that it was cut outside its tolerance."""
+        done = miscuts.record_miscut(reassigning.reservation_of(self.get_object()), actor=self.actor, **given)
+        subitem = self.changed(done.released)
+        subitem.part = done.incident.part
+        return subitem
+
+    @action(Role.APPROVER, ReasonSerializer, answer=ChangedSubitemSerializer)
+    def consent(self, reason: str) -> Subitem:
+        """Ship its over-long piece, which was set aside, as it is."""
+        return self.changed(miscuts.ship_over_long(self.get_object(), actor=self.actor, reason=reason))
+
+    @action(Role.PLANNER, OtherReelSerializer, answer=ChangedSubitemSerializer)
+    def other_reel(self, reel: str, reason: str) -> Subitem:
+        """Move its reservation to another reel at the same plant, if the rules allow."""
+        piece = reassigning.reservation_of(self.get_object())
+        if not (other := find_reel(reel, piece.plant)):
+            raise Refused([("reel", f"There is no reel {reel}.")])
+        return self.changed(reassigning.move_reservation(piece, other, actor=self.actor, reason=reason))
 
     @action(Role.PLANNER, ReturnSerializer)
     def take_back(self, **returned: Any) -> Subitem:

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
+from django_filters import CharFilter
 from rest_framework import serializers
 from rest_framework.decorators import action as extra_route
 
@@ -15,20 +16,26 @@ from reelsite.api.fields import (
     ReasonSerializer,
     ReasonText,
     StrictModelSerializer,
+    StrictSerializer,
     Text,
     name_of,
 )
 from reelsite.api.listing import NameFilter
 from reelsite.api.resources import upserts
+from reelsite.api.resources.cuts import MarksWarning
 from solver import filters
 from solver.roles import Role
+from solver.services.common.lookup import reels_of_lot
 from solver.services.common.reservations import live
+from solver.services.floor import damage
 from solver.services.records import stock
 
 
 class ReelSerializer(StrictModelSerializer):
     cable_type = name_of()
     plant = name_of()
+    parent = name_of(allow_null=True, help_text=Reel.parent.field.help_text)
+    marks_warning = MarksWarning()
     reserved = serializers.BooleanField(help_text="Whether uncut subitems are reserved on it.")
 
     class Meta:
@@ -43,6 +50,8 @@ class ReelSerializer(StrictModelSerializer):
             "status",
             "reserved",
             "received_at",
+            "parent",
+            "marks_warning",
         ]
 
 
@@ -85,12 +94,30 @@ class TransferSerializer(ReasonSerializer):
     location = Text(allow_blank=True, default="")
 
 
+class DamageSerializer(StrictSerializer):
+    good = Length(least=0, help_text="From the free end to the damage. It becomes a new reel.")
+    bad = Length(help_text="All that is cut out.")
+    number = Text(allow_blank=True, default="", help_text="The new reel's. Left out: named after this one.")
+    reason = ReasonText(optional=True)
+
+
+class DamagedReelSerializer(ChangedReelSerializer):
+    part = name_of(allow_null=True, help_text="The new reel, if there is good cable on both sides.")
+
+    class Meta(ChangedReelSerializer.Meta):
+        fields = [*ChangedReelSerializer.Meta.fields, "part"]
+
+
 class ApiReelFilter(filters.ReelFilter):
     number = NameFilter(label="Reel number")
+    lot = CharFilter(method="of_lot", label="Lot")
+
+    def of_lot(self, reels: QuerySet[Reel], _: str, lot: str) -> QuerySet[Reel]:
+        return reels.filter(pk__in=reels_of_lot(lot))
 
 
 class Reels(Resource):
-    queryset = Reel.objects.select_related("cable_type", "plant").annotate(
+    queryset = Reel.objects.select_related("cable_type", "plant", "parent").annotate(
         reserved=Exists(live().filter(reel=OuterRef("pk")))
     )
     serializer_class = ReelSerializer
@@ -121,6 +148,14 @@ class Reels(Resource):
     def adjust(self, length: int, reason: str) -> Reel:
         """Set its true length, and release what no longer fits."""
         return self.changed(stock.adjust_reels({self.get_object(): length}, actor=self.actor, reason=reason))
+
+    @action(Role.PLANNER, DamageSerializer, answer=DamagedReelSerializer)
+    def damage(self, **given: Any) -> Reel:
+        """Cut a bad length out of it. Reservations stay wherever they still fit."""
+        done = damage.record_damage(self.get_object(), actor=self.actor, **given)
+        reel = self.changed(done.released)
+        reel.part = done.incident.part
+        return reel
 
     @action(Role.PLANNER, TransferSerializer, answer=ChangedReelSerializer)
     def transfer(self, **transfer: Any) -> Reel:

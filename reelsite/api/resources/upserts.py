@@ -16,6 +16,7 @@ from reelsite.api.fields import (
     IsoDate,
     IsoDateTime,
     Length,
+    Mark,
     StrictSerializer,
     Tags,
     Text,
@@ -44,6 +45,11 @@ class ReelRowSerializer(StrictSerializer):
     tags = Tags()
     kept_for = Text(max_length=200, allow_blank=True, required=False)
     made_on = IsoDate(required=False)
+    lot = Text(allow_blank=True, required=False)
+    maker = Text(allow_blank=True, required=False)
+    certificate = Text(allow_blank=True, required=False)
+    outer_mark = Mark(help_text="Taken only while nothing on the reel is unposted.")
+    inner_mark = Mark()
     expected_on = IsoDate(required=False, help_text="For a reel whose status is `expected`.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -65,6 +71,7 @@ class OrderLineSerializer(StrictSerializer):
     length = Length()
     want_date = IsoDate()
     customer = Text(max_length=200, allow_blank=True, required=False)
+    purchase_order = Text(allow_blank=True, required=False)
     destination = Text(allow_null=True, required=False)
     subitem_class = Text(allow_null=True, required=False)
     linkup = Text(allow_null=True, required=False)

@@ -10,14 +10,16 @@ from django.db.models import QuerySet, Sum
 
 from inventory.models import LedgerEntry, Plant, Reel, Site
 from orders.models import Subitem
-from reelsite.desk.actions import ActionForm, ActionResult, LengthField, address_of, reason_field
+from reelsite.desk.actions import ActionForm, ActionResult, LengthField, MarkField, address_of, reason_field
 from solver.engine.problem import show_length
 from solver.models import Assignment, Cutting
-from solver.services.common.errors import Conflict
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.common.locks import locked
 from solver.services.common.reservations import live
 from solver.services.records import cutting
 from solver.services.records.cut_codes import code_of, locked_sheet
 from solver.services.records.cut_sheets import PlannedPiece, cut_sheet
+from solver.services.records.marks import Marks, Span
 
 
 class RealLengthsForm(ActionForm[Reel]):
@@ -41,16 +43,31 @@ class RealLengthsForm(ActionForm[Reel]):
             pk, label = piece.assignment.pk, piece.assignment.subitem.label
             self.fields[f"cut{pk}"] = forms.BooleanField(required=False, initial=True)
             self.fields[f"cut{pk}"].widget.attrs["aria-label"] = f"{label} was cut"
-            self.fields[f"shipped{pk}"] = LengthField(required=False, initial=piece.ship_length)
-            self.fields[f"shipped{pk}"].widget.attrs["aria-label"] = f"Real length of {label}"
+            self.fields[f"shipped{pk}"] = LengthField(
+                label="Real length", required=False, initial=piece.ship_length
+            )
+            self.fields[f"start{pk}"] = MarkField(label="Start mark", initial=piece.start_mark)
+            self.fields[f"end{pk}"] = MarkField(label="End mark")
 
     @property
     def reel(self) -> Reel:
         return self.subject
 
     @property
-    def rows(self) -> list[tuple[PlannedPiece, forms.BoundField, forms.BoundField]]:
-        return [(p, self[f"cut{p.assignment.pk}"], self[f"shipped{p.assignment.pk}"]) for p in self._pieces]
+    def rows(self) -> list[tuple[PlannedPiece, forms.BoundField, list[forms.BoundField]]]:
+        """Each piece, its tick, and its numbers. A reel without marks asks for none."""
+        names = ("shipped", "start", "end") if self.reel.outer_mark is not None else ("shipped",)
+        return [
+            (piece, self[f"cut{pk}"], [self[f"{name}{pk}"] for name in names])
+            for piece in self._pieces
+            for pk in [piece.assignment.pk]
+        ]
+
+    def _spans(self, pieces: list[Assignment]) -> dict[Assignment, Span]:
+        read = {it: (self.cleaned_data[f"start{it.pk}"], self.cleaned_data[f"end{it.pk}"]) for it in pieces}
+        if any(start is None and end is not None for start, end in read.values()):
+            raise Refusal("An end mark needs its start mark.")
+        return {piece: Span(*marks) for piece, marks in read.items() if marks[1] is not None}
 
     def _reserved(self) -> QuerySet[Assignment]:
         return live().filter(reel=self.reel)
@@ -65,9 +82,13 @@ class RealLengthsForm(ActionForm[Reel]):
         self.require_unchanged()
         values, left = self.cleaned_data, self.cleaned_data["left"]
         pieces = [piece.assignment for piece in self._pieces if values[f"cut{piece.assignment.pk}"]]
+        spans = self._spans(pieces)
+        # Marks outrank a length that was left as planned.
+        typed = [it for it in pieces if it not in spans or f"shipped{it.pk}" in self.changed_data]
         released = cutting.record_cuts(
             pieces,
-            shipped={piece: length for piece in pieces if (length := values[f"shipped{piece.pk}"])},
+            shipped={piece: length for piece in typed if (length := values[f"shipped{piece.pk}"])},
+            spans=spans,
             left={} if left is None else {self.reel: left},
             actor=actor,
             reason=values["reason"],
@@ -76,7 +97,7 @@ class RealLengthsForm(ActionForm[Reel]):
         return ActionResult(
             f"Reel {self.reel} cut, leaving {show_length(cut.left, unit)}.",
             released,
-            _correction_warning(cut, unit),
+            (*_correction_warning(cut, unit), *filter(None, [Marks.of(locked(self.reel)).warning(unit)])),
         )
 
 

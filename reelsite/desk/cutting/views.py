@@ -27,6 +27,7 @@ from solver.models import Assignment, Cutting
 from solver.roles import Role, has_role, requires
 from solver.services.common.errors import Refusal
 from solver.services.common.reservations import live
+from solver.services.floor.miscuts import set_aside
 from solver.services.records import cut_codes, cut_sheets
 from solver.services.records.cut_sheets import PlannedCut
 
@@ -63,6 +64,7 @@ def cutting(request: HttpRequest) -> HttpResponse:
         "plants": plants,
         "narrowed": filters.form.cleaned_data,
         "query": filter_query(filters),
+        "set_aside": set_aside().select_related("part", "piece__subitem__order").order_by("pk"),
         "flagged": page_of(request, flagged, per_page=10, param="flags"),
     }
     return render(request, "cutting/cutting.html", context)
@@ -114,7 +116,7 @@ def cuts(request: HttpRequest) -> HttpResponse:
 
 def recorded_cuts() -> QuerySet[Cutting]:
     pieces = Assignment.objects.select_related("subitem").order_by("pk")
-    related = Cutting.objects.select_related("reel", "plant", "cable_type")
+    related = Cutting.objects.select_related("reel", "plant", "cable_type", "incident__part")
     return related.prefetch_related(Prefetch("assignments", pieces, "pieces"))
 
 

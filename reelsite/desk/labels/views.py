@@ -1,4 +1,4 @@
-"""The page of labels, and their ZPL. The address names `piece`s, `reel`s and recorded `cut`s by id."""
+"""The page of labels, and their ZPL. The address names each `piece`, `reel`, `cut` or `shipment` by id."""
 
 from __future__ import annotations
 
@@ -45,6 +45,8 @@ def _size(request: HttpRequest) -> str:
 
 def _chosen(request: HttpRequest) -> list[Label]:
     pieces, reels, cuts = (_ids(request, name) for name in ("piece", "reel", "cut"))
+    if shipments := _ids(request, "shipment"):
+        pieces += Assignment.objects.filter(shipment__in=shipments).values_list("pk", flat=True)
     if cuts:
         pieces += Assignment.objects.filter(cutting__in=cuts).values_list("pk", flat=True)
         reels += Reel.objects.filter(cuttings__in=cuts).values_list("pk", flat=True)

@@ -130,11 +130,12 @@ class AddLinesForm(ActionForm[Order | None]):
 
 class EnterOrderForm(AddLinesForm):
     heading, button = "Enter an order", "Enter the order"
-    field_order = ["number", "customer"]
+    field_order = ["number", "customer", "purchase_order"]
     folded = ["needs", "order_plant", "ship_together"]
 
     number = forms.CharField(label="Order number", max_length=100)
     customer = forms.CharField(max_length=200, required=False)
+    purchase_order = forms.CharField(max_length=100, required=False)
     order_plant = forms.ModelChoiceField(
         Plant.objects.all(),
         label="Plant",

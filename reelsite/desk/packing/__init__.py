@@ -1,1 +1,1 @@
-"""Shipments and their packing lists, and tracing a lot."""
+"""Shipments and their packing lists."""

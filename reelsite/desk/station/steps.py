@@ -16,8 +16,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from inventory.models import MAX_MARK, Plant, Reel, Site
-from reelsite.desk.actions import LengthField
+from inventory.models import Plant, Reel, Site
+from reelsite.desk.actions import LengthField, MarkField
 from solver.engine.problem import show_length
 from solver.models import Assignment, Event, Incident
 from solver.services.common.errors import Conflict, Refusal
@@ -77,10 +77,6 @@ class Screen:
     changed: bool = False
 
 
-def _mark() -> LengthField:
-    return LengthField(min_value=0, max_value=MAX_MARK, required=False)
-
-
 class StepForm(forms.Form):
     key = forms.UUIDField()
     # What the screen showed
@@ -96,7 +92,7 @@ class StepForm(forms.Form):
     early = forms.BooleanField(required=False)
     command = forms.ChoiceField(choices=COMMANDS.items(), required=False)
     length = LengthField(required=False)
-    start_mark, end_mark = _mark(), _mark()
+    start_mark, end_mark = MarkField(), MarkField()
     good, bad = LengthField(min_value=0, required=False), LengthField(required=False)
     number = forms.CharField(max_length=100, required=False)
 
@@ -222,7 +218,7 @@ class Step:
                 raise Refusal(f"Reel {piece.reel} has changed. Scan it again, and check the cut.")
         if not length:
             raise Refusal("A length must be at least 1.")
-        if miscuts.outcomes_for(piece, length) or length > piece.reel.length:
+        if miscuts.outcomes_for(piece, length):
             return self._question(length, span)
         spans = {piece: span} if span else None
         released = cutting.record_cuts([piece], shipped={piece: length}, spans=spans, actor=self.user)

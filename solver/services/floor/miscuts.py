@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 
 from inventory.models import Reel
+from orders.models import Subitem
 from solver.models import Assignment, Cutting, Incident
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History
@@ -156,12 +157,12 @@ def set_aside() -> QuerySet[Incident]:
 
 
 @transaction.atomic
-def ship_over_long(incident: Incident, *, actor: User | None, reason: str) -> Released:
+def ship_over_long(subitem: Subitem, *, actor: User | None, reason: str) -> Released:
     """Consent to shipping a piece that was set aside as it is, and record it as cut."""
     require_reason(reason)
-    locked(incident.cutting.reel)
-    if not (waiting := set_aside().filter(pk=incident.pk).first()) or not waiting.piece:
-        raise Conflict("This piece no longer waits for a decision.")
+    waiting = set_aside().filter(piece__subitem=locked(subitem)).first()
+    if not (waiting and waiting.piece):
+        raise Conflict(f"No over-long piece is set aside for {subitem}.")
     piece = locked_reservation(waiting.piece)
     part, show = piece.reel, settings_for(piece.reel.cable_type).show
     if part.length != waiting.length:
@@ -173,5 +174,5 @@ def ship_over_long(incident: Incident, *, actor: User | None, reason: str) -> Re
         before, after = {"tolerance": piece.tolerance}, {"tolerance": max(0, part.length - piece.length)}
         history.add(Action.CONSENT_GIVEN, summary, piece.subitem, reel=part, before=before, after=after)
     live().filter(pk=piece.pk).update(ship_length=part.length, **after)
-    Incident.objects.filter(pk=incident.pk).update(consented_by=actor)
+    Incident.objects.filter(pk=waiting.pk).update(consented_by=actor)
     return record_cuts([piece], actor=actor, reason=reason)

@@ -6,6 +6,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from inventory.models import Reel
+from orders.models import Subitem
 from solver.models import Assignment
 from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.errors import Conflict, Refusal
@@ -15,6 +16,12 @@ from solver.services.common.reservations import Released, fits, live, release, s
 from solver.services.common.settings_in_force import settings_for
 from solver.services.common.trade_rules import bar_on
 from solver.services.common.urgency import urgency_today
+
+
+def reservation_of(subitem: Subitem) -> Assignment:
+    if not (piece := live().filter(subitem=subitem).first()):
+        raise Conflict(f"{subitem} is {subitem.get_status_display().lower()}, not reserved.")
+    return piece
 
 
 def locked_reservation(piece: Assignment) -> Assignment:

@@ -65,7 +65,9 @@ class Marks:
     def warning(self, unit: str) -> str:
         if abs(self.surplus) <= SLACK:
             return ""
-        apart, length = (show_length(each, unit) for each in (self.length + self.surplus, self.length))
+        apart, length = (
+            show_length(each, unit).strip() for each in (self.length + self.surplus, self.length)
+        )
         return f"The marks {self.outer:,} and {self.inner:,} are {apart} apart, but the books have {length}."
 
     def at(self, distance: int) -> int | None:

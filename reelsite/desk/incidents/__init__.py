@@ -1,0 +1,1 @@
+"""Miscuts, damage and cuts from another reel, recorded at the desk."""
