@@ -14,7 +14,7 @@ from benchmarks.history import USER
 from inventory import clock
 from inventory.models import LedgerEntry, Plant, Reel
 from orders.models import Subitem
-from solver.models import Assignment, Cutting, Event, Job, Plan, Run
+from solver.models import Assignment, Cutting, Event, Job, Plan, Run, Shipment
 
 # Downloads of a whole list grow with the list, and the others need a secret or an upload to exist.
 LEFT_OUT = (
@@ -102,7 +102,8 @@ def _examples() -> dict[str, Arguments]:
         **dict.fromkeys(("plan-subitem", "plan-edit", "remedy-apply"), in_plan),
         "api:plans-move-options": plans[:1],
         "what-if-result": _ids(Job.objects.filter(run__kind="what_if").first()),
-        "cut-sheet": _ids(*Plant.objects.all()),
+        **dict.fromkeys(("cut-sheet", "station-plant"), _ids(*Plant.objects.all())),
+        **dict.fromkeys(("shipment", "api:shipments"), _ids(Shipment.objects.first())),
         "api:history": _ids(Event.objects.first()),
         "admin:app_list": [["inventory"]],
     }

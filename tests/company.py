@@ -8,11 +8,12 @@ from django.contrib.auth.models import Group, User
 from inventory import clock
 from inventory.models import CableType, Plant
 from solver.models import Job, RunSettings
-from solver.roles import Role
+from solver.roles import CUTTER, Role
 from solver.services.planning import approval
 from solver.services.records.ordering import NewSubitem, add_subitems
 from solver.services.records.stock import NewReel, receive_reels
 from solver.services.running import jobs, runs
+from solver.services.setup.access import save_user
 from solver.services.setup.site import choose_unit
 
 PASSWORD = "a test password"
@@ -25,6 +26,14 @@ def make_user(role, name=None):
         user.save()
         if role:
             user.groups.add(Group.objects.get(name=Role(role).group_name))
+    return user
+
+
+def make_cutter(plant, name=CUTTER):
+    user = User(username=name)
+    user.set_password(PASSWORD)
+    save_user(user, CUTTER, actor=None, plants=[plant])
+    user.plant = plant
     return user
 
 

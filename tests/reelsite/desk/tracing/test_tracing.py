@@ -1,0 +1,34 @@
+from inventory.models import Reel
+from solver.services.common.reservations import live
+from solver.services.records import cutting
+
+
+def test_a_piece_leads_to_its_lot_and_one_button_holds_what_is_left(planner, company, client):
+    company.reel(9000, lot="A/7 & <b>", maker="Ashby")
+    first = company.subitem(1000, customer="Harbour Rail")
+    company.subitem(2000, customer="Dale Water"), company.subitem(500, customer="Not yet")
+    company.approved()
+    cutting.record_cuts(live().exclude(length=500), actor=None)
+    company.reel(700, company.west, lot="a/7 & <B>"), company.reel(600, lot="A/8")
+
+    lot = planner.open("subitem", first).follow("lot A/7 & <b>")
+    for words in (
+        "Made by Ashby",
+        "What is left: 6,688 ft",
+        "Dale Water 1 2,000 ft",
+        "Harbour Rail 1 1,000 ft",
+    ):
+        assert words in lot
+    assert "Not yet" not in lot
+    held = lot.press("Hold what is left", reason="Failed a test")
+    assert ("Released: SO3/1" in held, held.offers("Hold what is left")) == (True, False)
+    assert dict(Reel.objects.values_list("number", "status")) == {
+        "R1": "on_hold",
+        "R2": "on_hold",
+        "R3": "available",
+    }
+
+    assert planner.open("lot", lot="a/").offers("A/8")
+    assert client.get("/stock/lots/", {"lot": f".P{first.assignments.get().pk}"}).url.endswith(
+        f"/{first.pk}/"
+    )
