@@ -238,6 +238,9 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
         for piece in (*pieces, *rejoined):
             _set_status(piece, Subitem.Status.RESERVED, history, Action.CUT_UNDONE, summary)
         released = release(_lapsed([*pieces, *rejoined], reel, cutting), history, "its cut was undone")
+        # Consent to an over-long piece widened its tolerance, and was for that piece alone.
+        consented = live().filter(miscuts__cutting=cutting, miscuts__consented_by__isnull=False)
+        released += release(consented, history, "its miscut was undone")
         released += release_barred(live().filter(reel=reel), history)
         released += release(stranded_futures([reel.pk]), history, "its cut was undone")
         released += release_overflow(reel, history, f"reel {reel} is too short")

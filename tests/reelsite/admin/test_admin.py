@@ -205,3 +205,15 @@ def test_an_administrator_cannot_lock_themselves_out_or_delete_a_user(client, bo
     assert "your own access" in errors(save(client, boss, role="viewer"))
     assert role_of(fresh(boss)) == "administrator"
     assert client.post(url(User, "delete", make_user("viewer").pk), {"post": "yes"}).status_code == 403
+
+
+def test_a_cutter_is_given_plants_and_loses_them_with_the_role(client, login, company):
+    login("administrator")
+    secret = "a long enough secret"
+    form = {"username": "ben", "password1": secret, "password2": secret, "role": "cutter"}
+    assert "at least one plant" in client.post("/admin/auth/user/add/", form).text
+    client.post("/admin/auth/user/add/", form | {"plants": [company.west.pk]})
+    ben = company.west.cutters.get().user
+    assert [group.name for group in ben.groups.all()] == ["Cutter"]
+    client.post(f"/admin/auth/user/{ben.pk}/change/", form | {"role": "viewer", "plants": [company.west.pk]})
+    assert not company.west.cutters.exists()

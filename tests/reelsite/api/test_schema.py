@@ -20,6 +20,7 @@ from inventory.models import Reel, Shutdown
 from orders.models import Customer, Destination, FreightRate, SubitemClass
 from reelsite.api.resources.site import openapi
 from solver.services.books.hand_over import make_batch
+from solver.services.floor import packing
 from solver.services.records import cutting, expected
 from solver.services.records.stock import adjust_reels
 from tests.reelsite.sheets.samples import imported, reel_row
@@ -37,6 +38,7 @@ KNOWN = {
     "subitem_class": ["Wide"],
     "reel": ["R1", "R2"],
     "subitem": ["SO1/1", "SO2/1", "SO3/1", "SO4/1"],
+    "subitems": [["SO1/1"]],
     "order": ["SO2", "SO4"],
     "revision": [1],
 }
@@ -62,6 +64,7 @@ def busy_site(company, settings):
     company.subitem(800, linkup="L")
     company.subitem(700, linkup="L")
     cutting.record_cuts(company.approved().assignments.filter(subitem=first), actor=company.user)
+    packing.pack(packing.unpacked(), actor=None)
     make_batch(actor=None)
     imported(reel_row("R9", 400, "West"))
     adjust_reels({Reel.objects.get(number="R9"): 350}, actor=None, reason="Measured")

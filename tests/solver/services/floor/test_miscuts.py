@@ -77,6 +77,9 @@ def test_a_piece_that_was_set_aside_ships_with_consent(piece, company):
         ship_over_long(piece.subitem, actor=company.user, reason="Again")
     with pytest.raises(Refusal, match="Undo that first"):
         cutting.undo_cut(part.incident.cutting, actor=None, reason="Mistyped")
+    for cut in Cutting.objects.order_by("-pk"):
+        cutting.undo_cut(cut, actor=None, reason="Mistyped")
+    assert (stock_now(), fresh(piece.subitem).status) == ({"R1": 5000}, "open")
 
 
 def test_a_piece_that_was_set_aside_is_trimmed_by_an_ordinary_cut(piece):
