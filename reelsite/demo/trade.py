@@ -28,12 +28,17 @@ class TradingDay:
         self._reels, self._orders = count(1), count(1)
 
     def reel(self, cable_type: CableType, length: int, plant: Plant | None = None) -> NewReel:
+        serial = next(self._reels)
+        inner = serial * 7_919 % 40_000
         return NewReel(
-            f"R{self.day:%y%m%d}-{next(self._reels):04}",
+            f"R{self.day:%y%m%d}-{serial:04}",
             cable_type,
             plant or self.random.choice(self.plants),
             length,
             location=f"{self.random.choice('ABCDEF')}-{self.random.randint(1, 24):02}",
+            lot=f"{self.day:%y%m%d}-{cable_type.pk:02}{'ABC'[serial % 3]}",
+            outer_mark=inner + length,
+            inner_mark=inner,
         )
 
     def subitems(self, cable_type: CableType, how_many: int, backlog: bool = True) -> list[NewSubitem]:
@@ -60,6 +65,7 @@ class TradingDay:
                 synthetic.order_length(random),
                 self.day + timedelta(days=days),
                 customer=customer,
+                purchase_order=f"PO-{number[-8:]}",
                 destination=self._destinations.get(destination),
                 subitem_class=self._prepared if prepared else None,
                 linkup=number.replace("SO", "L") if linked else "",

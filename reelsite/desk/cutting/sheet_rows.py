@@ -11,16 +11,23 @@ from urllib.parse import urlencode
 from django.urls import reverse
 from django.utils.safestring import SafeString
 
+from reelsite.desk.labels.barcodes import barcode
 from reelsite.desk.templatetags.desk import badge
 from solver.services.common.doubts import missing_from_last_export
+from solver.services.floor.codes import reel_code
 from solver.services.records.cut_codes import code_of
 from solver.services.records.cut_sheets import PlannedCut, PlannedPiece
+from solver.services.records.marks import Marks
+
+# What the reel's column has room for on paper.
+_BARCODE_MM, _LONGEST_CODE = 47, 12
 
 
 class SheetRows:
     """`here` is the sheet's own address, to come back to."""
 
-    def __init__(self, here: str, can_record: bool) -> None:
+    def __init__(self, here: str, can_record: bool, has_marks: bool) -> None:
+        self.has_marks = has_marks
         self._can_record = can_record
         self._come_back = urlencode({"next": here})
         routes = ("reel", "subitem", "reel-cut", "reel-adjust")
@@ -42,26 +49,36 @@ class SheetRows:
         reel, number = cut.reel, escape(cut.reel.number)
         tick = f'<input type="checkbox" name="reel" value="{ticket}" aria-label="Reel {number}">'
         facts = " · ".join(filter(None, (escape(reel.location), f"{reel.length:,}")))
+        if Marks.of(reel).warning(""):
+            facts += f" {self._badge('warning', 'Marks disagree')}"
+        code = barcode(reel_code(reel, _LONGEST_CODE), _BARCODE_MM)
         return (
             f'<th scope="rowgroup" rowspan="{len(cut.pieces)}">{tick * self._can_record}'
-            f'<a href="{self._address("reel", reel.pk)}">{number}</a> <small>{facts}</small></th>'
+            f'<a href="{self._address("reel", reel.pk)}">{number}</a> <small>{facts}</small>{code}</th>'
         )
 
     def _piece(self, cut: PlannedCut, turn: int, piece: PlannedPiece) -> str:
         reserved, subitem = piece.assignment, piece.assignment.subitem
         destination = f"<small>{escape(subitem.destination.name)}</small>" if subitem.destination else ""
         left = f"{piece.left_after:,}"
+        whole = "<small>Ship whole</small>" * (piece.ships_whole and turn == 1)
+        known = (str(mark) for mark in (piece.start_mark, piece.end_mark) if mark is not None)
+        marks = f'<td class="num">{"–".join(known)}</td>'
         if piece.takes_the_end:
             left = f"Scrap {cut.scrap:,}" if cut.scrap else "Empty"
         return (
-            f'<td class="num">{turn}</td><td class="num"><strong>{piece.ship_length:,}</strong></td>'
+            f'<td class="num no-print">{turn}</td>'
+            f'<td class="num"><strong>{piece.ship_length:,}</strong>{whole}</td>'
             f'<td class="num muted">{reserved.length:,}–{reserved.length + reserved.tolerance:,}</td>'
+            f"{marks * self.has_marks}"
             f'<td><a href="{self._address("subitem", subitem.pk)}">{escape(subitem.label)}</a> '
-            f"{' '.join(self._marks(piece))}</td><td>{escape(subitem.order.customer)} {destination}</td>"
-            f'<td class="num">{left}</td><td class="print-only real"></td>'
+            f"{' '.join(self._badges(piece))}</td>"
+            f'<td><div class="customer">{escape(subitem.order.customer)} {destination}</div></td>'
+            f'<td class="num">{subitem.want_date.day} {subitem.want_date:%b}</td><td class="num">{left}</td>'
+            '<td class="print-only box"></td><td class="print-only box"></td>'
         )
 
-    def _marks(self, piece: PlannedPiece) -> Iterator[str]:
+    def _badges(self, piece: PlannedPiece) -> Iterator[str]:
         if piece.assignment.subitem.forced:
             yield self._badge("forced")
         if piece.assignment.subitem_id in self._missing:

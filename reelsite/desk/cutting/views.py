@@ -76,7 +76,8 @@ def cut_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     plant = get_object_or_404(Plant, pk=pk)
     filters = _sheet_filter(request, live().filter(plant=plant))
     cuts = cut_sheets.cut_sheet(filters.qs)
-    rows = SheetRows(request.get_full_path(), has_role(request.user, Role.PLANNER))
+    has_marks = any(cut.pieces[0].start_mark is not None for cut in cuts)
+    rows = SheetRows(request.get_full_path(), has_role(request.user, Role.PLANNER), has_marks)
     context = {
         "plant": plant,
         "narrowed": filters.form.cleaned_data,
@@ -84,6 +85,7 @@ def cut_sheet(request: HttpRequest, pk: int) -> HttpResponse:
         "cuts": cuts,
         "pieces": sum(len(cut.pieces) for cut in cuts),
         "code": cut_codes.code_of(cuts),
+        "has_marks": has_marks,
         "now": clock.now(),
         "sections": rows.by_cable_type(cuts),
     }

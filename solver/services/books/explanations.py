@@ -29,7 +29,7 @@ class Booking(NamedTuple):
         change, ordered, real = movement.change, -movement.ordered_length, -movement.real_length
         if not movement.subitem_id:
             real = change + movement.cut_loss
-            ordered = real + movement.scrap * (movement.kind == Movement.Kind.SPLIT)
+            ordered = ordered or real + movement.scrap * (movement.kind == Movement.Kind.SPLIT)
         ways = change, ordered, real, real - movement.cut_loss
         return cls(*ways, min(ways) - _ROUNDING, max(ways) + _ROUNDING)
 

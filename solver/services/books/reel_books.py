@@ -29,6 +29,11 @@ class ReelBook:
         return key_of(self.said.number or self.reel.number)
 
     @property
+    def made_here(self) -> bool:
+        """It is a split part or a returned piece that no export has listed."""
+        return bool(self.reel.parent_id) and not self.said.pk
+
+    @property
     def lost(self) -> bool:
         return bool(self.said.not_found) and not self.reel.length
 

@@ -20,6 +20,7 @@ from solver.services.books.reel_books import ReelBook, ReelBooks
 from solver.services.books.rows import ReelRow
 
 _MOST_COMBINATIONS = 200
+_CUTS = {Movement.Kind.CUT, Movement.Kind.SCRAP, Movement.Kind.SPLIT}
 
 
 class _Fit(IntEnum):
@@ -110,7 +111,7 @@ def _remnant_lengths(book: ReelBook, cut_lately: bool) -> Iterator[tuple[int, in
     said = book.said.length
     cuts = list(islice(piece_sets(book.reserved), _MOST_COMBINATIONS))
     for posted, booking in islice(subsets(book.unposted), _MOST_COMBINATIONS):
-        if any(movement.subitem_id for movement in posted) or (cut_lately and not book.unposted):
+        if any(it.subitem_id or it.kind in _CUTS for it in posted) or (cut_lately and not book.unposted):
             yield said + booking.least, said + booking.most, _Fit.NEAR
             yield from ((said + change, said + change, _Fit.EXACT) for change in booking[:4])
         for _, least, most in cuts:
@@ -124,7 +125,7 @@ def _is_unaccounted_for(context: Context, book: ReelBook, listed: dict[int, int]
     habit = context.habits.remnant_number
     kinds = {movement.kind for movement in book.unposted}
     emptied_as_planned = not book.reel.length and Movement.Kind.CORRECTION not in kinds
-    if emptied_as_planned or not book.said.pk or Movement.Kind.CUT not in kinds:
+    if emptied_as_planned or not book.said.pk or not kinds & _CUTS:
         return False
     if habit == ErpHabits.RemnantNumber.NEW and not context.batch.from_a_program:
         return True
@@ -163,7 +164,7 @@ def _mark_the_certain(
     renames = context.habits.remnant_number == ErpHabits.RemnantNumber.NEW
 
     def gone(book: ReelBook) -> bool:
-        return bool(book.length) and _is_gone(context, book, listed)
+        return bool(book.length) and not book.made_here and _is_gone(context, book, listed)
 
     def sure(book: ReelBook, match: ReelMatch) -> bool:
         fit = fits[book, match]

@@ -283,6 +283,8 @@ class StockComparison:
 
     def _not_counted(self, book: ReelBook, asker: Asker) -> list[ReelResult]:
         context, reel = self.context, book.reel
+        if book.made_here and not reel.length:
+            return []  # the ERP may yet book its making, and only then its cut
         why = context.newer_question_about(book.subject) or context.newer_than_this(book.said.as_of)
         if not why and reel.length and not (book.said.pk and book.said.length):
             if not book.said.length or book.said.not_found:

@@ -35,7 +35,7 @@ def unposted_movements() -> QuerySet[Movement]:
     """Oldest first. `awaits_stock` and `awaits_orders` say which export has yet to show each."""
     known = Q(reel__erp__not_found=0, reel__erp__retired=False)
     made_here = Q(reel__erp=None, change=F("remnant"), change__gt=0) & Q(Exists(ErpReel.objects.all()))
-    stock = Q(in_stock_export=None) & (known | made_here)
+    stock = Q(in_stock_export=None) & (known | (made_here & Q(reel__length__gt=0)))
     lines = ErpLine.objects.filter(
         order=OuterRef("subitem__order"), line=OuterRef("subitem__line"), missing=False
     )

@@ -129,7 +129,8 @@ def _take_off(
     after = marks.after_reading([span], cut_loss, left) if span else marks.after(length + cut_loss, left)
     start, end = span or (marks.at(0), marks.at(length))
     # Winding it onto another drum leaves the end that was cut last on the outside.
-    part = None if outcome == Outcome.SCRAP else Part(length, end, start, number)
+    ordered = piece.length if outcome in TOO_LONG else 0
+    part = None if outcome == Outcome.SCRAP else Part(length, end, start, number, ordered)
     scrap = 0 if part else length
     return take_off(reel, part, scrap=scrap, cut_loss=cut_loss, marks=after, history=history)
 

@@ -31,6 +31,7 @@ class Part:
     outer_mark: int | None
     inner_mark: int | None
     number: str = ""
+    ordered: int = 0  # if it is an over-long piece
 
 
 def take_off(
@@ -61,7 +62,7 @@ def take_off(
         reel_changes=changes or None,
     )
     cutting.entries.add(*entries)
-    movements.note_split(cutting, new)
+    movements.note_split(cutting, new, part.ordered if part else 0)
     return cutting, new
 
 

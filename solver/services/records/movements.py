@@ -41,8 +41,11 @@ def note_cut(cutting: Cutting, shipped: Mapping[Assignment, int], found: int, in
     Movement.objects.bulk_create(movements)
 
 
-def note_split(cutting: Cutting, part: Reel | None) -> None:
-    """Cable that shipped to nobody: one movement for all that left the reel, and one for any new reel."""
+def note_split(cutting: Cutting, part: Reel | None, ordered: int) -> None:
+    """Cable that shipped to nobody: one movement for all that left the reel, and one for any new reel.
+
+    `ordered` is for an over-long piece: an ERP may book it at that length, on the reel that it came off.
+    """
     shared = {"cutting": cutting, "plant_id": cutting.plant_id, "at": cutting.at}
     moved = part.length if part else 0
     Movement.objects.create(
@@ -50,6 +53,7 @@ def note_split(cutting: Cutting, part: Reel | None) -> None:
         reel=cutting.reel,
         change=-(moved + cutting.cut_loss + cutting.scrap),
         remnant=cutting.left,
+        ordered_length=ordered,
         cut_loss=cutting.cut_loss,
         scrap=cutting.scrap,
         **shared,

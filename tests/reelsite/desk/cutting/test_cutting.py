@@ -37,9 +37,19 @@ def test_cutting_sums_up_each_plant(planner, week):
 
 def test_a_sheet_gives_the_order_of_cuts_and_what_should_be_left(planner, week):
     sheet = planner.open("cutting").follow("Cut sheet for East")
-    assert "R1 Bay 4 · 3,000 1 1,000 1,000–1,010 SO1/1 Late Harbour Rail 1,994" in sheet
-    assert "2 500 500–510 SO2/1 1,488" in sheet
-    assert "R2 2,050 1 2,010 2,000–2,010 SO3/1 Scrap 40" in sheet
+    late, due = (f"{it.want_date.day} {it.want_date:%b}" for it in week[2:])
+    assert f"R1 Bay 4 · 3,000 1 1,000 1,000–1,010 SO1/1 Late Harbour Rail {late} 1,994" in sheet
+    assert f"2 500 500–510 SO2/1 {due} 1,488" in sheet
+    assert f"R2 2,050 1 2,010 2,000–2,010 SO3/1 {due} Scrap 40" in sheet
+
+
+def test_a_sheet_gives_marks_and_says_what_ships_whole(planner, company):
+    company.reel(804, outer_mark=100, inner_mark=904), company.reel(2000, outer_mark=0, inner_mark=1900)
+    company.subitem(800), company.subitem(1500)
+    company.approved()
+    sheet = planner.open("cut-sheet", company.east)
+    assert "804Ship whole 800–810 100–904 SO1/1" in sheet
+    assert "2,000 Marks disagree 1 1,500 1,500–1,510 SO2/1" in sheet
 
 
 def test_a_sheet_walks_the_bays_in_counting_order(planner, company):
