@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -141,11 +141,30 @@ def _best(fits: dict[tuple[ReelBook, ReelMatch], _Fit]) -> dict[ReelBook, list[R
     claims: dict[ReelBook, list[ReelMatch]] = {}
     claimed: set[ReelMatch] = set()
     for level in sorted(_Fit, reverse=True):
-        pairs = [(book, row) for (book, row), fit in fits.items() if fit == level]
-        for book, row in [(book, row) for book, row in pairs if book not in claims and row not in claimed]:
-            claims.setdefault(book, []).append(row)
+        candidates: dict[ReelMatch, list[ReelBook]] = defaultdict(list)
+        for (book, row), fit in fits.items():
+            if fit == level and book not in claims and row not in claimed:
+                candidates[row].append(book)
+        for row, its_books in _by_elimination(candidates).items():
             claimed.add(row)
+            for book in its_books:
+                claims.setdefault(book, []).append(row)
     return claims
+
+
+def _by_elimination(candidates: dict[ReelMatch, list[ReelBook]]) -> dict[ReelMatch, list[ReelBook]]:
+    """Where some rows can only be as many reels, no other row is one of those reels."""
+    while True:
+        groups = Counter(frozenset(books) for books in candidates.values())
+        full = [group for group, rows in groups.items() if rows >= len(group)]
+        narrowed = {
+            row: [it for it in books if not any(it in group and group < set(books) for group in full)]
+            or books
+            for row, books in candidates.items()
+        }
+        if narrowed == candidates:
+            return candidates
+        candidates = narrowed
 
 
 def _named_after(match: ReelMatch, book: ReelBook) -> bool:
@@ -178,11 +197,12 @@ def _mark_the_certain(
         match, others = rivals[0], rivals[0].remnant_of
         if len(rivals) == len(others) == 1:
             match.certain = sure(book, match)
-        elif len(rivals) == len(others) and all(it.remnant_of == others for it in rivals):
-            # Reels that are alike in everything here: it cannot matter which takes which number.
-            alike = {(it.length, it.said.length, it.reel.status, *map(str, _details(it))) for it in others}
-            if len(alike) == 1 and all(sure(it, match) and not it.reserved for it in others):
-                for match, its_own in zip(rivals, list(others), strict=True):
+        elif len(rivals) <= len(others) and all(it.remnant_of == others for it in rivals):
+            # Reels that are alike here, or all empty: it cannot matter which takes which number.
+            empty = not any(it.length for it in others)
+            alike = len({(it.length, it.reel.status, *map(str, _details(it))) for it in others}) == 1
+            if (empty or (alike and len(rivals) == len(others))) and all(sure(it, match) for it in others):
+                for match, its_own in zip(rivals, list(others), strict=False):
                     match.remnant_of, match.certain = [its_own], True
 
 

@@ -8,7 +8,7 @@ from inventory import clock
 from inventory.models import Reel, Site
 from orders.models import Subitem
 from reelsite.cli import import_file, main
-from solver.models import Event
+from solver.models import Difference, Event
 from tests.company import fresh
 from tests.reelsite.sheets.samples import ORDERS, REELS
 
@@ -86,3 +86,14 @@ def test_a_wrong_option_gets_one_message(run, options, cause):
     result = run("reels", REELS, *options)
     assert result.exit_code == 2
     assert cause in result.stderr
+
+
+def test_a_question_prints_its_answers_and_can_wait(company, run):
+    run("reels", REELS + "R1,PULP-600,East,900\nR2,PULP-600,West,400\n")
+    count = REELS + "R1,PULP-600,East,880\n"
+    result = run("reels", count, "--full-count")
+    assert (result.exit_code, "--answer West=empty" in result.stderr) == (2, True)
+    run("reels", count, "--full-count", "--questions", "later")
+    assert (Difference.objects.get().name, Reel.objects.get(number="R1").length) == ("West", 880)
+    run("reels", count, "--full-count", "--answer", "West=empty")
+    assert (Difference.objects.count(), Reel.objects.get(number="R2").length) == (0, 0)
