@@ -7,6 +7,7 @@ RUN useradd --create-home --uid 1000 reelsite && install -d -o reelsite -m 700 /
 USER reelsite
 WORKDIR /home/reelsite
 ENV REELSITE_HOME=/data PYTHONUNBUFFERED=1
+RUN python -m solver.engine.optimize.warm_up
 VOLUME /data
 EXPOSE 8000
 

@@ -76,7 +76,7 @@ class RunSettingsAdmin(SingleRowAdmin):
     readonly_fields = ["next_run"]
     fieldsets = [
         ("Schedule", {"fields": ["weekly", "weekday", "time_of_day", "next_run"]}),
-        ("Solving", {"fields": ["method", "seconds", "policy"]}),
+        ("Solving", {"fields": ["method", "seconds", "weekly_minutes", "policy"]}),
     ]
 
     @admin.display(description="Next run")

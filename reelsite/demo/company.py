@@ -93,5 +93,6 @@ def _schedule_the_run_for_now() -> None:
     now, settings = timezone.localtime(clock.now()), RunSettings.load()
     settings.weekday, settings.time_of_day = now.weekday(), now.time().replace(second=0, microsecond=0)
     settings.scheduled_since = now - timedelta(days=1)
+    settings.weekly_minutes = 0
     settings.seconds, settings.policy = _SECONDS_A_TYPE, list(POLICIES["least_cost"])
     settings.save()

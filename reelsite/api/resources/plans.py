@@ -256,6 +256,11 @@ class Plans(Resource):
         """Start a run from today's stock and orders, keeping this plan's pins."""
         return shown_runs().get(pk=runs.solve_again(self.get_object(), actor=self.actor).pk)
 
+    @action(Role.PLANNER, answer=RunSerializer, status=201)
+    def search_longer(self) -> Run:
+        """Start a run that goes on from this plan, for six times the usual budget and at least a minute."""
+        return shown_runs().get(pk=runs.search_longer(self.get_object(), actor=self.actor).pk)
+
     @action(Role.APPROVER, RevisionSerializer)
     def approve(self, **decision: Any) -> Plan:
         """Approve it, and so reserve its reels.

@@ -88,7 +88,7 @@ class RunSettingsSerializer(StrictModelSerializer):
 
     class Meta:
         model = RunSettings
-        fields = ["weekly", "weekday", "time_of_day", "method", "seconds", "policy"]
+        fields = ["weekly", "weekday", "time_of_day", "method", "seconds", "policy", "weekly_minutes"]
 
 
 class WeeklyRunSettings(Endpoint):

@@ -40,7 +40,7 @@ class CableTypeStatus:
 
     @property
     def busy(self) -> bool:
-        return self.job is not None and self.job.state in Job.UNFINISHED
+        return self.job is not None and self.job.state in Job.UNFINISHED and not self.job.turns
 
     @property
     def failed(self) -> bool:
@@ -110,7 +110,7 @@ def _plan_to_show(oldest_first: Sequence[Plan]) -> Plan:
     twin = next((plan for plan in oldest_first if plan.pk == latest.constructive_id), None)
     if twin and twin.state == State.APPROVED:
         return twin
-    if twin and twin.state == State.PROPOSED and twin.revision > 1 and latest.revision == 1:
+    if twin and twin.state == State.PROPOSED and twin.revision > 1 and not (latest.edited or latest.pins):
         return twin
     return latest
 

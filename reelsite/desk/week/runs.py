@@ -59,7 +59,8 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     if is_poll(request) and len(jobs) == 1 and jobs[0].plan_id:
         # Whoever watches one type being solved is waiting for its plan.
         return redirect("plan", jobs[0].plan_id)
-    unfinished = any(job.state in Job.UNFINISHED for job in jobs)
+    between_turns = run.search_until and not run.finished_at
+    unfinished = between_turns or any(job.state in Job.UNFINISHED for job in jobs)
     return render_live(request, "run", {"run": run, "jobs": jobs, "unfinished": unfinished})
 
 
@@ -82,6 +83,15 @@ def solve_again(request: HttpRequest, pk: int) -> HttpResponse:
     plan = get_object_or_404(Plan.objects.defer(*Plan.FILES), pk=pk)
     with refusals_as_messages(request):
         return redirect("run", runs.solve_again(plan, actor=actor(request)).pk)
+    return redirect("plan", pk)
+
+
+@requires(Role.PLANNER)
+@require_POST
+def search_longer(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan.objects.defer(*Plan.FILES), pk=pk)
+    with refusals_as_messages(request):
+        return redirect("run", runs.search_longer(plan, actor=actor(request)).pk)
     return redirect("plan", pk)
 
 

@@ -9,4 +9,5 @@ urlpatterns = [
     path("runs/<int:pk>/", runs.run_page, name="run"),
     path("runs/<int:pk>/cancel/", runs.cancel, name="run-cancel"),
     path("plans/<int:pk>/solve-again/", runs.solve_again, name="plan-solve-again"),
+    path("plans/<int:pk>/search-longer/", runs.search_longer, name="plan-search-longer"),
 ]

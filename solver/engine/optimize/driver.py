@@ -18,7 +18,7 @@ from solver.engine.problem import Choice, Problem
 from solver.engine.search import Budget, Progress, SearchResult, Stop
 
 # A gain on a high goal undoes the work on those below, so they wait until this share of the budget has gone.
-POLISH_FROM = 0.6
+POLISH_FROM = 0.7
 # A longer budget goes in rounds of this much work, so that a run that is cancelled has been polished too.
 ROUND = 120_000
 # The proof's turns grow by their first length for each this much work that improves nothing.
@@ -92,7 +92,7 @@ def _proof_per_improvement(best: Incumbent, proof: Proof, polish: bool) -> float
         return 0.2
     if not polish:
         return 4
-    return 1 if best.proved >= best.instance.leading_piece_goals else 0.2
+    return 2 if best.proved >= best.instance.leading_piece_goals else 0.4
 
 
 def _report(best: Incumbent) -> None:

@@ -60,6 +60,8 @@ class Improvers:
         """Without `polish`, the goals below the highest that is unproved are worth little work."""
         best, operator = self.best, min(self._operators, key=lambda operator: operator.debt)
         score, began, proved = best.score, self.counter.work, best.proved
+        # A large week has no proof to say when its highest goal is done with.
+        polish |= len(best.plan) > 2 * LARGEST_PLANT and self._effort[proved] > len(best.plan)
         operator.run(polish)
         changed = _first_difference(score, best.score)
         rate = 1.0

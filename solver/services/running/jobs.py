@@ -24,10 +24,10 @@ from solver.log_context import logging_ids
 from solver.models import Heartbeat, Job, Plan, Run
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types
-from solver.services.planning.names import renames_so_far
+from solver.services.planning.names import renames_so_far, use_todays_names
 from solver.services.planning.plans import store_plan
 from solver.services.planning.snapshot import snapshot
-from solver.services.running import liveness
+from solver.services.running import liveness, longer_search
 from solver.services.running.dispatching import dispatch
 from solver.services.running.runs import close_if_finished
 
@@ -45,7 +45,7 @@ def work(job_id: int) -> None:
     with logging_ids(run=job.run_id, job=job.pk):
         logger.info("Solving %s, attempt %s.", job.cable_type, job.attempts)
         try:
-            _solve(job)
+            _improve_own_plan(job) if job.turns else _solve(job)
         except SystemExit:
             _hand_back(job)
             raise
@@ -74,7 +74,9 @@ def sweep(take_back: bool = True) -> None:
 
 def _recover_silent(job: Job) -> None:
     if job.cancel_requested:
-        _claimed_row(job).update(state=State.CANCELLED, finished_at=clock.now())
+        _claimed_row(job).update(
+            state=State.DONE if job.plan_id else State.CANCELLED, finished_at=clock.now()
+        )
     elif job.attempts >= MAX_ATTEMPTS:
         cause = "crashed, ran out of memory or time, or lost the database"
         _fail(job, f"On each of {job.attempts} attempts the worker {cause}. The server's log says which.")
@@ -105,13 +107,17 @@ def _claim(job_id: int) -> Job | None:
 
 def _claimed_row(job: Job) -> QuerySet[Job]:
     """The row, while this attempt still holds it. A worker that was given up for dead finds nothing."""
-    return Job.objects.filter(pk=job.pk, state=State.SOLVING, attempts=job.attempts)
+    return Job.objects.filter(pk=job.pk, state=State.SOLVING, attempts=job.attempts, turns=job.turns)
 
 
 def _solve(job: Job) -> None:
     with _keep_alive(job) as budget:
         problem, rate_scale, dropped_pins, renames_seen = _problem(job)
-        solved = solve(problem, job.method, budget)
+        if job.extra_seconds and job.source:
+            start = longer_search.as_solved(use_todays_names(job.source))
+            solved = solve(problem, job.method, budget, start=start)
+        else:
+            solved = solve(problem, job.method, budget)
     try:
         _store(job, solved, rate_scale, dropped_pins, renames_seen)
     except _DATABASE_TROUBLE as error:
@@ -119,6 +125,20 @@ def _solve(job: Job) -> None:
         logger.warning("Storing the plan on a new connection, after: %s", error)
         connection.close()
         _store(job, solved, rate_scale, dropped_pins, renames_seen)
+
+
+def _improve_own_plan(job: Job) -> None:
+    assert job.plan
+    with _keep_alive(job) as budget:
+        start = longer_search.as_solved(job.plan)
+        solved = solve(start.problem, job.method, budget, start=start)
+    # The connection has sat idle for long, and may have been dropped.
+    if not connection.in_atomic_block and not connection.is_usable():
+        connection.close()
+    with transaction.atomic():
+        lock_cable_types([job.cable_type_id])
+        if _claimed_row(job).update(state=State.DONE, error=_search_failure(solved), finished_at=clock.now()):
+            longer_search.keep_gain(job, solved)
 
 
 def _store(
@@ -170,7 +190,8 @@ def _problem(job: Job) -> tuple[Problem, int, list[str], int]:
 
 @transaction.atomic
 def _fail(job: Job, cause: str) -> None:
-    if _claimed_row(job).update(state=State.FAILED, error=cause, finished_at=clock.now()):
+    state = State.DONE if job.plan_id else State.FAILED
+    if _claimed_row(job).update(state=state, error=cause, finished_at=clock.now()):
         record(None, Action.JOB_FAILED, f"{job.cable_type} failed in {job.run}: {cause}", run_id=job.run_id)
         logger.error("%s failed: %s", job.cable_type, cause)
 
@@ -186,6 +207,8 @@ def _keep_alive(job: Job) -> Iterator[Budget]:
             try:
                 if not _claimed_row(job).filter(cancel_requested=False).exists():
                     cancelled.set()
+                if job.turns and longer_search.must_give_way(job):
+                    cancelled.set()
                 _claimed_row(job).update(alive_at=clock.now(), progress=dict(progress))
             except (DatabaseError, InterfaceError):
                 connection.close()
@@ -196,7 +219,11 @@ def _keep_alive(job: Job) -> Iterator[Budget]:
         Thread(target=beat, daemon=True).start()
     try:
         yield Budget(
-            job.seconds, cancelled=cancelled.is_set, on_progress=lambda p: progress.update(asdict(p))
+            longer_search.seconds_for(job),
+            # A search that goes on must not repeat the one before it.
+            seed=job.pk + job.turns if job.extra_seconds else 0,
+            cancelled=cancelled.is_set,
+            on_progress=lambda p: progress.update(asdict(p)),
         )
     finally:
         ended.set()

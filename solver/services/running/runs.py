@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -13,16 +13,18 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from inventory import clock
-from inventory.models import CableType, Plant, Site
+from inventory.models import CableType, Method, Plant, Site
 from orders.models import FreightRate
 from solver.engine.problem import listed, rates_warning
 from solver.models import Job, Plan, Run, RunSettings
+from solver.models.runs import MAX_SECONDS
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types, locked
 from solver.services.planning.approval import supersede
 from solver.services.planning.names import use_todays_names
 from solver.services.running.dispatching import dispatch
+from solver.services.running.longer_search import start_next_turn
 
 logger = logging.getLogger(__name__)
 
@@ -52,8 +54,21 @@ def solve_again(plan: Plan, *, actor: User | None) -> Run:
     return open_run(Run.Kind.ON_DEMAND, idle_types([plan.cable_type]), actor, source=plan, pins=plan.pins)
 
 
+@transaction.atomic
+def search_longer(plan: Plan, *, actor: User | None) -> Run:
+    """Like `solve_again`, but with more time, and from this plan as far as today's stock allows."""
+    plan = use_todays_names(locked(plan))
+    if plan.state != Plan.State.PROPOSED:
+        raise Conflict(f"{plan} is not a proposed plan, so there is nothing to search on from.")
+    if plan.goals_proved == plan.goals_total:
+        raise Refusal(f"{plan} is proved best on every goal, so a longer search can find nothing.")
+    seconds = min(max(6 * RunSettings.load().seconds, 60), MAX_SECONDS)
+    fields = {"source": plan, "pins": plan.pins, "method": Method.OPTIMIZE, "extra_seconds": seconds}
+    return open_run(Run.Kind.ON_DEMAND, idle_types([plan.cable_type]), actor, None, **fields)
+
+
 def idle_types(types: Sequence[CableType]) -> list[CableType]:
-    unfinished = Job.objects.filter(state__in=Job.UNFINISHED).exclude(run__kind=Run.Kind.WHAT_IF)
+    unfinished = Job.objects.filter(state__in=Job.UNFINISHED, turns=0).exclude(run__kind=Run.Kind.WHAT_IF)
     busy = set(unfinished.values_list("cable_type", flat=True))
     if idle := [kind for kind in dict.fromkeys(types) if kind.pk not in busy]:
         return idle
@@ -65,7 +80,10 @@ def open_run(
 ) -> Run:
     """Store a run with a job for each type, and hand the jobs out once the caller's transaction commits."""
     settings = RunSettings.load()
-    run = Run.objects.create(kind=kind, slot=slot, requested_by=actor, warnings=warnings_before_a_run())
+    until = clock.now() + timedelta(minutes=settings.weekly_minutes) if kind == Run.Kind.WEEKLY else None
+    run = Run.objects.create(
+        kind=kind, slot=slot, requested_by=actor, warnings=warnings_before_a_run(), search_until=until
+    )
     jobs = Job.objects.bulk_create(
         Job(
             run=run,
@@ -85,9 +103,13 @@ def open_run(
 def cancel_run(run: Run, *, actor: User | None) -> None:
     """Queued jobs end at once. A job that is solving stops, and keeps its best plan so far."""
     with transaction.atomic():
-        if not run.jobs.filter(state__in=Job.UNFINISHED).update(cancel_requested=True):
+        searching = Run.objects.filter(pk=run.pk, finished_at=None, search_until__gt=clock.now())
+        between_turns = searching.update(search_until=None)
+        if not run.jobs.filter(state__in=Job.UNFINISHED).update(cancel_requested=True) and not between_turns:
             raise Conflict(f"{run} has already ended.")
-        run.jobs.filter(state=Job.State.QUEUED).update(state=Job.State.CANCELLED, finished_at=clock.now())
+        queued = run.jobs.filter(state=Job.State.QUEUED)
+        queued.filter(turns__gt=0).update(state=Job.State.DONE, finished_at=clock.now())
+        queued.update(state=Job.State.CANCELLED, finished_at=clock.now())
         record(actor, Action.RUN_CANCELLED, f"{run} cancelled.", run=run)
     close_if_finished(run)
 
@@ -95,6 +117,8 @@ def cancel_run(run: Run, *, actor: User | None) -> None:
 def close_if_finished(run: Run) -> None:
     """Safe to call at any time and from many workers: one of them closes the run."""
     if run.jobs.filter(state__in=Job.UNFINISHED).exists():
+        return
+    if run.search_until and start_next_turn(run):
         return
     with transaction.atomic():
         if run.kind == Run.Kind.WEEKLY:

@@ -1,6 +1,9 @@
+from dataclasses import replace
+from math import inf
+
 import pytest
 
-from solver.engine import Stop, make_plan, optimize, solve
+from solver.engine import Budget, Stop, make_plan, optimize, solve
 from solver.engine.problem import Subitem
 from solver.engine.search import SearchResult
 from solver.engine.synthetic import synthetic_problem
@@ -63,3 +66,19 @@ def test_a_synthetic_week_repeats_and_has_the_stock_asked_for():
     assert problem == synthetic_problem(5, stock=0.85) != synthetic_problem(6, stock=0.85)
     assert (len(problem.subitems), len(problem.reels)) == (100, 150)
     assert sum(reel.length for reel in problem.reels) / due == pytest.approx(0.85, abs=0.02)
+
+
+def test_a_search_goes_on_from_an_earlier_plan_and_keeps_its_bounds():
+    week = synthetic_problem(2, 30, 40)
+    earlier = solve(week, budget=Budget(seconds=inf, work=200))
+    again = solve(week, budget=Budget(seconds=0), start=earlier)
+    assert earlier.choice != earlier.constructive.choice
+    assert (again.choice, again.bounds) == (earlier.choice, earlier.bounds)
+
+    more_stock = replace(week, reels=(*week.reels, replace(week.reels[0], id="NEW", length=1)))
+    again = solve(more_stock, budget=Budget(seconds=0), start=earlier)
+    assert (again.choice, again.bounds) == (earlier.choice, {})
+
+    shorter = replace(week, reels=tuple(replace(reel, length=reel.length // 2) for reel in week.reels))
+    again = solve(shorter, budget=Budget(seconds=0), start=earlier)
+    assert again.choice == again.constructive.choice

@@ -6,10 +6,11 @@ The oracle knows only the checker and the goals, and shares no code with the opt
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
+from operator import add, ge
 from random import Random
 
 from solver.engine.checker import check, reel_faults
-from solver.engine.goals import GOALS, POLICIES, rank, reel_score
+from solver.engine.goals import GOALS, POLICIES, rank, reel_score, score
 from solver.engine.pins import holding_pins
 from solver.engine.problem import Plant, Problem, Reel, Rules, Subitem, SubitemClass
 from tests.solver.engine.sketches import with_trade_rules
@@ -62,7 +63,12 @@ def _subitem(draw, name, classes, reels):
 
 
 def best_rank(problem):
-    """The best score as `rank` gives it, over every way to share the pieces among the reels."""
+    """The best score as `rank` gives it."""
+    return max(ranks(problem, keep=lambda found: {max(found)} if found else found))
+
+
+def ranks(problem, keep=lambda found: found):
+    """The score of every way to share the pieces among the reels, as far as `keep` keeps them."""
     reels = sorted(problem.reels, key=lambda reel: reel.plant)
     linkups = [{piece.id for piece in members} for members in problem.linkups.values()]
 
@@ -80,22 +86,28 @@ def best_rank(problem):
     def best(index, left):
         new_plant = index == len(reels) or (index and reels[index].plant != reels[index - 1].plant)
         if new_plant and any(members & left and members - left for members in linkups):
-            return None
+            return set()
         if index == len(reels):
-            return (0,) * len(problem.policy)
-        totals = []
+            return {(0,) * len(problem.policy)}
+        totals = set()
         for size in range(len(left) + 1):
             for load in combinations(sorted(left), size):
-                if (here := value(index, load)) and (rest := best(index + 1, left.difference(load))):
-                    totals.append(tuple(map(sum, zip(here, rest, strict=True))))
-        return max(totals, default=None)
+                if here := value(index, load):
+                    totals |= {tuple(map(add, here, rest)) for rest in best(index + 1, left.difference(load))}
+        return keep(totals)
 
     return best(0, frozenset(problem.pieces))
 
 
 def assert_true_outcome(problem, outcome, best):
-    """The plan is legal, and no bound is one that the best plan passes."""
+    """The plan is legal, and no plan passes a bound while it does as well on the goals above."""
     assert check(problem, outcome.choice) == []
-    for goal, optimum in zip(problem.policy, best, strict=True):
-        if goal in outcome.bounds:
-            assert GOALS[goal].sense * outcome.bounds[goal] >= optimum
+    values = score(problem, outcome.choice)
+    reached = rank(problem.policy, values)
+    for place, goal in enumerate(problem.policy):
+        if goal not in outcome.bounds:
+            continue
+        rivals = [best]
+        if any(outcome.bounds.get(above) != values[above] for above in problem.policy[:place]):
+            rivals = [other for other in ranks(problem) if all(map(ge, other[:place], reached))]
+        assert GOALS[goal].sense * outcome.bounds[goal] >= max(other[place] for other in rivals)

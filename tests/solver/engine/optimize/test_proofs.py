@@ -1,5 +1,9 @@
-"""Every bound and proof, against exhaustive search, by each of the optimiser's ways to one."""
+"""Every bound and proof, against exhaustive search, by each of the optimiser's ways to one.
 
+REELSITE_TEST_SEEDS=20 tries twenty times as many problems.
+"""
+
+import os
 from dataclasses import replace
 from math import inf
 
@@ -8,15 +12,18 @@ import numpy as np
 import pytest
 
 from solver.engine import Budget, Stop, read_problem, solve
-from solver.engine.goals import GOALS, LESS, MORE, Goal, rank, score
-from solver.engine.optimize import branching, goal_search, optimize, relaxation, subset_search, tree
+from solver.engine.goals import GOALS, LESS, MORE, POLICIES, Goal, rank, score
+from solver.engine.optimize import branching, goal_search, optimize, relaxation, subset_search, tables, tree
 from solver.engine.optimize.columns import StockByKind
 from solver.engine.optimize.improvers import Improvers
+from solver.engine.optimize.proof import Proof
 from solver.engine.pins import place_pins
 from solver.engine.problem import Costs
 from tests.solver.engine.optimize.exhaustive import assert_true_outcome, best_rank, small_problem
 from tests.solver.engine.sketches import with_and_without_trade_rules
 from tests.solver.engine.small_weeks import CASES, TRADE_CASES
+
+TIMES = int(os.environ.get("REELSITE_TEST_SEEDS", 1))
 
 
 def take_way(monkeypatch, way):
@@ -32,6 +39,8 @@ def take_way(monkeypatch, way):
         monkeypatch.setattr(goal_search, "FIRST_SHORTLIST", 3)
         monkeypatch.setattr(goal_search, "LAST_SHORTLIST", 12)
         monkeypatch.setattr(branching, "TRIALS_FROM", 0)
+        monkeypatch.setattr(tables, "MOST_CELLS", 60)
+        monkeypatch.setattr(tables, "MOST_CELLS_FOR_FIT", 60)
         for module in (relaxation, tree):
             monkeypatch.setattr(module, "MOST_LISTED", 8)
 
@@ -72,15 +81,15 @@ def test_each_worked_case_reaches_its_best_score_with_proof(case):
 @with_and_without_trade_rules
 def test_what_is_proved_is_what_exhaustive_search_finds(monkeypatch, way, trade):
     take_way(monkeypatch, way)
-    for seed in range(25):
-        assert_proves_the_best(provable(small_problem(100 * WAYS.index(way) + seed, trade=trade)))
+    for seed in range(25 * TIMES):
+        assert_proves_the_best(provable(small_problem(100 * TIMES * WAYS.index(way) + seed, trade=trade)))
 
 
 @with_and_without_trade_rules
 def test_the_bounds_of_a_search_that_is_cut_short_are_true(monkeypatch, trade):
     take_way(monkeypatch, "tables with short listings")
     unproved_bounds = 0
-    for seed in range(12):
+    for seed in range(12 * TIMES):
         problem = small_problem(seed, trade=trade)
         best = best_rank(problem)
         for work in (2, 6, 12, 25):
@@ -89,6 +98,20 @@ def test_the_bounds_of_a_search_that_is_cut_short_are_true(monkeypatch, trade):
             reached = score(problem, outcome.choice)
             unproved_bounds += any(bound != reached[goal] for goal, bound in outcome.bounds.items())
     assert unproved_bounds > 5
+
+
+@pytest.mark.parametrize("way", ["listing", "tables"])
+def test_the_cost_is_bounded_for_the_values_reached_while_a_goal_above_is_unproved(monkeypatch, way):
+    take_way(monkeypatch, way)
+    monkeypatch.setattr(Proof, "advance", lambda self, work: self.best.counter.spend(1))
+    early = 0
+    for seed in range(12 * TIMES):
+        problem = replace(small_problem(seed, trade=True), policy=POLICIES["least_cost"])
+        outcome = run(problem, work=300)
+        assert outcome.stop is not Stop.SOLVER_ERROR
+        assert_true_outcome(problem, outcome, best_rank(problem))
+        early += "cost" in outcome.bounds and "footage" not in outcome.bounds
+    assert early > 3
 
 
 @pytest.mark.parametrize("way", ["listing", "tables"])
@@ -104,7 +127,7 @@ def test_wrong_duals_and_values_from_the_lp_library_prove_nothing_false(monkeypa
 
     monkeypatch.setattr(highspy.Highs, "getSolution", careless)
     monkeypatch.setattr(highspy.Highs, "getObjectiveValue", lambda highs: noise.normal(0, 100))
-    for seed in range(12):
+    for seed in range(12 * TIMES):
         problem = small_problem(seed, trade=trade)
         outcome = run(problem, work=150)
         assert outcome.stop is not Stop.SOLVER_ERROR

@@ -1,0 +1,143 @@
+"""The weekly run's extra time, and Search longer. Searches are ended by a count, not the clock."""
+
+from dataclasses import replace
+from datetime import timedelta
+from math import inf
+
+import pytest
+import time_machine
+
+from inventory import clock
+from inventory.models import CableType
+from solver.engine import solve
+from solver.models import Job, Plan, Run, RunSettings
+from solver.services.common.errors import Conflict, Refusal
+from solver.services.planning import approval
+from solver.services.records import stock
+from solver.services.running import jobs, longer_search, runs, schedule
+from tests.company import fresh
+
+QUEUED, DONE = Job.State.QUEUED, Job.State.DONE
+
+
+@pytest.fixture
+def during(monkeypatch):
+    """A first search finds nothing, and a longer one finds the best. Add to this what happens meanwhile."""
+    events = []
+
+    def counted(problem, method, budget, start=None):
+        solved = solve(problem, method, replace(budget, seconds=inf, work=1_000 if start else 0), start=start)
+        while events:
+            events.pop()()
+        return solved
+
+    monkeypatch.setattr(jobs, "solve", counted)
+    return events
+
+
+@pytest.fixture
+def improvable(company, during):
+    """The first draft opens both reels, for a match on the short one. The best plan opens only the long."""
+    RunSettings.objects.update(method="optimize", policy=["service", "reels_opened"], weekly_minutes=10)
+    company.reel(1000), company.reel(4000), company.subitem(1000), company.subitem(2000)
+    return company
+
+
+def weekly_run():
+    RunSettings.objects.update(scheduled_since=clock.now() - timedelta(days=8))
+    run = schedule.start_weekly_run_if_owed()
+    for job in run.jobs.all():
+        jobs.work(job.pk)
+    return run
+
+
+def test_the_weekly_run_improves_its_plan_in_place_and_ends_once_that_is_proved(improvable):
+    run = weekly_run()
+    job = run.jobs.get()
+    assert (job.state, job.turns, job.plan.totals["reels_opened"]) == (QUEUED, 1, 2)
+    assert fresh(run).finished_at is None
+    jobs.work(job.pk)
+    plan = fresh(job.plan)
+    assert (fresh(job).state, plan.totals["reels_opened"], plan.goals_proved) == (DONE, 1, 2)
+    assert {row.reel.number for row in plan.assignments.all()} == {"R2"}
+    assert fresh(run).finished_at
+    with pytest.raises(Conflict, match="A longer search improved"):
+        approval.approve(plan, revision=1, actor=None)
+    assert approval.approve(plan, revision=2, actor=None).state == Plan.State.APPROVED
+
+
+def test_a_plan_that_is_approved_during_its_turn_stays_as_it_was_approved(improvable, during):
+    job = weekly_run().jobs.get()
+    during.append(lambda: approval.approve(job.plan, actor=None))
+    jobs.work(job.pk)
+    assert (fresh(job).state, fresh(job.plan).totals["reels_opened"]) == (DONE, 2)
+    assert fresh(job.run).finished_at
+
+
+def test_a_gain_that_could_not_be_approved_is_not_kept(improvable, during):
+    improvable.reel(2000)
+    job = weekly_run().jobs.get()
+    assert "R2" not in job.plan.choice.values()
+    during.append(lambda: stock.hold_reel(improvable.cable.reels.get(number="R2"), reason="Wet", actor=None))
+    jobs.work(job.pk)
+    assert fresh(job.plan).choice == job.plan.choice
+    assert fresh(job.run).finished_at
+    assert approval.approve(job.plan, revision=1, actor=None).state == Plan.State.APPROVED
+
+
+def test_run_now_does_not_wait_for_a_turn(improvable):
+    job = weekly_run().jobs.get()
+    assert not longer_search.must_give_way(job)
+    runs.run_now(actor=None)
+    assert longer_search.must_give_way(job)
+
+
+def test_time_goes_first_and_most_to_a_type_that_might_fill_another_order(improvable):
+    short = CableType.objects.create(name="SHORT")
+    improvable.reel(1000, cable_type=short)
+    improvable.subitem(900, cable_type=short), improvable.subitem(800, cable_type=short)
+    job = weekly_run().jobs.get(state=QUEUED)
+    assert (job.cable_type, job.extra_seconds) == (short, pytest.approx(600 * 4 / 5, abs=60))
+
+
+def test_among_the_others_the_most_money_goes_first(improvable):
+    def plan(cost, bound):
+        score = [{"goal": "cost", "value": cost, "bound": bound, "proved": False}]
+        return Plan(rate_scale=100, result={"score": score, "unassigned": []})
+
+    assert longer_search._need(plan(90_000, 89_000)) == (1, 10)
+    assert longer_search._need(plan(5_000, None)) == (1, 50)
+
+
+def test_no_turn_begins_once_the_time_is_up_or_the_run_is_cancelled(improvable):
+    job = weekly_run().jobs.get()
+    with time_machine.travel(clock.now() + timedelta(hours=1)):
+        assert longer_search.seconds_for(job) == 0
+    runs.cancel_run(job.run, actor=None)
+    assert (fresh(job).state, fresh(job.plan).state) == (DONE, Plan.State.PROPOSED)
+    assert fresh(job.run).finished_at
+
+
+def test_a_turn_that_fails_leaves_the_plan_and_is_not_tried_again(improvable, during):
+    job = weekly_run().jobs.get()
+    during.append(lambda: 1 / 0)
+    jobs.work(job.pk)
+    assert (fresh(job).state, fresh(job).plan) == (DONE, job.plan)
+    assert "ZeroDivisionError" in fresh(job).error
+    assert fresh(job.run).finished_at
+
+
+def test_without_extra_time_and_on_demand_a_run_ends_with_its_first_plans(improvable):
+    assert improvable.plan().job.run.finished_at
+    RunSettings.objects.update(weekly_minutes=0)
+    assert fresh(weekly_run()).finished_at
+
+
+def test_search_longer_makes_a_new_plan_from_this_one(improvable):
+    first = improvable.plan()
+    run = runs.search_longer(first, actor=None)
+    assert (run.kind, run.jobs.get().extra_seconds) == (Run.Kind.ON_DEMAND, 60)
+    longer = improvable.finish(run)
+    assert (first.totals["reels_opened"], longer.totals["reels_opened"]) == (2, 1)
+    with pytest.raises(Refusal, match="proved best"):
+        runs.search_longer(longer, actor=None)
