@@ -2,7 +2,7 @@
 
 python benchmarks/packingsolver_run.py PROBLEM.json SECONDS
 
-Prints what `rivals.py` reads. It runs on one core. Its time limit is by the wall clock.
+Prints what `rivals.py` reads. It runs on one core, and is stopped by its CPU time.
 """
 
 import json
@@ -11,6 +11,7 @@ import sys
 import time
 from collections import defaultdict
 from pathlib import Path
+from threading import Thread
 
 import packingsolver.onedimensional as packing
 
@@ -27,18 +28,27 @@ def main(path: str, seconds: str) -> None:
     builder.add_bin_type(length, copies=len(problem["reels"]))
     for size, names in alike.items():
         builder.add_item_type(size, copies=len(names))
-    parameters = packing.OptimizeParameters()
-    parameters.time_limit, parameters.verbosity_level = float(seconds), 0
-    output = packing.optimize(builder.build(), parameters)
-    taken = time.process_time() - began
+    found = []
 
-    choice, reels, names_by_type = {}, iter(problem["reels"]), list(alike.values())
-    for pattern in map(output.solution.bin, range(output.solution.number_of_different_bins())):
-        for _ in range(pattern.copies):
-            reel = next(reels)["id"]
-            choice |= {names_by_type[item.item_type_id].pop(): reel for item in pattern.items}
-    proved = 1 + (output.solution.number_of_bins() == output.bin_packing_bound)
-    print(json.dumps({"choice": choice, "proved": proved, "seconds": taken}))
+    def note(output: packing.Output) -> None:
+        solution = output.solution
+        patterns = map(solution.bin, range(solution.number_of_different_bins()))
+        loads = [[item.item_type_id for item in each.items] for each in patterns for _ in range(each.copies)]
+        found.append((loads, solution.full() and len(loads) == output.bin_packing_bound))
+
+    parameters = packing.OptimizeParameters()
+    parameters.verbosity_level, parameters.new_solution_callback = 0, note
+    search = Thread(target=lambda: note(packing.optimize(builder.build(), parameters)), daemon=True)
+    search.start()
+    while search.is_alive() and time.process_time() - began < float(seconds):
+        search.join(0.1)
+    taken, (loads, optimal), names = time.process_time() - began, found[-1], list(alike.values())
+    choice = {
+        names[size].pop(): reel["id"] for load, reel in zip(loads, problem["reels"], strict=False) for size in load
+    }
+    print(json.dumps({"choice": choice, "proved": 1 + optimal, "seconds": taken}), flush=True)
+    # The search cannot be told to stop.
+    os._exit(0)
 
 
 if __name__ == "__main__":

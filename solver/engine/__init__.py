@@ -1,4 +1,4 @@
-"""Problem in, plan out. Plain Python, NumPy and HiGHS: nothing here imports Django.
+"""Problem in, plan out. Python, NumPy, Numba and HiGHS: nothing here imports Django.
 
 The names below are the public surface; the modules behind them may change.
 """

@@ -229,3 +229,13 @@ def test_the_page_leads_with_what_ships_and_hides_goals_that_the_site_does_not_u
     assert "ships 1 of the 2 ordered lengths that are due. 1 gets no reel. Next, approve it" in lead
     assert not any(word in lead.lower() for word in ("future", "proved", "constructive", "linkup"))
     assert ("Waste" in method, "Freight" in method) == (True, False)
+
+
+def test_only_a_plan_that_is_not_proved_best_offers_to_search_longer(client, login, company):
+    login("planner")
+    company.reel(2000), company.subitem(900)
+    plan = company.plan()
+    assert "Search longer" in read(client, "plan", plan.pk)
+    press(client, "plan-search-longer", plan.pk)
+    proved = company.finish(plan.later_jobs.get().run)
+    assert "Search longer" not in read(client, "plan", proved.pk)
