@@ -44,7 +44,9 @@ def main(path: str, seconds: str) -> None:
         search.join(0.1)
     taken, (loads, optimal), names = time.process_time() - began, found[-1], list(alike.values())
     choice = {
-        names[size].pop(): reel["id"] for load, reel in zip(loads, problem["reels"], strict=False) for size in load
+        names[size].pop(): reel["id"]
+        for load, reel in zip(loads, problem["reels"], strict=False)
+        for size in load
     }
     print(json.dumps({"choice": choice, "proved": 1 + optimal, "seconds": taken}), flush=True)
     # The search cannot be told to stop.
