@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import partial
 from typing import Any
 
-from inventory.models import LedgerEntry, Plant, Reel
+from inventory.models import REEL_TERMS, LedgerEntry, Plant, Reel
 from solver.models import ErpHabits, ErpReel, Movement
 from solver.services.books.checks import check_unit
 from solver.services.books.context import MAY_BE_OLD, Asker, Context, Halted
@@ -23,6 +24,7 @@ from solver.services.books.reel_writing import ReelResult
 from solver.services.books.report import Change, Outcome, Question, change_of, described
 from solver.services.common.errors import Refusal
 from solver.services.common.reservations import fits
+from solver.services.common.trade_rules import bar_on
 
 Status = Reel.Status
 _FIELDS = ("cable_type", "plant", *Reel.DETAILS, "status")
@@ -36,6 +38,18 @@ def _named_plants(context: Context) -> list[Plant]:
         if not (plant and (plant.pk or key_of(name) in in_file)):
             raise Refusal(f"There is no plant called {name}, here or in the file.")
     return plants
+
+
+def _barred(book: ReelBook, values: dict[str, Any]) -> list[str]:
+    """The reserved subitems that the reel's terms would no longer allow."""
+    if not (book.reel.sealed or values.keys() & REEL_TERMS):
+        return []
+    reel = copy(book.reel)
+    vars(reel).update({name: values[name] for name in values.keys() & {*REEL_TERMS, "length"}})
+    allowed = [piece for piece in book.reserved if not bar_on(piece, reel)]
+    return [
+        piece.subitem.label for piece in book.reserved if piece not in allowed[: 1 if reel.sealed else None]
+    ]
 
 
 class StockComparison:
@@ -233,10 +247,13 @@ class StockComparison:
         if not (book.reserved and values):
             return
         left = 0 if values.keys() & _RELEASING else values.get("length", book.reel.length)
-        survive = fits(left, book.reserved)
+        barred = _barred(book, values) if left else []
+        survive = fits(left, book.reserved) and not barred
         if survive and self.context.decisions.conflicts != "skip":
             return
         effect = "keeps them" if survive else "releases what no longer fits" if left else "releases them"
+        if barred:
+            effect, left = f"releases {listed(barred)}", 0
         labels = listed(piece.subitem.label for piece in book.reserved)
         evidence = " ".join(described(book.reel, values, self.context.unit))
         evidence += f" Pieces are reserved on it: {labels}. Applying this {effect}."

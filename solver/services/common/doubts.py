@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from django.db.models import Exists, Min, OuterRef, QuerySet
+from django.db.models import Exists, F, Min, OuterRef, QuerySet
 
 from orders.models import Subitem
 from solver.models import Difference, ErpLine
@@ -17,8 +17,11 @@ def subitems_in_doubt() -> QuerySet[Any]:
 
 def safe_lengths() -> dict[int, int]:
     """By id, the most that may be planned on each reel with an open difference."""
-    doubted = Difference.objects.exclude(safe_length=None).values_list("reel")
-    return dict(doubted.annotate(Min("safe_length")))
+    doubted = Difference.objects.exclude(safe_length=None)
+    # Part of a sealed reel is of no use.
+    sealed = doubted.filter(reel__sealed=True, safe_length__lt=F("reel__length"))
+    lengths = dict(doubted.values_list("reel").annotate(Min("safe_length")))
+    return lengths | dict.fromkeys(sealed.values_list("reel", flat=True), 0)
 
 
 def missing_from_last_export() -> QuerySet[Subitem]:

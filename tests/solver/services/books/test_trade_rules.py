@@ -13,6 +13,7 @@ from solver.services.books.batch import Undecided
 from solver.services.books.faults import SheetError
 from solver.services.books.importing import answer
 from solver.services.books.rows import CustomerRow, PriceRow
+from solver.services.planning import approval
 from solver.services.records import expected, orders
 from solver.services.setup import master_data
 from tests.company import fresh
@@ -45,6 +46,29 @@ def test_new_needs_ask_only_if_the_reel_lacks_them(company):
     with pytest.raises(Undecided):
         imported(subitem_row(needs="ul, CSA"))
     assert "SO1/1" in imported(subitem_row(needs="ul, CSA"), conflicts="apply").released
+
+
+@pytest.mark.parametrize("terms", [{"tags": "CSA"}, {"sealed": True}, {"kept_for": "Other"}])
+def test_a_reel_s_new_terms_ask_only_if_they_bar_its_piece(company, terms):
+    imported(reel_row("R1", 5000, tags="UL"))
+    company.subitem(1000, needs="UL")
+    company.approved()
+    imported(reel_row("R1", 5000, tags="UL, CE"))
+    with pytest.raises(Undecided):
+        imported(reel_row("R1", 5000, **terms))
+    assert status() == "reserved"
+    assert "SO1/1" in imported(reel_row("R1", 5000, **terms), conflicts="apply").released
+
+
+def test_a_sealed_reel_whose_length_is_in_doubt_is_not_planned(company):
+    imported(reel_row("R1", 1000, sealed=True))
+    company.subitem(1000)
+    plan = company.approved()
+    imported(reel_row("R1", 995), later=True)
+    assert Difference.objects.get().safe_length == 995
+    approval.withdraw(plan, actor=None, reason="Too short")
+    company.subitem(990)
+    assert company.plan().choice == {}
 
 
 def test_a_shorter_piece_on_a_sealed_reel_is_asked_about(company):
