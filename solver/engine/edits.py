@@ -78,6 +78,7 @@ class Draft:
         self.choice = choice
         self.loads = problem.loads(choice)
         self._scores: dict[tuple[str, ...], list[int]] = {}
+        self._spending: dict[tuple[str, ...], int] = {}
 
     def piece(self, subitem: str) -> Piece:
         if subitem not in self.problem.pieces:
@@ -164,10 +165,8 @@ class Draft:
 
     def spending(self, loads: Mapping[str, Sequence[Piece]]) -> int:
         """How much more these new loads would spend."""
-        problem = self.problem
         return sum(
-            reel_money(problem, problem.reel_by_id[reel], pieces).spent
-            - reel_money(problem, problem.reel_by_id[reel], self.loads.get(reel, ())).spent
+            self._spent(reel, pieces) - self._spent(reel, self.loads.get(reel, ()))
             for reel, pieces in loads.items()
         )
 
@@ -211,6 +210,12 @@ class Draft:
             values = reel_score(self.problem, self.problem.reel_by_id[reel], pieces, self.problem.policy)
             self._scores[key] = list(values.values())
         return self._scores[key]
+
+    def _spent(self, reel: str, pieces: Sequence[Piece]) -> int:
+        key = (reel, *[piece.id for piece in pieces])
+        if pieces and key not in self._spending:
+            self._spending[key] = reel_money(self.problem, self.problem.reel_by_id[reel], pieces).spent
+        return self._spending.get(key, 0)
 
     def _refuse_pinned(self, pieces: Iterable[Piece]) -> None:
         _refuse(

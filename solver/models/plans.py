@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from django.conf import settings
 from django.db import models
@@ -16,6 +17,12 @@ from orders.models import Linkup, Subitem
 from solver.engine.problem import Problem
 from solver.engine.problem_file import read_problem
 from solver.models.runs import Job
+
+
+@lru_cache(maxsize=8)
+def _read_once(problem_file: str) -> Problem:
+    """Reading checks every field, which is slow for a large problem, and a plan is opened many times."""
+    return read_problem(json.loads(problem_file))
 
 
 class PlanState(models.TextChoices):
@@ -101,7 +108,7 @@ class Plan(models.Model):
 
     @cached_property
     def _as_solved(self) -> Problem:
-        return read_problem(self.problem)
+        return _read_once(json.dumps(self.problem))
 
     def pinned_problem(self, pins: Mapping[str, str] | None = None) -> Problem:
         """The stored problem with these pins. By default they are today's, which `result` answers."""

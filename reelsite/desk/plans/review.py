@@ -23,7 +23,8 @@ from solver.services.common.doubts import missing_from_last_export
 from solver.services.planning.names import use_todays_names
 from solver.services.planning.staleness import changes_since
 
-REELS_A_PAGE = 100
+# A plan of under twice as many is not split.
+REELS_A_PAGE = 50
 WAITING_A_PAGE = 50
 
 _SUMMARIES = Plan.objects.defer(*Plan.FILES)
@@ -58,7 +59,7 @@ def _goals(plan: Plan, problem: Problem) -> dict[str, Any]:
     beside = _SUMMARIES.filter(job=plan.job_id).exclude(pk=plan.pk).first()
     return {
         "beside": beside,
-        "beside_name": "constructive" if plan.constructive_id else "optimised",
+        "beside_name": "first draft" if plan.constructive_id else "improved plan",
         "goals": scorecard.goal_rows(plan, beside),
         "proof": scorecard.proof(plan),
         "gain": scorecard.differences(plan, problem, beside.totals) if beside else [],
@@ -70,9 +71,10 @@ def _reels(request: HttpRequest, plan: Plan, problem: Problem, rows: Sequence[Pl
     """One page of reels, drawn and explained. `show` names a subitem whose reel is to be open."""
     wanted = request.GET.get("show")
     shown = next((row for row in rows if any(str(line.pk) == wanted for line in row.lines)), None)
-    page: Page[PlannedReel] = page_of(request, rows, REELS_A_PAGE)
+    pages = Paginator(rows, REELS_A_PAGE, orphans=REELS_A_PAGE - 1)
+    page: Page[PlannedReel] = pages.get_page(request.GET.get("page"))
     if shown and "page" not in request.GET:
-        page = Paginator(rows, REELS_A_PAGE).page(rows.index(shown) // REELS_A_PAGE + 1)
+        page = pages.get_page(rows.index(shown) // REELS_A_PAGE + 1)
     labels = [line.piece.id for row in page for line in row.lines]
     why = why_these_reels(problem, plan.choice, plan.rate_scale, only=labels)
     scale = max((row.reel.length for row in page), default=0)

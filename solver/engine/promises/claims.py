@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from threading import Event
 from time import monotonic
 
 from solver.engine.best_fit import best_plants, most_urgent_first, unfilled_groups
@@ -38,7 +40,16 @@ class Optimiser:
     def improve(self, problem: Problem, start: Choice) -> SearchResult:
         if not self.seconds_left:
             return SearchResult(start, Stop.TIME_LIMIT)
-        return self._optimize(problem, start, Budget(self.seconds_left / 2, _WORK_A_SEARCH))
+        # A process's first large search must load its kernels, which takes seconds. Nobody waits for that.
+        abandoned, thread = Event(), ThreadPoolExecutor(1)
+        budget = Budget(self.seconds_left / 2, _WORK_A_SEARCH, cancelled=abandoned.is_set)
+        search = thread.submit(self._optimize, problem, start, budget)
+        thread.shutdown(wait=False)
+        try:
+            return search.result(timeout=self.seconds_left)
+        except TimeoutError:
+            abandoned.set()
+            return SearchResult(start, Stop.TIME_LIMIT)
 
 
 @dataclass(frozen=True)

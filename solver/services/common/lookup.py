@@ -1,6 +1,6 @@
 """Finding many rows at once, within the databases' limits on parameters."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet, Value
@@ -39,3 +39,13 @@ def reels_of_lot(lot: str) -> QuerySet[Reel]:
         return reels.filter(Exact(Lower("lot"), Lower(Value(lot))))
     spellings = reels.filter(lot__regex="[^ -~]").values_list("lot", flat=True).distinct()
     return reels.filter(lot__in=[each for each in spellings if each.lower() == lot.lower()])
+
+
+def share_related(rows: Sequence[Model], *relations: str) -> None:
+    """Like `select_related`, but each related row is built once, however many rows point to it."""
+    for name in relations if rows else ():
+        field: Any = rows[0]._meta.get_field(name)
+        ids = [getattr(row, field.attname) for row in rows]
+        related = field.related_model.objects.in_bulk(set(ids) - {None})
+        for row, pk in zip(rows, ids, strict=True):
+            field.set_cached_value(row, related.get(pk))

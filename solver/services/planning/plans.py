@@ -17,6 +17,8 @@ from solver.services.planning.names import ids_of, renames_so_far
 from solver.services.planning.shortfalls import list_to_store
 from solver.services.reports.spending import plan_money
 
+_KINDS = {"constructive": "first draft", "optimize": "improved", Plan.PROMISE: "a promise"}
+
 
 def store_plan(
     job: Job,
@@ -49,10 +51,11 @@ def store_plan(
         solved_totals=solved.score,
     )
     write_result(plan, solved)
+    kind = "a what-if" if what_if else _KINDS.get(plan.method, plan.method)
     record(
         None,
         Action.PLAN_PROPOSED,
-        f"{plan} made for {job.cable_type} ({'a what-if' if what_if else plan.method}): "
+        f"{plan} made for {job.cable_type} ({kind}): "
         f"{plan.filled} filled, {plan.unfilled} unfilled.",
         plan_id=plan.pk,
         run_id=job.run_id,

@@ -20,6 +20,7 @@ from solver.services.common.money import in_currency
 from solver.services.common.settings_in_force import settings_for
 from solver.services.common.trade_rules import expected_reels
 from solver.services.common.validation import require_length, require_unit
+from solver.services.planning.names import use_todays_names
 from solver.services.planning.snapshot import snapshot
 
 MAX_LENGTHS = 100
@@ -107,6 +108,7 @@ class OfferFinder:
         frozen = snapshot(enquiry.cable_type, self.today, extra=rows)
         self.rate_scale = frozen.rate_scale
         proposed = enquiry.cable_type.plans.filter(state=Plan.State.PROPOSED).order_by("pk").last()
+        proposed = proposed and use_todays_names(proposed)
         self.search = PromiseSearch(
             frozen.problem,
             self.labels,

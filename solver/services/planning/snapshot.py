@@ -14,6 +14,7 @@ from solver.engine import dates
 from solver.engine import problem as engine
 from solver.models import Assignment, RunSettings
 from solver.services.common.doubts import safe_lengths, subitems_in_doubt
+from solver.services.common.lookup import share_related
 from solver.services.common.money import policy_for, whole_number_scale
 from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
@@ -79,13 +80,11 @@ def free_length(
 
 
 def _waiting_subitems(cable_type: CableType) -> list[Subitem]:
-    rows = list(
-        cable_type.subitems.filter(
-            status__in=[Subitem.Status.OPEN, Subitem.Status.ON_HOLD], created_at__lte=clock.now()
-        )
-        .select_related("order", "destination", "subitem_class", "linkup")
-        .order_by("pk")
+    waiting = cable_type.subitems.filter(
+        status__in=[Subitem.Status.OPEN, Subitem.Status.ON_HOLD], created_at__lte=clock.now()
     )
+    rows = list(waiting.defer("created_at").order_by("pk"))
+    share_related(rows, "order", "destination", "subitem_class", "linkup")
     stopped = {*subitems_in_doubt(), *(row.pk for row in rows if row.status == Subitem.Status.ON_HOLD)}
     held = {row.linkup_id for row in rows if row.pk in stopped and row.linkup_id}
     return [row for row in rows if row.pk not in stopped and row.linkup_id not in held]
@@ -164,10 +163,11 @@ def _free_reels(
 ) -> tuple[engine.Reel, ...]:
     reserved = by_reel(live().filter(reel__cable_type=cable_type))
     reels = cable_type.reels.filter(status=Reel.Status.AVAILABLE, received_at__lte=clock.now()).order_by("pk")
-    safe = safe_lengths()
+    safe, rows = safe_lengths(), list(reels)
+    share_related(rows, "plant")
     return tuple(
         converter.convert(reel, free)
-        for reel in reels.select_related("plant")
+        for reel in rows
         for length in [min(reel.length, safe.get(reel.pk, reel.length))]
         if (free := free_length(length, reserved.get(reel.pk, []), in_force.rules, largest_cut))
     )

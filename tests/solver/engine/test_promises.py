@@ -1,3 +1,4 @@
+from threading import Event
 from dataclasses import replace
 from datetime import date
 
@@ -121,3 +122,12 @@ def _assert_harmless(week, waiting, asked, seconds):
     ]
     assert best_rank(replace(before, reels=tuple(reel for reel in left if reel.length))) == best_rank(before)
     return True
+
+
+def test_a_search_that_does_not_come_back_is_not_waited_for(monkeypatch):
+    loaded = Event()
+    monkeypatch.setattr("solver.engine.optimize.optimize", lambda *_: loaded.wait(AMPLE))
+    try:
+        assert ask({"E1": 1000}, [850], seconds=0.01).places() == {"A0": "E1"}
+    finally:
+        loaded.set()

@@ -151,7 +151,7 @@ def test_forcing_an_unfilled_subitem_offers_to_solve_again(client, login, compan
 def test_a_large_plan_is_paged_searched_and_opened_at_a_subitem(client, login, company, monkeypatch):
     login("viewer")
     monkeypatch.setattr(review, "REELS_A_PAGE", 2)
-    for length in (600, 700, 800):
+    for length in (600, 700, 800, 900):
         company.reel(length)
         last = company.subitem(length, customer=f"Customer {length}")
     address = reverse("plan", args=[company.plan().pk])
@@ -160,7 +160,7 @@ def test_a_large_plan_is_paged_searched_and_opened_at_a_subitem(client, login, c
         return [row.reel.id for row in client.get(address, query).context["reels"]]
 
     assert reels() == ["R1", "R2"]
-    assert reels(page=2) == reels(page=99) == reels(show=last.pk) == ["R3"]
+    assert reels(page=2) == reels(page=99) == reels(show=last.pk) == ["R3", "R4"]
     assert reels(find="customer 700") == reels(find="so2/") == reels(find="r2") == ["R2"]
     assert reels(find="nothing") == []
 
