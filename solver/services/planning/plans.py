@@ -55,8 +55,7 @@ def store_plan(
     record(
         None,
         Action.PLAN_PROPOSED,
-        f"{plan} made for {job.cable_type} ({kind}): "
-        f"{plan.filled} filled, {plan.unfilled} unfilled.",
+        f"{plan} made for {job.cable_type} ({kind}): {plan.filled} filled, {plan.unfilled} unfilled.",
         plan_id=plan.pk,
         run_id=job.run_id,
         after=plan.totals,

@@ -1,6 +1,6 @@
-from threading import Event
 from dataclasses import replace
 from datetime import date
+from threading import Event
 
 import pytest
 
