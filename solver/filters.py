@@ -143,6 +143,12 @@ class EventFilter(FilterSet):
         model = Event
         fields: list[str] = []
 
+    def filter_queryset(self, queryset: QuerySet[Event]) -> QuerySet[Event]:
+        """PostgreSQL would read all of a busy user's events to look for an action never taken."""
+        events = super().filter_queryset(queryset)
+        both = self.form.cleaned_data.get("user") and self.form.cleaned_data.get("action")
+        return events.none() if both and not events.order_by("at").values_list("at")[:1] else events
+
     def of_reel(self, events: QuerySet[Event], _: str, number: str) -> QuerySet[Event]:
         reels = _numbered(Reel, number) or _former_holders("reel", number)
         return _among(events, Q(reel__in=reels) | _of_plans_with(reel__in=reels))

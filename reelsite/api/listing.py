@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from django import forms
-from django.db.models import Model, QuerySet
+from django.db.models import Exists, Model, OuterRef, QuerySet
 from django_filters import CharFilter, ChoiceFilter, FilterSet, ModelChoiceFilter
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
@@ -98,7 +98,10 @@ class Pages(BasePagination):
         """The page's ids. Asked for whole rows, SQLite joins every one that matches before it sorts."""
         after, limit = view.query["after"], view.query["limit"]
         following = queryset.filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)
-        ids = list(following.filter(pk__lte=after + NEARBY)[: limit + 1])
+        # Row by row from the id, or SQLite would sort all that an index on the filter finds.
+        nearby = queryset.model._default_manager.filter(pk__gt=after, pk__lte=after + NEARBY).order_by("pk")
+        matching = nearby.filter(Exists(queryset.filter(pk=OuterRef("pk"))))
+        ids = list(matching.values_list("pk", flat=True)[: limit + 1])
         if len(ids) <= limit:
             ids = list(following[: limit + 1])
         self._next = None

@@ -24,7 +24,7 @@ from solver.services.running.runs import warnings_before_a_run
 from solver.services.running.schedule import next_slot
 
 _MOST_FLAGS = 5
-UNFILLED_A_PAGE = 10
+UNFILLED_A_PAGE = 5
 
 
 @requires(Role.VIEWER)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Q, Sum
+from django.db.models import F, Q
 from django.db.models.functions import Coalesce
 
 from inventory import clock
@@ -85,7 +85,8 @@ def standings(types: Sequence[CableType], proposed: Collection[Plan], since: dat
     found = {kind.pk: Standing() for kind in types}
     _add_cuts(found, since)
 
-    reserved = _pieces(live().filter(reel__cable_type__in=found))
+    # Types are picked out here: asked to, SQLite would walk every reel that a type has ever had.
+    reserved = [piece for piece in _pieces(live()) if piece.kind in found]
     loads: Mapping[int, list[Row]] = by_reel(reserved)
     for pieces in loads.values():
         found[pieces[0].kind].waste += _reserved_waste(rules[pieces[0].kind], pieces)
@@ -100,11 +101,14 @@ def standings(types: Sequence[CableType], proposed: Collection[Plan], since: dat
         free = free_length(length, loads.get(first.reel_id, []), rules[first.kind])
         return Load.of(rules[first.kind], free, pieces)
 
-    fitting = [it for on in _unchanged(proposed, stopped).values() if load_of(on).spare >= 0 for it in on]
+    unchanged = _unchanged(proposed, stopped)
+    as_planned = {reel: load_of(pieces) for reel, pieces in unchanged.items()}
+    fitting = [piece for reel, pieces in unchanged.items() if as_planned[reel].spare >= 0 for piece in pieces]
     holding = _whole_linkups(fitting, waiting)
     planned: Mapping[int, list[Row]] = by_reel(holding)
-    for pieces in planned.values():
-        found[pieces[0].kind].waste += _waste(load_of(pieces))
+    for reel, pieces in planned.items():
+        load = as_planned[reel]
+        found[pieces[0].kind].waste += _waste(load if load.pieces == len(pieces) else load_of(pieces))
 
     for piece in reserved:
         found[piece.kind].to_cut += 1
@@ -170,13 +174,12 @@ def _groups(rows: Sequence[Row]) -> Iterable[list[Row]]:
 
 
 def _add_cuts(found: Mapping[int, Standing], since: date) -> None:
-    cuts = Cutting.objects.filter(day__gte=since, undone_at=None, cable_type__in=found)
-    waste = Sum(F("over_shipment") + F("cut_loss") + F("scrap"))
-    for kind, length in cuts.values_list("cable_type").annotate(waste=waste):
-        found[kind].waste += length
-    pieces = Count("assignments", filter=Q(assignments__state=Assignment.State.CUT))
-    for kind, count in cuts.values_list("cable_type").annotate(pieces=pieces):
-        found[kind].cut = count
+    cuts = Cutting.objects.filter(day__range=(since, date.max), undone_at=None)
+    for kind, *lost in cuts.values_list("cable_type", "over_shipment", "cut_loss", "scrap"):
+        found.get(kind, Standing()).waste += sum(lost)
+    pieces = Assignment.objects.filter(cutting__in=cuts.values("pk"))
+    for kind, state in pieces.values_list("cutting__cable_type", "state"):
+        found.get(kind, Standing()).cut += state == Assignment.State.CUT
 
 
 def _pieces(assignments: Any) -> list[Row]:
@@ -213,13 +216,12 @@ def _unchanged(proposed: Collection[Plan], stopped: Collection[int]) -> dict[int
     """By reel, the proposed pieces that are still ordered as planned, on a reel that is still there."""
     rows = Assignment.objects.filter(
         plan__in=proposed,
-        subitem__status=Status.OPEN,
         subitem__length=F("length"),
         subitem__cable_type=F("plan__cable_type"),
         reel__status=Reel.Status.AVAILABLE,
         reel__plant=F("plant"),
         reel__cable_type=F("plan__cable_type"),
-    )
+    ).exclude(subitem__status__in=[status for status in Status if status != Status.OPEN])
     return by_reel(piece for piece in _pieces(rows) if piece.subitem_id not in stopped)
 
 
@@ -237,4 +239,4 @@ def _reserved_waste(rules: Rules, pieces: Sequence[Row]) -> int:
 
 
 def _waste(load: Load) -> int:
-    return load.cut_loss + load.over_shipment + load.scrap
+    return load.length - load.ordered - load.remnant

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
+from hashlib import sha256
 
 from inventory import clock
 from inventory.models import CableType, Plant
@@ -13,6 +15,7 @@ from orders.models import Destination, FreightRate, Linkup, Order, Subitem, Subi
 from solver.engine.load import load_of, ship_lengths
 from solver.engine.money import money_of
 from solver.engine.problem import Choice, Problem, listed, longest_first
+from solver.engine.problem_file import problem_to_dict
 from solver.engine.promises import PromiseSearch
 from solver.models import Plan
 from solver.services.common.errors import Refusal
@@ -56,7 +59,8 @@ class OfferedPiece:
 class Offer:
     """`pieces` are in the order asked. `cost` includes the freight, and is None without a price.
 
-    `ready_on` and `arrives_on` allow the usual processing days, shutdowns and transit.
+    `ready_on` and `arrives_on` allow the usual processing days, shutdowns and transit. `state` is a hash of
+    the enquiry with the stock, orders and settings that it met.
     """
 
     pieces: Sequence[OfferedPiece]
@@ -65,6 +69,7 @@ class Offer:
     cost: Decimal | None
     ready_on: date
     arrives_on: date
+    state: str
     displaces: Sequence[str] = ()
     may_displace: Sequence[str] = ()
     stock_expected_on: date | None = None
@@ -107,6 +112,7 @@ class OfferFinder:
         self.labels = [row.label for row in rows]
         frozen = snapshot(enquiry.cable_type, self.today, extra=rows)
         self.rate_scale = frozen.rate_scale
+        self.state = sha256(json.dumps(problem_to_dict(frozen.problem), sort_keys=True).encode()).hexdigest()
         proposed = enquiry.cable_type.plans.filter(state=Plan.State.PROPOSED).order_by("pk").last()
         proposed = proposed and use_todays_names(proposed)
         self.search = PromiseSearch(
@@ -121,6 +127,10 @@ class OfferFinder:
         if places := self.search.places():
             return self._offer(self.search.asked, places, self.today)
         return self.forced_offer() if self.enquiry.forced else None
+
+    def offer_from(self, reels: Sequence[str]) -> Offer:
+        """An earlier offer again, for which `state` is still the same."""
+        return self._offer(self.search.asked, dict(zip(self.labels, reels, strict=True)), self.today)
 
     def forced_offer(self) -> Offer | None:
         if not (found := self.search.forcing()):
@@ -176,6 +186,7 @@ class OfferFinder:
             in_currency(money.freight, self.rate_scale),
             in_currency(money.spent, self.rate_scale) if problem.priced else None,
             *self._dates({piece.plant for piece in offered}, start),
+            self.state,
         )
 
     def _dates(self, plants: set[str], start: date) -> tuple[date, date]:

@@ -9,6 +9,7 @@ from datetime import date
 from itertools import count
 
 from django.contrib.auth.models import User
+from django.core import signing
 from django.db import transaction
 
 from inventory import clock
@@ -38,28 +39,52 @@ class Reserved:
 
 
 def terms_of(offer: Offer) -> str:
-    """What a customer is told, and whom it harms. Other reels at the same plants change neither."""
-    return repr((offer.plants, sorted(offer.displaces), bool(offer.may_displace)))
+    """The offer as signed text, for a page to send back when it reserves."""
+    reels = [piece.reel for piece in offer.pieces]
+    terms = [offer.state, reels, offer.plants, offer.displaces, offer.may_displace]
+    return signing.dumps(terms, salt=__name__, compress=True)
 
 
 @transaction.atomic
 def reserve(
     enquiry: Enquiry, order: str, want_date: date, *, actor: User | None, terms: str | None = None
 ) -> Reserved:
-    """Searches again under the lock. `terms` are those of the offer that the person saw, if any."""
+    """Decided under the cable type's lock. `terms` are those of the offer that the person saw, if any."""
     require_text(order, Order, "number")
     lock_cable_types([enquiry.cable_type.pk])
     known = _order_to_join(enquiry, order)
     finder = OfferFinder(enquiry, known)
-    if not (offer := finder.offer()):
-        raise Conflict(f"This cannot be promised now. {finder.reason()}")
-    if terms is not None and terms != terms_of(offer):
-        raise Conflict("The answer has changed since you asked, so nothing was reserved. Look at it again.")
+    offer = _search(finder) if terms is None else _as_seen(finder, terms)
     reason = "Promised ahead of waiting orders" if enquiry.forced else "Promised"
     subitems = add_subitems(list(_lines(enquiry, order, known, want_date)), actor=actor, reason=reason)
     places = {item.label: piece.reel for item, piece in zip(subitems, offer.pieces, strict=True)}
     plan = approve_without_superseding(_store(enquiry, places, actor), actor=actor)
     return Reserved(offer, plan, subitems)
+
+
+def _search(finder: OfferFinder) -> Offer:
+    if not (offer := finder.offer()):
+        raise Conflict(f"This cannot be promised now. {finder.reason()}")
+    return offer
+
+
+def _as_seen(finder: OfferFinder, terms: str) -> Offer:
+    """A timed search does not repeat, so while nothing has changed the offer stands as it was made.
+
+    Otherwise other reels will do, if they are at the same plants and harm nobody else.
+    """
+    changed = Conflict("The answer has changed since you asked, so nothing was reserved. Look at it again.")
+    try:
+        state, reels, plants, displaces, may_displace = signing.loads(terms, salt=__name__)
+    except signing.BadSignature:
+        raise changed from None
+    harmed = {*displaces, *may_displace}
+    if state == finder.state and (finder.enquiry.forced or not harmed):
+        return replace(finder.offer_from(reels), displaces=displaces, may_displace=may_displace)
+    offer = _search(finder)
+    if offer.plants != plants or not harmed.issuperset([*offer.displaces, *offer.may_displace]):
+        raise changed
+    return offer
 
 
 def _order_to_join(enquiry: Enquiry, number: str) -> Order | None:

@@ -87,5 +87,5 @@ def against_best_fit(first: date, **chosen: int) -> dict[str, Decimal | int]:
     """The number of plans approved since that day, what they came to, and what best fit would have spent."""
     plans = Plan.objects.filter(
         state=Plan.State.APPROVED, run_date__gte=first, best_fit_spent__isnull=False, **chosen
-    )
+    ).exclude(method=Plan.PROMISE)
     return plans.aggregate(plans=Count("pk"), planned=Sum("spent"), best_fit=Sum("best_fit_spent"))

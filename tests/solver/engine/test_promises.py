@@ -19,6 +19,7 @@ AMPLE = 600
 def ask(reels, lengths, *waiting, together=False, seconds=AMPLE, **options):
     asked = [Subitem(f"A{n}", length, linkup="L" if together else None) for n, length in enumerate(lengths)]
     problem = sketch(reels, *waiting, *asked)
+    problem = replace(problem, classes={"standard": problem.classes["standard"]})
     return PromiseSearch(problem, [item.id for item in asked], seconds=seconds, **options)
 
 

@@ -127,7 +127,7 @@ def test_queries_do_not_grow_with_the_list(client, company, causes):
     for _ in range(12):
         company.subitem(900)
     assert queries(client, "week") == few
-    assert len(causes()) == 10
+    assert len(causes()) == 5
 
 
 def test_a_promise_that_a_later_export_lacks_is_pointed_out(client, company, causes):

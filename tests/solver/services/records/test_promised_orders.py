@@ -127,6 +127,18 @@ def test_an_offer_is_not_reserved_from_another_plant_than_the_customer_was_told(
         reserve(enquiry, "P2", in_days(20), actor=None, terms=told)
 
 
+def test_an_offer_stands_as_made_while_nothing_changes_but_harm_still_needs_forcing(company, monkeypatch):
+    company.reel(1000)
+    company.subitem(900)
+    enquiry = Enquiry(company.cable, [850])
+    told = terms_of(ask(enquiry).if_forced)
+    with pytest.raises(Conflict, match="cannot be promised now"):
+        reserve(enquiry, "P1", in_days(20), actor=None, terms=told)
+    monkeypatch.setattr("solver.services.planning.promises.OfferFinder.offer", lambda _: None)
+    done = reserve(Enquiry(company.cable, [850], forced=True), "P1", in_days(20), actor=None, terms=told)
+    assert (done.offer.displaces, reserved()) == (["SO1/1"], [("P1/1", "R1")])
+
+
 def test_an_order_takes_another_cable_type_but_not_the_same_one_twice(company):
     other = CableType.objects.create(name="Other")
     company.reel(3000)
