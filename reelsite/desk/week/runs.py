@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from django.contrib import messages
-from django.db.models import Count, Min, Q, QuerySet
+from django.db.models import Count, Max, Min, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
@@ -25,6 +25,7 @@ def with_job_counts(rows: QuerySet[Run]) -> QuerySet[Run]:
     return rows.annotate(
         total=Count("jobs"),
         ended=Count("jobs", filter=~Q(jobs__state__in=Job.UNFINISHED)),
+        turns=Max("jobs__turns"),
         failed=Count("jobs", filter=Q(jobs__state=Job.State.FAILED)),
         cancelled=Count("jobs", filter=Q(jobs__state=Job.State.CANCELLED)),
         first_type=Min("jobs__cable_type__name"),

@@ -16,6 +16,7 @@ from solver.services.planning import approval
 from solver.services.records import stock
 from solver.services.running import jobs, longer_search, runs, schedule
 from tests.company import fresh
+from tests.reelsite.desk.reading import read
 
 QUEUED, DONE = Job.State.QUEUED, Job.State.DONE
 
@@ -141,3 +142,12 @@ def test_search_longer_makes_a_new_plan_from_this_one(improvable):
     assert (first.totals["reels_opened"], longer.totals["reels_opened"]) == (2, 1)
     with pytest.raises(Refusal, match="proved best"):
         runs.search_longer(longer, actor=None)
+
+
+def test_the_pages_say_that_a_plan_may_still_improve(client, login, improvable):
+    login("viewer")
+    job = weekly_run().jobs.get()
+    assert "The plans are ready to review." in read(client, "week")
+    assert "may still improve this plan" in read(client, "plan", job.plan_id)
+    jobs.work(job.pk)
+    assert "may still improve this plan" not in read(client, "plan", job.plan_id)
