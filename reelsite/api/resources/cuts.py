@@ -32,6 +32,7 @@ from solver.roles import Role
 from solver.services.common.errors import Conflict
 from solver.services.common.lookup import by_name
 from solver.services.common.reservations import live
+from solver.services.floor.miscuts import to_be_cut
 from solver.services.records import cutting
 from solver.services.records.cut_sheets import cut_sheet
 from solver.services.records.marks import Marks, Span
@@ -102,7 +103,7 @@ class CutSheetFilter(FilterSet):
 
 
 class CutSheets(Listed):
-    queryset = live()
+    queryset = to_be_cut()
     serializer_class = CutSheetSerializer
     filterset_class = CutSheetFilter
 

@@ -34,7 +34,7 @@ from solver.services.records import stock
 class ReelSerializer(StrictModelSerializer):
     cable_type = name_of()
     plant = name_of()
-    parent = name_of(allow_null=True, help_text=Reel.parent.field.help_text)
+    parent = name_of(allow_null=True, help_text=Reel.parent.field.help_text)  # type: ignore[assignment]
     marks_warning = MarksWarning()
     reserved = serializers.BooleanField(help_text="Whether uncut subitems are reserved on it.")
 

@@ -65,8 +65,11 @@ class RealLengthsForm(ActionForm[Reel]):
 
     def _spans(self, pieces: list[Assignment]) -> dict[Assignment, Span]:
         read = {it: (self.cleaned_data[f"start{it.pk}"], self.cleaned_data[f"end{it.pk}"]) for it in pieces}
-        if any(start is None and end is not None for start, end in read.values()):
-            raise Refusal("An end mark needs its start mark.")
+        for piece, (start, end) in read.items():
+            if (start is None) != (end is None) and (
+                start is None or f"start{piece.pk}" in self.changed_data
+            ):
+                raise Refusal(f"Give both marks of {piece.subitem}.")
         return {piece: Span(*marks) for piece, marks in read.items() if marks[1] is not None}
 
     def _reserved(self) -> QuerySet[Assignment]:

@@ -27,7 +27,7 @@ from solver.models import Assignment, Cutting
 from solver.roles import Role, has_role, requires
 from solver.services.common.errors import Refusal
 from solver.services.common.reservations import live
-from solver.services.floor.miscuts import set_aside
+from solver.services.floor.miscuts import set_aside, to_be_cut
 from solver.services.records import cut_codes, cut_sheets
 from solver.services.records.cut_sheets import PlannedCut
 
@@ -45,7 +45,7 @@ class _CutFilter(FilterSet):
 @requires(Role.VIEWER)
 @require_safe
 def cutting(request: HttpRequest) -> HttpResponse:
-    filters = _sheet_filter(request, live())
+    filters = _sheet_filter(request, to_be_cut())
     loads = filters.qs.values("plant", "plant__name", "reel__cable_type__name").annotate(
         reels=Count("reel", distinct=True),
         pieces=Count("pk"),
@@ -74,7 +74,7 @@ def cutting(request: HttpRequest) -> HttpResponse:
 @require_safe
 def cut_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     plant = get_object_or_404(Plant, pk=pk)
-    filters = _sheet_filter(request, live().filter(plant=plant))
+    filters = _sheet_filter(request, to_be_cut().filter(plant=plant))
     cuts = cut_sheets.cut_sheet(filters.qs)
     has_marks = any(cut.pieces[0].start_mark is not None for cut in cuts)
     rows = SheetRows(request.get_full_path(), has_role(request.user, Role.PLANNER), has_marks)
@@ -96,7 +96,8 @@ def cut_sheet(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def record_as_planned(request: HttpRequest, pk: int) -> HttpResponse:
     """The whole sheet, given its code as `sheet`, or some reels, each given as `reel=ID:CODE`."""
-    filters = _sheet_filter(request, live().filter(plant=get_object_or_404(Plant, pk=pk)))
+    reserved = to_be_cut() if request.POST.get("sheet") else live()
+    filters = _sheet_filter(request, reserved.filter(plant=get_object_or_404(Plant, pk=pk)))
     with refusals_as_messages(request):
         if code := request.POST.get("sheet"):
             cuts = cut_codes.record_sheet(filters.qs, code, actor=actor(request))

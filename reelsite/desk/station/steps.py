@@ -86,6 +86,7 @@ class StepForm(forms.Form):
     piece = forms.ModelChoiceField(Assignment.objects.select_related("subitem"), required=False)
     ordered = LengthField(required=False)
     planned = LengthField(required=False)
+    planned_start = MarkField()
     on_reel = LengthField(min_value=0, required=False)
     # What the cutter gave. A scan made before the screen was shown is `early`, and can only name a reel.
     entry = forms.CharField(max_length=200, required=False)
@@ -139,7 +140,7 @@ class Step:
         if self.mode == Mode.CUT and not early and (typed := _LENGTH_OR_MARKS.fullmatch(entry)):
             first, second = (int(each.replace(",", "")) if each else None for each in typed.groups())
             assert first is not None
-            return self._cut(first, None) if second is None else self._cut(None, Span(first, second))
+            return self._cut(first, self._span()) if second is None else self._cut(None, Span(first, second))
         return self._wrong(f"There is no reel “{entry}”.", alarm="Unknown reel")
 
     def _open(self, reel: Reel) -> Screen:
@@ -187,6 +188,8 @@ class Step:
         start, end = self.given["start_mark"], self.given["end_mark"]
         if end is not None and start is None:
             raise Refusal("Give the start mark too.")
+        if end is None and start not in (None, self.given["planned_start"]):
+            raise Refusal("Give the end mark too.")
         return None if end is None else Span(start, end)
 
     def _reserved(self) -> Assignment:

@@ -19,6 +19,7 @@ from reelsite.desk.service_calls import actor
 from reelsite.desk.station.steps import COMMANDS, OUTCOMES, Mode, Screen, Step, StepForm
 from solver.models import Assignment, Cutting
 from solver.roles import Role, requires
+from solver.services.common.doubts import missing_from_last_export
 from solver.services.floor import miscuts, splitting, station
 from solver.services.records.marks import Marks
 
@@ -93,6 +94,7 @@ def _shown(request: HttpRequest, plant: Plant, screen: Screen, unit: str) -> dic
         if cuts := station.cuts_of(reel, first=screen.piece):
             piece = cuts.pieces[0].assignment
             choices = _choices(piece, reel, screen.length) if screen.length else []
+            shown["missing"] = missing_from_last_export().filter(pk=piece.subitem_id).exists()
             waits = miscuts.set_aside().filter(piece=piece).exists()
             return shown | {"cuts": cuts, "next": cuts.pieces[0], "choices": choices, "set_aside": waits}
     recent = Cutting.objects.filter(plant=plant, undone_at=None).select_related("reel").order_by("-pk")

@@ -140,7 +140,8 @@
     if (event.key === "Escape") form().querySelector("[value='.BACK']")?.click();
     // A scan goes to its box wherever the cutter last touched the screen.
     const typed = event.key.length === 1 && event.key !== " " && !event.ctrlKey && !event.metaKey;
-    if (typed && !event.target.matches("#step input")) form().elements.entry.focus();
+    const command = event.key === "." && !event.target.value;
+    if (command || (typed && !event.target.matches("#step input"))) form().elements.entry.focus();
   });
 
   window.addEventListener("online", () => wake());

@@ -157,6 +157,11 @@ def set_aside() -> QuerySet[Incident]:
     )
 
 
+def to_be_cut() -> QuerySet[Assignment]:
+    """The reservations for sheets and lists, which must not have a piece trimmed while its fate is open."""
+    return live().exclude(pk__in=set_aside().values("piece"))
+
+
 @transaction.atomic
 def ship_over_long(subitem: Subitem, *, actor: User | None, reason: str) -> Released:
     """Consent to shipping a piece that was set aside as it is, and record it as cut."""

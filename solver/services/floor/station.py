@@ -18,9 +18,9 @@ from inventory.models import CableType, Plant, Reel
 from solver.models import Assignment, StationAnswer
 from solver.roles import Role, has_role
 from solver.services.common.doubts import subitems_in_doubt
-from solver.services.common.reservations import by_reel, live
+from solver.services.common.reservations import by_reel
 from solver.services.common.urgency import Urgency, urgency_today
-from solver.services.floor.miscuts import set_aside
+from solver.services.floor.miscuts import to_be_cut
 from solver.services.records.cut_sheets import PlannedCut, cut_sheet, natural_key
 
 _ANSWERS_KEPT = timedelta(days=30)
@@ -41,8 +41,8 @@ def plants_of(user: User) -> QuerySet[Plant]:
 
 def reels_to_fetch(plant: Plant) -> list[ReelToFetch]:
     """The most urgent today first, and then in the order of their locations."""
-    waiting = live().filter(plant=plant).exclude(subitem__in=subitems_in_doubt())
-    pieces = list(waiting.exclude(pk__in=set_aside().values("piece")).select_related("reel", "subitem"))
+    waiting = to_be_cut().filter(plant=plant).exclude(subitem__in=subitems_in_doubt())
+    pieces = list(waiting.select_related("reel", "subitem"))
     types, of_type = CableType.objects.in_bulk(), defaultdict(list)
     urgency: dict[Assignment, Urgency] = {}
     for piece in pieces:

@@ -17,6 +17,7 @@ def test_an_over_long_piece_waits_for_an_approver(planner, login, week):
     assert "as reel R1-A" in form.press("Record the miscut", length=1515, outcome="set_aside")
     assert "has changed since" in form.press("Record the miscut", length=1515, outcome="set_aside")
     assert not planner.open("cutting").offers("Ship it as it is")
+    assert "Nothing waits to be cut here" in planner.open("cut-sheet", week[0].plant)
     login("approver")
     done = planner.open("cutting").follow("Ship it as it is").press("Ship it as it is", reason="Agreed")
     assert ("set aside" in done, fresh(week[1]).status) == (False, "shipped")

@@ -119,7 +119,15 @@ def test_a_real_length_is_typed_or_read_from_the_marks(station, week, typed):
 
 @pytest.mark.parametrize(
     "typed",
-    [{"entry": "0"}, {"length": "15.0"}, {"end_mark": 9000}, {"reel": "x"}, {"key": ""}, {"entry": "\0"}],
+    [
+        {"entry": "0"},
+        {"length": "15.0"},
+        {"end_mark": 9000},
+        {"start_mark": 4990},
+        {"reel": "x"},
+        {"key": ""},
+        {"entry": "\0"},
+    ],
 )
 def test_bad_input_is_refused_loudly(station, typed):
     assert "Not recorded" in scan(station, "R1").press("Enter", **typed)
