@@ -19,6 +19,7 @@ from solver.engine.load import Load
 from solver.engine.problem import Rules
 from solver.models import Assignment, Cutting, Plan
 from solver.services.common.doubts import safe_lengths, subitems_in_doubt
+from solver.services.common.lookup import chunks
 from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import settings_for
 from solver.services.planning.snapshot import free_length
@@ -142,11 +143,10 @@ class _Calendar:
         return row.wanted - timedelta(min(days, row.wanted.toordinal() - 1))
 
     def due_among(self, rows: Sequence[Row], stopped: Collection[int], today: date) -> Iterable[Unfilled]:
-        begun = Assignment.objects.filter(
-            linkup__in=Subitem.objects.filter(status=Status.OPEN).values("linkup"),
-            state__in=[Assignment.State.RESERVED, Assignment.State.CUT],
-        )
-        plants = dict(begun.values_list("linkup", "plant"))
+        begun = Assignment.objects.filter(state__in=[Assignment.State.RESERVED, Assignment.State.CUT])
+        plants: dict[int | None, int] = {}
+        for some in chunks({row.linkup for row in rows if row.linkup}):
+            plants.update(begun.filter(linkup__in=some).values_list("linkup", "plant"))
         for group in _groups(rows):
             release_on = min(self.release_on(row, plants.get(row.linkup, row.from_plant)) for row in group)
             lateness = dates.lateness(release_on, today, 0)
