@@ -1,10 +1,11 @@
 from collections import Counter
 from datetime import timedelta
+from typing import Any
 
 from django.db import migrations, models
 
 
-def recount(apps, schema_editor):
+def recount(apps: Any, schema_editor: Any) -> None:
     """On time now means cut by the want date, whatever the plan made of it."""
     database = schema_editor.connection.alias
     tallies = apps.get_model("solver", "WeekTally").objects.using(database)
@@ -13,7 +14,7 @@ def recount(apps, schema_editor):
         "cutting__day", "cutting__cable_type", "cutting__plant"
     )
     in_time = models.Count("pk", filter=models.Q(subitem__want_date__gte=models.F("cutting__day")))
-    on_time, lengths = Counter(), Counter()
+    on_time, lengths = Counter[Any](), Counter[Any]()
     for day, cable_type, plant, count, length in days.annotate(a=in_time, b=models.Sum("length")).order_by():
         cell = day - timedelta(day.weekday()), cable_type, plant
         on_time[cell] += count

@@ -74,7 +74,7 @@ class Claims:
 def claims_of(waiting: Problem, start: Choice, optimiser: Optimiser, trust_start: bool = False) -> Claims:
     """`start` may be out of date. With `trust_start`, a full search of this same stock has made it."""
     waiting = replace(waiting, policy=FILLING)
-    choice = refit(waiting, start)
+    choice: Choice = refit(waiting, start)
     rivals = [] if trust_start else _could_be_filled(waiting, choice)
     if rivals and optimiser.seconds_left:
         choice = max(choice, construct(waiting), key=lambda each: rank(FILLING, score(waiting, each)))
@@ -102,10 +102,10 @@ def refit(problem: Problem, start: Choice) -> dict[str, str]:
     for group in sorted(problem.groups, key=most_urgent_first):
         if _still_fits(problem, group, start, spaces):
             take({piece.id: start[piece.id] for piece in group})
-    for group in unfilled_groups(problem, choice):
-        for plant in best_plants(problem, group):
+    for waiting in unfilled_groups(problem, choice):
+        for plant in best_plants(problem, waiting):
             here = sorted(spaces[reel.id] for reel in problem.reels if reel.plant == plant)
-            if places := pack(here, group, _PACKING_STEPS).choice:
+            if places := pack(here, waiting, _PACKING_STEPS).choice:
                 take(places)
                 break
     if faults := check(problem, choice):

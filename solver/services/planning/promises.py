@@ -168,7 +168,8 @@ class OfferFinder:
         return same and classes and set(then.subitems) == waiting
 
     def _offer(self, problem: Problem, places: Choice, start: date) -> Offer:
-        ships, waste = {}, 0
+        ships: dict[str, int] = {}
+        waste = 0
         for reel, on_reel in problem.loads(places).items():
             pieces = longest_first(on_reel)
             load = load_of(problem.rules, problem.reel_by_id[reel].length, pieces)
