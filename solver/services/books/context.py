@@ -16,6 +16,7 @@ from solver.models import Cutting, Difference, ErpHabits, Import
 from solver.services.books.batch import Batch, Decisions
 from solver.services.books.directory import Directory
 from solver.services.books.report import Change, OpenQuestion, Outcome, Question, moment
+from solver.services.common.doubts import safe_lengths
 from solver.services.common.lookup import chunks
 from solver.services.common.reservations import Released, live
 
@@ -72,6 +73,10 @@ class Context:
         return set(live().filter(plan__decided_at__lte=self.as_of).values_list("pk", flat=True))
 
     @cached_property
+    def reels_in_doubt(self) -> set[int]:
+        return set(safe_lengths())
+
+    @cached_property
     def reels_ever_cut(self) -> set[int]:
         return set(Cutting.objects.filter(reel__length__gt=0).values_list("reel", flat=True))
 
@@ -125,8 +130,8 @@ class Asker:
         return answer
 
     def leave_open(self, question: Question, waits: bool) -> Halted:
-        answered = self.earlier | {question.name: self.answered}
-        left = OpenQuestion(question, self.subject, self.rows, self.also, answered, waits)
+        self.earlier[question.name] = self.answered
+        left = OpenQuestion(question, self.subject, self.rows, self.also, self.earlier, waits)
         outcome = Outcome.LEFT_ALONE if waits or question.kind == "difference" else Outcome.CHANGED
         return Halted(Change(self.row, question.name, outcome, question.evidence, question.kind, open=left))
 

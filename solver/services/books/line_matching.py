@@ -17,6 +17,7 @@ from solver.services.books.report import Question
 
 # What stands for the line number where a file has none: see `SubitemRow.known_line`.
 _MADE_UP_LINE = re.compile(r".+ \d+( \d{4}-\d\d-\d\d)?")
+_MOST_OFFERED = 5
 _Test = Callable[[ListedLine, LineBook], bool]
 
 
@@ -46,16 +47,28 @@ def match_lines(lines: Sequence[ListedLine], books: list[LineBook], name: str, a
         lambda line, book: _may_replace(line, book) and (not complete or not book.said.pk or bool(book.cuts)),
         lambda line, book: complete and _may_have_changed_in_all(line, book),
     )
-    if doubts := [(line, book) for line, book in found.pairs.items() if _in_doubt(line, book, complete)]:
+    doubts = [
+        (line, book)
+        for line, book in found.pairs.items()
+        if _in_doubt(line, book, complete) or _displaces(line, book, found.unlisted)
+    ]
+    if doubts:
         pairs = listed(f"line {line.number} may be line {book.number}" for line, book in doubts)
+        first = doubts[0][0]
+        gone = [book for book in found.unlisted if complete and book.said.pk and book.said.quantity]
+        others = {f"same{number}": book for number, book in enumerate(gone[:_MOST_OFFERED], 2)}
         question = Question(
             "difference",
             name,
             f"The order's lines read two ways: in the file, {pairs} as stored here, or be another line.",
-            {"same": "They are the same lines", "new": "Go by the line numbers"},
-            subitems=[item.pk for _, book in doubts for item in book.waiting],
+            {"same": "They are the same lines"}
+            | {key: f"Line {first.number} is line {book.number}" for key, book in others.items()}
+            | {"new": "Go by the line numbers"},
+            subitems=[it.pk for book in (*dict(doubts).values(), *others.values()) for it in book.waiting],
         )
-        if asker.ask(question) == "new":
+        if other := others.get(answer := asker.ask(question)):
+            found.pairs[first], found.unlisted[found.unlisted.index(other)] = other, found.pairs[first]
+        elif answer == "new":
             sure = {line: book for line, book in found.pairs.items() if (line, book) not in doubts}
             tests = (lambda line, book: sure.get(line) is book), _may_keep_its_number
             found = _paired(lines, books, *tests)
@@ -144,6 +157,14 @@ def _in_doubt(line: ListedLine, book: LineBook, complete: bool) -> bool:
         return not complete or bool(book.cuts)
     # A few rows may add a line that is just like one which they leave out.
     return not complete and bool(line.rows[0].line) and not _MADE_UP_LINE.fullmatch(book.number)
+
+
+def _displaces(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook]) -> bool:
+    """It takes the number of a waiting line, which may instead have changed. That matters once one is cut."""
+    if _same_number(line, book) or not line.open_rows:
+        return False
+    rivals = [it for it in unlisted if _same_number(line, it) and it.waiting]
+    return any(item.status == Subitem.Status.SHIPPED for it in rivals for item in (*it.items, *book.items))
 
 
 def _tell_twins_apart(found: LinePairs, name: str, asker: Asker) -> None:

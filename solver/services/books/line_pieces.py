@@ -193,6 +193,8 @@ class LineComparison:
         cuttable = [it for it in alike if (piece := self.reservations.of.get(it.pk)) and piece.pk in approved]
         original = self.context.habits.quantity == ErpHabits.Quantity.ORIGINAL and not quantities.is_net
         lowered = quantities.now and not original and any(item in cuttable for item in surplus)
+        # A reel whose drop is in question is the likeliest to have been cut.
+        cuttable.sort(key=lambda it: self.reservations.of[it.pk].reel_id in self.context.reels_in_doubt)
         cut = cuttable[-count:]
         if cut and (shipped or lowered or not self.line) and self._were_cut(cut, count, shipped):
             for item in cut:

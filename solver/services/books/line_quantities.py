@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
+from itertools import accumulate
 
 from django.db.models import Exists, OuterRef
 
@@ -98,9 +99,11 @@ class QuantityComparison:
         if habit == Quantity.ORIGINAL and (same_cable or self.waiting):
             return []
         if drop and (posted := self._adding_up_to(drop)):
-            if drop < 0 or self._shows_what_is_left(habit, sure=False):
+            if drop < 0:
                 return posted
-            return []
+            if (booked := self._booked_in_stock()) is not None and len(booked) < drop:
+                return self._ask_which_are_booked(" The stock export does not show them all.")
+            return posted if self._shows_what_is_left(habit, sure=False) else []
         if not self.cuts:
             return self._undone_cuts_booked(drop)
         by_staff = self.waiting - (self.was - _filled(self.likely))
@@ -116,12 +119,12 @@ class QuantityComparison:
     def _hidden_by_a_rise(self) -> list[Movement]:
         """A cut is booked and a piece is added, and the quantity is as it was. Ask once, a week on."""
         context = self.asker.context
-        if not (self.is_net or context.habits.quantity == Quantity.LEFT):
-            return []
         overdue = (it.in_stock_export + _SHIPS_WITHIN for it in self.cuts if it.in_stock_export)
-        if any(self.book.said.as_of < moment <= context.as_of for moment in overdue):
-            return self._ask_which_are_booked(" The stock export has shown a cut for over a week.")
-        return []
+        if not any(self.book.said.as_of < moment <= context.as_of for moment in overdue):
+            return []
+        if not self._shows_what_is_left(Quantity.LEFT if self.is_net else context.habits.quantity, sure=True):
+            return []
+        return self._ask_which_are_booked(" The stock export has shown a cut for over a week.")
 
     def _same_cable(self) -> bool:
         return not self.line or self.line.cables <= self.book.cables
@@ -235,7 +238,8 @@ class QuantityComparison:
             self.line and self.line.rows[0].status == Status.CANCELLED and len(self.line.rows) == 1
         )
         if self.waiting and not cancelled:
-            if len(self.cuts) >= self.was > _filled(self.likely):
+            most_filled = max(accumulate((it.pieces for it in self.likely), initial=0))
+            if most_filled >= self.was > _filled(self.likely):
                 return QuantityResult(
                     0, min(self.waiting, self.was - _filled(self.likely)), self.cuts[: self.was]
                 )

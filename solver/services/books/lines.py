@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from orders.labels import subitem_label
 from orders.models import FreightRate, Order, Subitem
@@ -17,7 +18,7 @@ from solver.services.books.line_books import LineBook, ListedLine, load_lines
 from solver.services.books.line_matching import match_lines
 from solver.services.books.line_pieces import LineComparison, Reservations
 from solver.services.books.line_writing import LineResult
-from solver.services.books.names import key_of
+from solver.services.books.names import key_of, number_key
 from solver.services.books.order_fields import compare_order
 from solver.services.books.report import Change, Outcome, Question
 from solver.services.books.rows import SubitemRow
@@ -95,10 +96,17 @@ class OrderComparison:
         ]
         work = [*((line, found.pairs.get(line)) for line in lines), *((None, book) for book in closing)]
         results = [self._compare_line(line, book, number, asker) for line, book in work]
-        renumbered = any(result.book and result.number != result.book.number for result in results)
+        renumbered = any(
+            line.rows[0].line and number_key(line.number) != number_key(book.number)
+            for line, book in found.pairs.items()
+        )
         halted_lines = [it for it in results if not it.book and any(change.question for change in it.changes)]
         if renumbered and halted_lines:  # numbers change together or not at all, so the whole order waits
             results, found.unlisted = halted_lines, []
+            waiting = [item.pk for book in books for item in book.waiting]
+            for change in (change for result in results for change in result.changes if change.open):
+                assert change.open
+                change.open = replace(change.open, question=replace(change.open.question, subitems=waiting))
         self._vacate_numbers(results, found.unlisted)
         results += compare_order(rows, books, results, asker)
         self.results += results
@@ -120,7 +128,9 @@ class OrderComparison:
             book = LineBook(line.number, [], ErpLine(line=line.number, quantity=0, as_of=context.as_of))
         name = subitem_label(order, line.number if line and line.rows[0].line else book.number)
         asker = Asker(context, its.subject, line.rows[0].row if line else None, its.rows)
-        asker.earlier = {order: its.answered}
+        # Shared, so that each open question of the order keeps the answers about its other lines.
+        asker.earlier = its.earlier
+        asker.earlier |= {order: its.answered, name: asker.answered}
         try:
             result = LineComparison(book, line, name, asker, self.merger, self.reservations).result()
         except Halted as halted:

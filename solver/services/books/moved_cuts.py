@@ -4,11 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from django.db.models import QuerySet
+
 from inventory.models import LedgerEntry
-from solver.models import ErpReel, Movement
+from solver.models import Assignment, ErpReel, Movement
 from solver.services.books.context import Writing
 from solver.services.books.explanations import taken_by
 from solver.services.records.cutting import counted_since, move_cut
+
+
+def imported_drops(piece: Assignment) -> QuerySet[LedgerEntry]:
+    """What stock exports have taken off reels since its approval, in amounts that could include the piece."""
+    return LedgerEntry.objects.filter(
+        kind=LedgerEntry.Kind.ADJUSTED,
+        change__lte=-0.9 * piece.length,
+        effective_at__gte=piece.plan.decided_at,
+        movement=None,
+        cuttings=None,
+        reverses=None,
+        reversal=None,
+    )
 
 
 def move_assumed_cuts(writing: Writing) -> Iterator[str]:
@@ -25,16 +40,8 @@ def move_assumed_cuts(writing: Writing) -> Iterator[str]:
             continue
         least, most = taken_by([piece])
         # An import's own drop, in an export no newer than one that has the assumed reel uncut.
-        drops = LedgerEntry.objects.filter(
-            kind=LedgerEntry.Kind.ADJUSTED,
-            change__range=(-most, -least),
-            reel__cable_type=cutting.cable_type_id,
-            effective_at__range=(piece.plan.decided_at, reported),
-            movement=None,
-            cuttings=None,
-            reverses=None,
-            reversal=None,
-        )
+        drops = imported_drops(piece).filter(change__range=(-most, -least), effective_at__lte=reported)
+        drops = drops.filter(reel__cable_type=cutting.cable_type_id).exclude(reel=cutting.reel_id)
         if drop := (drops.filter(plant=piece.plant_id) if piece.linkup_id else drops).order_by("pk").last():
             writing.released += move_cut(cutting, drop, **writing.by)
             yield f"{piece.subitem} was cut from reel {drop.reel}, as the stock export shows."

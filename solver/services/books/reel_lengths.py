@@ -19,6 +19,7 @@ from solver.services.books.explanations import (
     without_unsent_mistakes,
 )
 from solver.services.books.faults import listed
+from solver.services.books.moved_cuts import imported_drops
 from solver.services.books.reel_books import ReelBook
 from solver.services.books.report import Question, moment
 from solver.services.common.settings_in_force import settings_for
@@ -90,6 +91,8 @@ class LengthComparison:
 
     def _ours_stands(self, posted: Sequence[Movement]) -> LengthResult:
         book, long_ago = self.book, self.asker.context.as_of - LONGEST_LAG
+        if piece := self._taken_off_twice(posted):
+            return self._difference(f"Its earlier drop may have been the cut of {piece.subitem.label}.")
         if not book.unposted:
             same = self.given == book.length
             return LengthResult(book.length, why="" if same else "Ours stands: it has the real cut losses.")
@@ -104,6 +107,15 @@ class LengthComparison:
             why = "The file does not yet show all that is recorded here."
         why = "" if self.given == book.length else why
         return LengthResult(book.length, [*posted, *forgotten, *uncounted], why=why)
+
+    def _taken_off_twice(self, posted: Sequence[Movement]) -> Assignment | None:
+        """A piece that an order export shipped, and that this later export shows no new drop for."""
+        for cut in (it for it in self.book.unposted if it.reel_assumed and it.pieces and it not in posted):
+            if cut.in_order_export and cut.in_order_export <= self.asker.context.as_of:
+                piece = Assignment.objects.filter(cutting=cut.cutting_id).first()
+                if piece and imported_drops(piece).filter(reel=self.book.reel).exists():
+                    return piece
+        return None
 
     def _small_findings(self, rest: Sequence[Movement]) -> list[Movement]:
         """A few feet found over or under at a cut are posted with it: most ERPs never hear of them."""
@@ -141,7 +153,8 @@ class LengthComparison:
             said = f"is more than the cut of {_labels(pieces)} would explain"
         else:
             said = f"may be the cut of some of {_labels(pieces)}, but does not show which"
-        options = fitting or ([pieces] if drop > sum(piece.length for piece in pieces) else [])
+        within = (some for some, least, _ in piece_sets(pieces) if _NEARLY * least <= drop)
+        options = fitting or ([pieces] if drop > taken_by(pieces)[0] else sorted(within, key=len))
         keys = ["record"] if plain else [f"record{n}" for n in range(1, min(len(options), _MOST_ANSWERS) + 1)]
         choices = dict(zip(keys, options, strict=False))
         answers = {key: f"Record the cut of {_labels(some)}" for key, some in choices.items()}

@@ -11,6 +11,7 @@ from inventory import clock
 from inventory.models import Reel
 from orders.models import Subitem
 from solver.models import Assignment, Cutting, Difference, ErpHabits
+from solver.services.books import importing
 from solver.services.books.batch import Decisions, Undecided
 from solver.services.common.errors import Conflict
 from solver.services.planning import approval
@@ -338,3 +339,33 @@ def test_an_undo_after_a_recount_asks_what_is_on_the_reel(desk):
         cutting.undo_cut(Cutting.objects.get(), **WHY)
     cutting.undo_cut(Cutting.objects.get(), length=4000, **WHY)
     assert (desk.stock(), audit()) == ({"K1": 4000}, [])
+
+
+def test_a_drop_that_was_applied_is_not_taken_off_again_when_its_line_ships(desk):
+    desk.begin("1,700,1")
+    desk.reels("K1,East,3150", cuts="apply")
+    desk.orders("1,700,1,shipped", more=",status", cuts="record")
+    assert asked(desk.reels, "K1,East,3150") == [("K1", "file", "ours")]
+    desk.reels("K1,East,3150", each={"K1": "file"})
+    assert (desk.stock(), desk.reels("K1,East,3150").counts["unchanged"]) == ({"K1": 3150}, 1)
+
+
+def test_a_lower_quantity_is_not_taken_for_a_cut_that_the_stock_export_lacks(desk):
+    with clock.set_to(clock.now() - timedelta(hours=1)):
+        desk.begin("1,700,3", cut=1)
+    desk.reels("K1,East,4000")
+    assert asked(desk.orders, "1,700,2") == [("A/1", "booked", "unbooked")]
+
+
+def test_a_renumbered_order_with_two_questions_waits_whole_and_keeps_each_answer(desk):
+    desk.begin("1,700,1", "2,950,1", "3,300,1")
+    desk.orders("10,300,1", complete=True, later=True)
+    assert (Difference.objects.count(), cut_sheet(Assignment.objects.all())) == (2, [])
+    for _ in range(2):
+        importing.answer(Difference.objects.earliest("pk"), "apply", actor=None)
+    assert (Difference.objects.count(), Subitem.objects.get(status="reserved").label) == (0, "A/10")
+
+
+def test_a_partly_cut_line_that_becomes_like_a_closed_one_is_asked_about(desk):
+    desk.begin("1,300,2", "2,450,1", cut=1)
+    assert asked(desk.orders, "1,450,2", complete=True)[0][0] == "A"

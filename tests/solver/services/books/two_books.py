@@ -49,6 +49,7 @@ class TwoBooks:
         self.erp.standing = Line("SO0", "1", 100, 1, self.now.date() + timedelta(days=700))
         self.unrecorded = []  # (drum, line, length) of cuts that the ERP heard of first
         self.cut_in_erp, self.ever_mistaken = [], set()
+        self.lowered_at = {}
         self.mistakes = {}  # the postings of cuts that were recorded and never made
         self.seen, self.log = Counter(), []
         if style_is_known:
@@ -97,7 +98,9 @@ class TwoBooks:
 
     def change_quantity(self, rng):
         if line := self._line_to_change(rng):
-            line.pieces = max(line.booked + 1, line.pieces + rng.choice((-1, 1, 2)))
+            line.pieces = max(line.booked + 1, line.pieces + (change := rng.choice((-1, 1, 2))))
+            if change < 0 and self.erp.style.quantity == "left":
+                self.lowered_at[line.order] = self.now
             self.note("change_quantity", line)
 
     def cancel(self, rng):
@@ -199,6 +202,8 @@ class TwoBooks:
         """The floor ticks off what it has cut, so it leaves a drum or line alone until that is recorded."""
         ticked = {thing for drum, line, _ in self.unrecorded for thing in (drum, line.order)}
         ticked |= {thing for all_of in self.mistakes.values() for it in all_of for thing in (it.drum,)}
+        # Where an export shows only what is left, one piece fewer looks just like the booking of a cut.
+        ticked |= {order for order, at in self.lowered_at.items() if at > self._newest("orders").as_of}
         sheets = [
             sheet for sheet in cut_sheet(Assignment.objects.all()) if self._drum(sheet.reel) not in ticked
         ]
