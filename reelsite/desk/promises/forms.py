@@ -48,7 +48,7 @@ def as_typed(lengths: Sequence[int]) -> str:
     return ", ".join(f"{pieces} × {length}" if pieces > 1 else str(length) for pieces, length in runs)
 
 
-class CableTypeField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class CableTypeField(forms.ModelChoiceField):
     def label_from_instance(self, obj: CableType) -> str:
         return f"{obj} – {obj.description}" if obj.description else obj.name
 

@@ -51,8 +51,8 @@ def apply_remedy(plan: Plan, subitem: Subitem, code: str, *, actor: User | None)
     if remedy.kind is RemedyKind.RELEASE:
         stock.free_reels(reels, actor=actor, reason=why)
     elif remedy.kind is RemedyKind.TRANSFER:
-        for reel in reels:
-            stock.transfer_reel(reel, Plant.objects.get(name=remedy.plant), actor=actor, reason=why)
+        for moved in reels:
+            stock.transfer_reel(moved, Plant.objects.get(name=remedy.plant), actor=actor, reason=why)
     elif remedy.kind is RemedyKind.FORCE:
         members = Subitem.objects.filter(label__in=shortfall.subitems)
         change_subitems({member: {"forced": True} for member in members}, actor=actor, reason=why)
