@@ -60,7 +60,7 @@ def assert_proves_the_best(problem):
 
 def provable(problem):
     """An LP cannot see a cost of 1 beside one of 10**9. The tests of bounds alone keep such costs."""
-    if not problem.priced:
+    if "cost" not in problem.policy:
         return problem
     plants = [replace(p, rates={to: min(rate, 900) for to, rate in p.rates.items()}) for p in problem.plants]
     costs = Costs(*(min(amount, 900) for amount in vars(problem.costs).values()))
