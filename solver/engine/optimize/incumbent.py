@@ -69,7 +69,7 @@ class Incumbent:
 
     def suggest(self, linkups: Array, plants: Array) -> None:
         """Note a choice of plants with which a linear programme finds a better plan."""
-        key = crc32(np.append(linkups, [*plants, self.proved]))
+        key = crc32(np.append(linkups, [*plants, self.proved]).tobytes())
         if key not in self._suggested:
             self._suggested.add(key)
             self.suggestions.append((linkups, plants))

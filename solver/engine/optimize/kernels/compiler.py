@@ -22,7 +22,8 @@ def record(whole: str, real: str = "", first: Any = ()) -> np.dtype[Any]:
 
 def inner(function: Callable[..., Any]) -> Any:
     """For a function that only kernels call."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return njit(**options)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
