@@ -81,12 +81,19 @@ class Erp:
         self._numbers = count(101)
 
     def receive(self, length, plant):
-        drum = Drum("", plant, length, length)
+        self.make(self.next_number(), plant, length).booked = length
+
+    def make(self, number, plant, length):
+        """A drum that is not booked yet."""
+        drum = self.drum_called[number] = Drum(number, plant, length, 0)
         self.drums.append(drum)
-        self._number(drum)
+        return drum
+
+    def next_number(self):
+        return f"D{next(self._numbers)}"
 
     def _number(self, drum):
-        drum.number = f"D{next(self._numbers)}"
+        drum.number = self.next_number()
         self.drum_called[drum.number] = drum
 
     def open_lines(self):

@@ -70,5 +70,6 @@ def test_both_books_end_true_after_any_sequence(company):
     )
     print(dict(seen))
     assert {"cut", "miscut", "post", "renumber", "undo", "count", "answer"} <= set(seen)
+    assert {"cut_wrong", "damage", "other_reel"} <= set(seen)
     # A design that asks about every row is safe and useless.
     assert sum(count for what, count in seen.items() if what.startswith("asked")) < seen["rows"] / 20

@@ -22,6 +22,7 @@ from solver.services.records.cut_sheets import cut_sheet
 from solver.services.reports.consistency import audit
 from tests.company import fresh
 from tests.solver.services.books.erp import Erp, Line, Posting
+from tests.solver.services.books.floor_steps import FLOOR_STEPS, FloorSteps
 
 LENGTHS = (300, 450, 600, 600, 900)
 WAITING = ("open", "reserved")
@@ -32,6 +33,7 @@ STEPS = (
     *("receive", "count", "measure", "export", "import_any", "exchange", "exchange", "exchange"),
     *("plan", "plan", "cut", "cut", "cut", "miscut", "cut_in_the_erp", "record_late", "mistake", "undo"),
     *("post", "post", "answer", "answer"),
+    *FLOOR_STEPS,
 )
 
 
@@ -40,7 +42,7 @@ def one_of(rng, things):
     return rng.choice(things) if things else None
 
 
-class TwoBooks:
+class TwoBooks(FloorSteps):
     def __init__(self, company, style, style_is_known=False):
         self.company, self.erp = company, Erp(style)
         self.now = timezone.now().replace(microsecond=0) - timedelta(days=800)
