@@ -22,7 +22,8 @@ from solver.services.common.reservations import Released, live
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]  # rows written, and rows in all
-# How long an ERP may take to book what was done here.
+# How long an ERP may take to book what was done here: as a rule, and at most.
+USUAL_LAG = timedelta(days=10)
 LONGEST_LAG = timedelta(days=30)
 MAY_BE_OLD = "This same file was imported before, so it may be an old one."
 _ROWS_A_STEP = 2_000

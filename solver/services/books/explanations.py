@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import islice, product
 from typing import NamedTuple
 
-from solver.models import Assignment, Movement
+from solver.models import Assignment, ErpReel, Movement
 
 _ROUNDING = 1  # a length may have been converted from the other unit
 _MOST_SUBSETS = 4_000
+# Stock and order exports this close together show the ERP at one moment, except for a cut made just then.
+_SAME_MOMENT = timedelta(minutes=10)
 
 
 class Booking(NamedTuple):
@@ -95,3 +97,23 @@ def without_unsent_mistakes(movements: Sequence[Movement], as_of: datetime) -> l
         if first and undo.at <= as_of and first.batch_id in (None, undo.batch_id):
             unsent |= {first.pk, undo.pk}
     return [movement for movement in movements if movement.pk not in unsent]
+
+
+def undone_before(movements: Sequence[Movement], moment: datetime) -> list[Movement]:
+    """Each movement undone by then, with its undo. Booked or not, the two show in no export."""
+    by_id = {movement.pk: movement for movement in movements}
+    undos = (it for it in movements if it.reverses_id in by_id and it.at < moment)
+    return [each for undo in undos for each in (by_id[undo.reverses_id or 0], undo)]
+
+
+def booked_in_stock(cuts: Sequence[Movement], as_of: datetime) -> list[Movement] | None:
+    """The cuts that the ERP had booked by this time, if its stock exports settle that for each."""
+    reels = ErpReel.objects.filter(reel__in={cut.reel_id for cut in cuts})
+    reported, found = dict(reels.values_list("reel", "as_of")), []
+    for cut in cuts:
+        slack = _SAME_MOMENT if cut.at < as_of - _SAME_MOMENT else timedelta()
+        if cut.in_stock_export and cut.in_stock_export <= as_of + slack:
+            found.append(cut)
+        elif cut.in_stock_export or cut.reel_id not in reported or reported[cut.reel_id] < as_of - slack:
+            return None
+    return found

@@ -10,6 +10,7 @@ from functools import partial
 
 from orders.models import Subitem
 from solver.services.books.context import Asker
+from solver.services.books.explanations import booked_in_stock
 from solver.services.books.faults import listed
 from solver.services.books.line_books import LineBook, ListedLine, line_book
 from solver.services.books.names import number_key
@@ -151,7 +152,7 @@ def _may_have_changed_in_all(line: ListedLine, book: LineBook) -> bool:
 def _in_doubt(line: ListedLine, book: LineBook, complete: bool) -> bool:
     if _same_number(line, book):
         return False
-    if not _alike(line, book):
+    if not _alike(line, book) or (book.cuts and len(line.open_rows) > book.said.quantity):
         return True
     if not _same_date(line, book):
         return not complete or bool(book.cuts)
@@ -171,6 +172,8 @@ def _tell_twins_apart(found: LinePairs, name: str, asker: Asker) -> None:
     """Of two like lines, one is cut here and the file has only one. Its number may have been the other's."""
     for line, book in found.pairs.items():
         if not (book.cuts and line.open_rows and len(line.open_rows) >= book.said.quantity):
+            continue
+        if booked_in_stock(book.cuts, asker.context.as_of) == []:  # so the cut line is still open
             continue
         twins = (it for it in found.unlisted if it.said.pk and it.waiting and not it.cuts)
         if twin := next((it for it in twins if _alike(line, it) and _same_date(line, it)), None):

@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
 from itertools import accumulate
 
 from django.db.models import Exists, OuterRef
 
 from orders.models import Subitem
-from solver.models import ErpHabits, ErpLine, ErpReel, Movement
-from solver.services.books.context import LONGEST_LAG, MAY_BE_OLD, Asker
-from solver.services.books.explanations import without_unsent_mistakes
+from solver.models import ErpHabits, ErpLine, Movement
+from solver.services.books.context import MAY_BE_OLD, USUAL_LAG, Asker
+from solver.services.books.explanations import booked_in_stock, undone_before, without_unsent_mistakes
 from solver.services.books.line_books import LineBook, ListedLine
 from solver.services.books.report import Question
 
 Quantity, Status = ErpHabits.Quantity, Subitem.Status
-# Stock and order exports this close together show the ERP at one moment, except for a cut made just then.
-_SAME_MOMENT = timedelta(minutes=10)
-# How long after booking a cut in its stock an ERP may go on showing the piece as open.
-_SHIPS_WITHIN = timedelta(days=7)
 
 
 @dataclass
@@ -84,7 +79,8 @@ class QuantityComparison:
             change -= min(abs(change), abs(by_staff)) * (1 if change > 0 else -1)
         if change > 0 and not regained and not self._rise_is_real():
             return QuantityResult(self.now, self.waiting, posted, self._latest_posted_cuts(change))
-        posted += self._forgotten_mistakes()
+        rest = [movement for movement in self.book.unposted if movement not in posted]
+        posted += undone_before(rest, self.asker.context.as_of - USUAL_LAG)
         return QuantityResult(self.now, max(0, self.waiting + change), posted, regained=len(regained))
 
     def _posted(self) -> list[Movement]:
@@ -117,9 +113,9 @@ class QuantityComparison:
         return self._ask_which_are_booked()
 
     def _hidden_by_a_rise(self) -> list[Movement]:
-        """A cut is booked and a piece is added, and the quantity is as it was. Ask once, a week on."""
+        """A cut is booked and a piece is added, and the quantity is as it was. Ask once it is overdue."""
         context = self.asker.context
-        overdue = (it.in_stock_export + _SHIPS_WITHIN for it in self.cuts if it.in_stock_export)
+        overdue = (it.in_stock_export + USUAL_LAG for it in self.cuts if it.in_stock_export)
         if not any(self.book.said.as_of < moment <= context.as_of for moment in overdue):
             return []
         if not self._shows_what_is_left(Quantity.LEFT if self.is_net else context.habits.quantity, sure=True):
@@ -167,17 +163,7 @@ class QuantityComparison:
         return answer == Quantity.LEFT
 
     def _booked_in_stock(self) -> list[Movement] | None:
-        """The cuts that the ERP had booked by the as-of time, if its stock exports settle that for each."""
-        as_of, booked = self.asker.context.as_of, []
-        reported = dict(
-            ErpReel.objects.filter(reel__in={it.reel_id for it in self.cuts}).values_list("reel", "as_of")
-        )
-        for cut in self.cuts:
-            slack = _SAME_MOMENT if cut.at < as_of - _SAME_MOMENT else timedelta()
-            if cut.in_stock_export and cut.in_stock_export <= as_of + slack:
-                booked.append(cut)
-            elif cut.in_stock_export or cut.reel_id not in reported or reported[cut.reel_id] < as_of - slack:
-                return None
+        booked = booked_in_stock(self.cuts, self.asker.context.as_of)
         return booked if len(self.cuts) == len(self.likely) else None
 
     def _ask_which_are_booked(self, doubt: str = "") -> list[Movement]:
@@ -205,6 +191,8 @@ class QuantityComparison:
 
     def _dropped_earlier(self, posted: Sequence[Movement]) -> list[Movement]:
         """Cuts that a stock export showed, after an order export had lowered the quantity for them."""
+        if self.asker.context.habits.quantity == Quantity.ORIGINAL and not self.is_net:
+            return []
         as_of = self.asker.context.as_of
         in_erp = (it for it in self.cuts if it.origin == Movement.Origin.ERP and it not in posted)
         return [it for it in in_erp if it.in_stock_export and it.in_stock_export <= as_of][
@@ -226,11 +214,6 @@ class QuantityComparison:
             in_order_export=None
         )
         return list(cuts.order_by("-pk").values_list("pk", flat=True)[:count])
-
-    def _forgotten_mistakes(self) -> list[Movement]:
-        mistakes = [movement for movement in self.book.unposted if movement not in self.likely]
-        long_ago = self.asker.context.as_of - LONGEST_LAG
-        return mistakes if all(movement.at < long_ago for movement in mistakes) else []
 
     def _closed(self) -> QuantityResult:
         """A piece that came back or was undone is still wanted, if the cuts alone closed the line."""

@@ -9,13 +9,14 @@ from typing import Any
 
 from solver.engine.problem import Rules
 from solver.models import Assignment, Movement
-from solver.services.books.context import LONGEST_LAG, MAY_BE_OLD, Asker
+from solver.services.books.context import MAY_BE_OLD, USUAL_LAG, Asker
 from solver.services.books.explanations import (
     Booking,
     booked,
     piece_sets,
     subsets,
     taken_by,
+    undone_before,
     without_unsent_mistakes,
 )
 from solver.services.books.faults import listed
@@ -90,18 +91,19 @@ class LengthComparison:
         return LengthResult(given)
 
     def _ours_stands(self, posted: Sequence[Movement]) -> LengthResult:
-        book, long_ago = self.book, self.asker.context.as_of - LONGEST_LAG
+        book, as_of = self.book, self.asker.context.as_of
         if piece := self._taken_off_twice(posted):
             return self._difference(f"Its earlier drop may have been the cut of {piece.subitem.label}.")
         if not book.unposted:
             same = self.given == book.length
             return LengthResult(book.length, why="" if same else "Ours stands: it has the real cut losses.")
         rest = [movement for movement in book.unposted if movement not in posted and movement.change]
-        likely, uncounted = (
-            without_unsent_mistakes(rest, self.asker.context.as_of),
-            self._small_findings(rest),
-        )
-        forgotten = [it for it in rest if it not in likely] if all(it.at < long_ago for it in rest) else []
+        forgotten, uncounted = undone_before(rest, as_of - USUAL_LAG), self._small_findings(rest)
+        likely = [it for it in without_unsent_mistakes(rest, as_of) if it not in forgotten]
+        # What was taken for the booking of a cut may have been a loss of the same length. Ask once.
+        undos = (it for it in likely if it.reverses_id and it.change > 0)
+        if any(book.said.as_of < undo.at + USUAL_LAG <= as_of for undo in undos):
+            return self._difference("The ERP has still not put back what was undone here.")
         why = "Ours stands: it has the real cut losses."
         if any(movement not in uncounted for movement in likely):
             why = "The file does not yet show all that is recorded here."

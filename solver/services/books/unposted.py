@@ -42,14 +42,15 @@ def unposted_movements() -> QuerySet[Movement]:
     if ErpHabits.load().quantity == ErpHabits.Quantity.ORIGINAL:
         lines = lines.filter(net=True)  # the others show nothing until they close
     orders = Q(in_order_export=None) & ~Q(pieces=0) & Q(Exists(lines))
-    never_shown = {"in_stock_export": None, "in_order_export": None}
-    undone = Q(**never_shown, reversal__isnull=False)
-    undo = Q(reverses__isnull=False, **{f"reverses__{name}": None for name in never_shown})
+    # A movement and its undo leave an export as it was, whether the ERP has booked both or neither.
+    pair = Movement.objects.filter(Q(pk=OuterRef("reverses")) | Q(reverses=OuterRef("pk")))
+    stock &= ~Q(Exists(pair.filter(in_stock_export=None)))
+    orders &= ~Q(Exists(pair.filter(in_order_export=None)))
     flags = {
         name: ExpressionWrapper(condition, BooleanField())
         for name, condition in (("awaits_stock", stock), ("awaits_orders", orders))
     }
-    waiting = Movement.objects.filter(stock | orders).exclude(undone).exclude(undo)
+    waiting = Movement.objects.filter(stock | orders)
     return waiting.annotate(**flags).select_related("reel", "subitem", "plant").order_by("pk")
 
 

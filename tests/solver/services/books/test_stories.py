@@ -13,6 +13,8 @@ from orders.models import Subitem
 from solver.models import Assignment, Cutting, Difference, ErpHabits
 from solver.services.books import importing
 from solver.services.books.batch import Decisions, Undecided
+from solver.services.books.hand_over import make_batch
+from solver.services.books.unposted import unposted_movements
 from solver.services.common.errors import Conflict
 from solver.services.planning import approval
 from solver.services.records import cutting, stock
@@ -178,8 +180,8 @@ def test_a_piece_whose_cut_is_undone_takes_the_length_that_its_line_has_since_be
     assert desk.lengths() == [500, 500]
 
 
-def test_a_rise_that_hides_a_booked_cut_is_asked_about_a_week_on(desk):
-    with clock.set_to(clock.now() - timedelta(days=8)):
+def test_a_rise_that_hides_a_booked_cut_is_asked_about_once_it_is_overdue(desk):
+    with clock.set_to(clock.now() - timedelta(days=11)):
         ErpHabits(quantity="left").save()
         desk.begin("1,700,2", cut=1)
         desk.reels("K1,East,3300")
@@ -369,3 +371,44 @@ def test_a_renumbered_order_with_two_questions_waits_whole_and_keeps_each_answer
 def test_a_partly_cut_line_that_becomes_like_a_closed_one_is_asked_about(desk):
     desk.begin("1,300,2", "2,450,1", cut=1)
     assert asked(desk.orders, "1,450,2", complete=True)[0][0] == "A"
+
+
+def undone_after_it_was_handed_over(desk):
+    desk.begin("1,700,1", cut=1)
+    make_batch(actor=None)
+    cutting.undo_cut(Cutting.objects.get(), **WHY)
+    make_batch(actor=None)
+
+
+def test_a_cut_and_its_undo_wait_for_no_export_and_explain_no_later_loss(desk):
+    with clock.set_to(clock.now() - timedelta(days=11)):
+        undone_after_it_was_handed_over(desk)
+    assert not unposted_movements()
+    desk.reels("K1,East,4000")
+    desk.reels("K1,East,3300", cuts="apply")
+    assert desk.stock() == {"K1": 3300}
+
+
+def test_a_loss_that_was_taken_for_an_undone_cut_is_asked_about_once_it_is_overdue(desk):
+    with clock.set_to(clock.now() - timedelta(days=11)):
+        undone_after_it_was_handed_over(desk)
+        desk.reels("K1,East,3300")
+    assert asked(desk.reels, "K1,East,3300")[0][:3] == ("K1", "file", "ours")
+
+
+@pytest.mark.parametrize(("in_stock", "questions"), [(4000, 0), (3300, 1)])
+def test_which_of_two_like_lines_is_left_is_asked_only_if_the_cut_may_be_booked(desk, in_stock, questions):
+    with clock.set_to(clock.now() - timedelta(hours=1)):
+        desk.begin("1,700,1", "2,700,1", cut=1)
+    desk.reels(f"K1,East,{in_stock}")
+    desk.orders("1,700,1", complete=True, conflicts="apply", later=True)
+    assert Difference.objects.count() == questions
+
+
+def test_a_lower_ordered_quantity_is_not_won_back_by_a_cut_in_the_erp(desk):
+    ErpHabits(quantity="original").save()
+    desk.begin("1,700,3")
+    desk.orders("1,700,2", conflicts="apply")
+    desk.reels("K1,East,3300", cuts="record")
+    desk.orders("1,700,2")
+    assert desk.ships() == [700, 700]

@@ -119,6 +119,9 @@ class TwoBooks(FloorSteps):
 
     def _drum_to_count(self, rng):
         doubted = {it.drum for postings in self.mistakes.values() for it in postings}
+        if self.erp.style.renames or self.erp.style.quantity == "original":
+            # Its drop may be all that an export shows of a cut, and a count would hide that.
+            doubted |= {drum for drum, _, _ in self.unrecorded}
         return one_of(rng, (drum for drum in self.erp.drums if drum.real > 700 and drum not in doubted))
 
     def count(self, rng):
@@ -403,7 +406,7 @@ class TwoBooks(FloorSteps):
         while self.mistakes:
             self.do("undo", rng)
         self._post(lambda posting: True)
-        for wait in (timedelta(hours=3), timedelta(days=8)):
+        for wait in (timedelta(hours=3), timedelta(days=11)):
             self.do("exchange", rng, wait)
             for _ in range(60):
                 if not Difference.objects.exists():
