@@ -27,6 +27,12 @@ def test_systemd_finds_nothing_wrong_with_the_units(tmp_path):
     assert (len(units), verdict.returncode, complaints) == (4, 0, [])
 
 
+@pytest.mark.parametrize("process", ["web", "worker"])
+def test_a_unit_that_searches_can_keep_the_compiled_search(process):
+    lines = (DEPLOY / f"reelsite-{process}.service").read_text().splitlines()
+    assert {"CacheDirectory=reelsite", "Environment=NUMBA_CACHE_DIR=/var/cache/reelsite"} <= set(lines)
+
+
 def test_behind_the_proxy_a_planner_logs_in_and_uploads_over_https(site, company, tmp_path):
     site.env["REELSITE_ALLOWED_HOSTS"] = "reels.example.com"
     site.start_web()
