@@ -10,13 +10,16 @@ import logging
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import closing
 from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
+from typing import Any
 
 from django.conf import settings
 from django.db import Error, connection, transaction
@@ -26,6 +29,7 @@ from django.utils import timezone
 from inventory import clock
 from inventory.models import Reel
 from reelsite.operations.models import NightlyTask
+from solver.models import Event
 from solver.roles import Role
 from solver.services.common import outbox
 from solver.services.running.liveness import silent_since
@@ -154,9 +158,32 @@ def _back_up() -> str:
             f"{path} restores, but fails the audit. No backup was deleted.\n{_what_it_said(restore)}"
         )
     others = sorted(file for file in folder.iterdir() if _BACKUP_NAME.fullmatch(file.name) and file != path)
-    for old in others[::-1][settings.REELSITE_BACKUP_KEEP - 1 :]:
+    replaced = [old for old in others if _continues(path, old)]
+    for old in replaced[::-1][settings.REELSITE_BACKUP_KEEP - 1 :]:
         old.unlink(missing_ok=True)
-    return f"Backed up to {path}, and checked it by restoring it."
+    result = f"Backed up to {path}, and checked it by restoring it."
+    if apart := [old.name for old in others if old not in replaced]:
+        result += f" Kept, for history that this site lacks: {', '.join(apart)}."
+    return result
+
+
+def _continues(new: Path, old: Path) -> bool:
+    """A site that came up on an empty or older database passes its audit too, but replaces no backup."""
+    try:
+        last = _history_entry(old, "ORDER BY id DESC")
+    except sqlite3.OperationalError as error:
+        # A file without a history has nothing to lose. One that cannot be read just now may have.
+        return error.sqlite_errorcode == sqlite3.SQLITE_ERROR
+    except sqlite3.DatabaseError:
+        return True
+    return last is None or last == _history_entry(new, "WHERE id = ?", last[0])
+
+
+def _history_entry(backup: Path, which: str, *values: int) -> Any:
+    with closing(sqlite3.connect(f"{backup.as_uri()}?mode=ro&immutable=1", uri=True)) as database:
+        return database.execute(
+            f"SELECT id, at FROM {Event._meta.db_table} {which} LIMIT 1", values
+        ).fetchone()
 
 
 def _delete_abandoned_drafts(folder: Path) -> None:

@@ -1,5 +1,7 @@
 """When the nightly tasks are owed. tests/processes/test_nightly.py does them."""
 
+import sqlite3
+from contextlib import closing
 from datetime import UTC, datetime
 from subprocess import CompletedProcess
 
@@ -58,3 +60,31 @@ def test_a_backup_that_cannot_be_restored_is_not_kept_and_replaces_none(db, sett
     with pytest.raises(nightly.Failure, match=r"could not be restored.*damaged"):
         nightly.run("backup")
     assert list(tmp_path.iterdir()) == [old]
+
+
+def write_history(path, days):
+    with closing(sqlite3.connect(path)) as backup, backup:
+        backup.execute("CREATE TABLE solver_event (id integer PRIMARY KEY, at text)")
+        backup.executemany("INSERT INTO solver_event (at) VALUES (?)", [[day] for day in days])
+
+
+@pytest.mark.parametrize(
+    ("history", "kept"),
+    [(["Mon", "Tue", "Wed"], []), ([], [1, 2]), (["Mon"], [2]), (["Mon", "Wed", "Thu"], [2])],
+    ids=["the same site", "an empty database", "an older one", "an older one that went on"],
+)
+def test_a_backup_replaces_only_those_whose_history_it_has(
+    db, settings, tmp_path, monkeypatch, history, kept
+):
+    settings.REELSITE_BACKUP_FOLDER, settings.REELSITE_BACKUP_KEEP = tmp_path, 1
+    old = {day: tmp_path / f"reelsite-2020-01-0{day}T020000Z.backup" for day in (1, 2)}
+    write_history(old[1], ["Mon"]), write_history(old[2], ["Mon", "Tue"])
+
+    def sound(name, path, **_):
+        if name == "backup":
+            write_history(path, history)
+        return CompletedProcess([], 0, "Restored", "")
+
+    monkeypatch.setattr(nightly, "_command", sound)
+    nightly.run("backup")
+    assert sorted(tmp_path.iterdir())[:-1] == [old[day] for day in kept]
