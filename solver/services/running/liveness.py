@@ -47,7 +47,8 @@ def a_worker_is_idle() -> bool:
 def stalled(since: datetime | None = None) -> bool:
     """Whether a job has waited since then, by default for a lease, with a worker idle or nothing solved."""
     since = since or silent_since()
-    if not Job.objects.filter(state=Job.State.QUEUED, run__created_at__lt=since).exists():
+    waiting = Job.objects.filter(state=Job.State.QUEUED, run__created_at__lt=since)
+    if not waiting.exclude(alive_at__gte=since).exists():
         return False
     working = Job.objects.filter(Q(state=Job.State.SOLVING, alive_at__gte=since) | Q(finished_at__gte=since))
     return (a_worker_is_idle() or not working.exists()) and not write_lock_is_held()

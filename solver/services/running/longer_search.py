@@ -61,6 +61,8 @@ def start_next_turn(run: Run) -> bool:
             turns=job.turns + 1,
             extra_seconds=min(max(share, SHORTEST_TURN), LONGEST_TURN),
             attempts=0,
+            # Its wait for a worker counts from now, not from the run's start.
+            alive_at=clock.now(),
             dispatched_at=None,
             finished_at=None,
             progress={},

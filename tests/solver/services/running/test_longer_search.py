@@ -14,7 +14,7 @@ from solver.models import Job, Plan, Run, RunSettings
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.planning import approval
 from solver.services.records import stock
-from solver.services.running import jobs, longer_search, runs, schedule
+from solver.services.running import jobs, liveness, longer_search, runs, schedule
 from tests.company import fresh
 from tests.reelsite.desk.reading import read
 
@@ -84,6 +84,17 @@ def test_a_gain_that_could_not_be_approved_is_not_kept(improvable, during):
     assert fresh(job.plan).choice == job.plan.choice
     assert fresh(job.run).finished_at
     assert approval.approve(job.plan, revision=1, actor=None).state == Plan.State.APPROVED
+
+
+def test_a_turn_has_stalled_only_once_it_has_itself_waited_a_lease(improvable, during):
+    start = clock.now()
+    with time_machine.travel(start, tick=False) as time:
+        during.append(lambda: time.shift(timedelta(minutes=6)))
+        weekly_run()
+        liveness.mark_alive("worker", idle=True)
+        assert not liveness.stalled()
+        time.shift(timedelta(seconds=61))
+        assert liveness.stalled()
 
 
 def test_run_now_does_not_wait_for_a_turn(improvable):
