@@ -6,6 +6,7 @@ its own process: as a task, the sweep would wait in the queue behind the very jo
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from time import monotonic
@@ -14,11 +15,11 @@ from typing import Any
 from celery import beat
 from django.conf import settings
 from django.contrib.sessions.backends.db import SessionStore
-from django.db import close_old_connections
+from django.db import Error, close_old_connections
 
 from inventory import clock
 from reelsite.exchange.watching import Watcher
-from reelsite.operations.alerts import AlertMailer
+from reelsite.operations.alerts import AlertMailer, tell_administrators
 from reelsite.operations.nightly import NightlySchedule
 from reelsite.operations.outages import outage_behind
 from solver.models import Heartbeat
@@ -27,6 +28,7 @@ from solver.services.reports import trends
 from solver.services.running import jobs, liveness, notification, schedule
 
 _TICK_SECONDS = 2
+_FAILURES_UNTIL_STUCK = 3
 
 logger = logging.getLogger(__name__)
 
@@ -37,6 +39,11 @@ class Duty:
     do: Callable[[], object]
     every_seconds: float = 0
     due_at: float = 0
+    failures: int = 0
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.failures >= _FAILURES_UNTIL_STUCK
 
     def do_if_due(self) -> None:
         """One duty's failure never stops beat or the other duties."""
@@ -46,12 +53,22 @@ class Duty:
         try:
             close_old_connections()
             self.do()
+            self.failures = 0
         except Exception as error:
             pause, outage = settings.REELSITE_LEASE_SECONDS / 3, outage_behind(error)
             cause = f" {outage.title}: {error}" if outage else ""
             message = "Beat could not %s, and will try again in %.0f s.%s"
             logger.error(message, self.name, pause, cause, exc_info=not outage)
+            # An outage is reported as what it is.
+            self.failures = 0 if outage else self.failures + 1
+            if self.is_stuck:
+                self._report(error)
         self.due_at = monotonic() + pause
+
+    def _report(self, error: Exception) -> None:
+        advice = f"It keeps failing with {type(error).__name__}: {error}\nBeat's log says more."
+        with suppress(Error):
+            tell_administrators(self.name, f"beat cannot {self.name}", advice)
 
 
 class Scheduler(beat.Scheduler):
@@ -81,7 +98,9 @@ class Scheduler(beat.Scheduler):
         return _TICK_SECONDS
 
     def _mark_alive(self) -> None:
-        liveness.mark_alive(Heartbeat.Kind.BEAT)
+        """Not while a duty that work waits on is stuck, or health would stay green."""
+        if not any(duty.is_stuck and not duty.every_seconds for duty in self.duties[1:]):
+            liveness.mark_alive(Heartbeat.Kind.BEAT)
         self._note_if_held_up()
         self._alive_at = clock.now()
 

@@ -98,7 +98,7 @@ class AlertMailer:
             self._tell_of_full_disk(low)
             return
         if low:
-            _queue(
+            tell_administrators(
                 "low disk",
                 "the server's disk is nearly full",
                 f"{low} When it is full, nothing can be saved.",
@@ -106,7 +106,7 @@ class AlertMailer:
         waited = timedelta(seconds=_LEASES_BEFORE_MAIL * settings.REELSITE_LEASE_SECONDS)
         if liveness.stalled(clock.now() - waited):
             advice = "A run is waiting, and no worker is taking it. /health and the worker's log say more."
-            _queue("stall", "solving has stopped", advice)
+            tell_administrators("stall", "solving has stopped", advice)
 
     def _tell_of_full_disk(self, full: disk.Shortage) -> None:
         """Sent at once, since the outbox is on that disk."""
@@ -121,6 +121,7 @@ class AlertMailer:
         self._told_of_full_disk = clock.today()
 
 
-def _queue(occasion: str, subject: str, advice: str) -> None:
+def tell_administrators(occasion: str, subject: str, advice: str) -> None:
+    """At most once a day for each occasion."""
     body, administrators = f"{advice}\n{settings.REELSITE_URL}/\n", outbox.addresses(Role.ADMINISTRATOR)
     outbox.queue(f"Reelsite: {subject}", body, administrators, key=f"{occasion} {clock.today()}")
