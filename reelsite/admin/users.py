@@ -25,12 +25,17 @@ ROLES = [
     (Role.APPROVER.value, "Approver: also approves, rejects and withdraws plans"),
     (Role.ADMINISTRATOR.value, "Administrator: also users, settings and master data"),
 ]
+_NO_ROLE = "none"
+
+
+def _role(choice: str) -> str | None:
+    if choice == _NO_ROLE:
+        return None
+    return choice if choice == CUTTER else Role(choice)
 
 
 class WithRole(forms.ModelForm):
-    role = forms.TypedChoiceField(
-        choices=ROLES, coerce=lambda role: role if role == CUTTER else Role(role), widget=forms.RadioSelect
-    )
+    role = forms.TypedChoiceField(choices=ROLES, coerce=_role, widget=forms.RadioSelect)
     plants = forms.ModelMultipleChoiceField(
         Plant.objects.all(), label="A cutter's plants", required=False, widget=forms.CheckboxSelectMultiple
     )
@@ -43,13 +48,19 @@ class WithRole(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["role"] = role_of(self.instance) or Role.VIEWER
+        if self.instance.pk and not role_of(self.instance):
+            # Single sign-on took the role away. Saving another change must not give one back.
+            self.fields["role"].choices = [(_NO_ROLE, "None: no access"), *ROLES]  # type: ignore[attr-defined]
+            self.initial["role"] = _NO_ROLE
         self.initial["may_reserve"] = was_granted_reserving(self.instance)
         self.initial["plants"] = list(Plant.objects.filter(cutters__user=self.instance.pk or 0))
 
     def clean_plants(self) -> list[Plant]:
         if self.cleaned_data.get("role") != CUTTER:
             return []
-        if not self.cleaned_data["plants"]:
+        # One whom single sign-on made has none yet, and can still be switched off.
+        is_active = "is_active" not in self.fields or self["is_active"].value()
+        if is_active and not self.cleaned_data["plants"]:
             raise forms.ValidationError("A cutter needs at least one plant.")
         return list(self.cleaned_data["plants"])
 

@@ -1,6 +1,7 @@
 import pytest
 from django.contrib.auth.models import User
 
+from reelsite.api import tokens
 from reelsite.sign_on.accounts import account_of
 from reelsite.sign_on.provider import Person
 from solver.services.common.errors import Refusal
@@ -99,3 +100,31 @@ def test_groups_are_found_where_providers_put_them(settings, claim, claims):
 def test_a_site_without_single_sign_on_does_not_show_it(client):
     assert "company account" not in client.get("/accounts/login/").text
     assert client.get("/accounts/sign-on/").status_code == 404
+
+
+def saved_in_the_admin(client, user, **changes):
+    address = f"/admin/auth/user/{user.pk}/change/"
+    shown = client.get(address).context["adminform"].form.initial
+    form = {"username": user.username, "role": shown["role"], "is_active": True} | changes
+    assert client.post(address, form).status_code == 302
+    return User.objects.get(pk=user.pk)
+
+
+def test_a_token_loses_its_role_with_the_group_and_an_edit_does_not_give_it_back(client, login):
+    user = sign_on(groups=["Leads"])
+    token = {"Authorization": f"Bearer {tokens.issue(user, 'ERP', 'approver')}"}
+    sign_on(groups=["Staff"])
+    assert client.get("/api/v1/", headers=token).json()["role"] == "viewer"
+    with pytest.raises(Refusal):
+        sign_on(groups=[])
+    login("administrator")
+    assert saved_in_the_admin(client, user, email=ADDRESS).email == ADDRESS
+    assert client.get("/api/v1/", headers=token).status_code == 403
+
+
+def test_a_cutter_who_has_no_plant_yet_can_be_switched_off(client, login, settings):
+    settings.REELSITE_OIDC_ROLES += [("cutter", "Floor")]
+    user = sign_on(groups=["Floor"])
+    login("administrator")
+    user = saved_in_the_admin(client, user, is_active=False)
+    assert (role_of(user), user.is_active) == ("cutter", False)
