@@ -23,9 +23,12 @@ def expected_reels() -> Listing:
 
 def prices() -> Listing:
     unit = Site.load().unit
-    priced = CableType.objects.exclude(price=None)
-    rows = ((kind.name, kind.price, unit, kind.drum_sizes) for kind in priced)
-    return Listing("Prices", ("cable_type", "price", "unit", "drum_sizes"), rows)
+    rows = (
+        (kind.name, kind.price or 0, unit, kind.drum_sizes, "" if share is None else f"{share}%")
+        for kind in CableType.objects.exclude(price=None, drum_sizes="", tolerance_percent=None)
+        for share in [kind.tolerance_percent]
+    )
+    return Listing("Prices", ("cable_type", "price", "unit", "drum_sizes", "tolerance_percent"), rows)
 
 
 def customers() -> Listing:

@@ -10,18 +10,19 @@ from typing import Any
 
 from reelsite.sheets.reading.cells import identifier, is_nothing, whole_number
 from reelsite.sheets.reading.column import ColumnReader
-from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, names, refuse_repeats
+from reelsite.sheets.reading.common_fields import copied_fields, names, refuse_repeats
 from reelsite.sheets.reading.dates import read_dates
 from reelsite.sheets.reading.lengths import main_key
 from reelsite.sheets.reading.order_rows import read_subitems
-from reelsite.sheets.reading.rates import read_rates
+from reelsite.sheets.reading.price_rows import read_prices
+from reelsite.sheets.reading.rates import read_bases, read_rates
 from reelsite.sheets.reading.reel_rows import read_reels
 from reelsite.sheets.reading.sheet import Rounding, Sheet
 from reelsite.sheets.reading.table import Table
 from solver.engine.problem import show_length
 from solver.services.books.faults import Answer, Fault, SheetError, in_rows, listed, quoted
 from solver.services.books.names import fold
-from solver.services.books.rows import CustomerRow, Kind, PriceRow, RateRow, ReelRow, ShutdownRow
+from solver.services.books.rows import CustomerRow, Kind, RateRow, ReelRow, ShutdownRow
 
 _NO_ROWS = "The file has a header and no rows."
 # Each answer is tried on this many rows at the top, and those around the question's own.
@@ -56,7 +57,7 @@ def _rows(columns: ColumnReader, unit: str, cable_types: Collection[str]) -> tup
             return _customers(columns), []
         case Kind.SHUTDOWNS:
             return _shutdowns(columns), []
-    return _prices(columns, unit)
+    return read_prices(columns, unit)
 
 
 def _passed_over(table: Table) -> Iterable[str]:
@@ -98,7 +99,7 @@ def _check_split_numbers(columns: ColumnReader) -> None:
 
 
 def _rates(columns: ColumnReader, unit: str) -> tuple[list[RateRow], list[Rounding]]:
-    rates, rounded = read_rates(columns, "rate", unit)
+    rates, rounded = read_rates(columns, "rate", unit, read_bases(columns, "rate", unit))
     rows = columns.rows(
         RateRow,
         plant=names(columns, "plant"),
@@ -109,17 +110,6 @@ def _rates(columns: ColumnReader, unit: str) -> tuple[list[RateRow], list[Roundi
     named = (row for row in rows if row.plant and row.destination)
     lanes = ((row.row, (row.plant, row.destination), f"{row.plant} to {row.destination}") for row in named)
     refuse_repeats(columns, "destination", lanes)
-    return rows, rounded
-
-
-def _prices(columns: ColumnReader, unit: str) -> tuple[list[PriceRow], list[Rounding]]:
-    cable_rows(columns, ())
-    prices, rounded = read_rates(columns, "price", unit)
-    rows = columns.rows(
-        PriceRow, cable_type=names(columns, "cable_type"), price=prices, **copied_fields(columns)
-    )
-    named = ((row.row, row.cable_type, row.cable_type) for row in rows if row.cable_type)
-    refuse_repeats(columns, "cable_type", named)
     return rows, rounded
 
 

@@ -63,7 +63,11 @@ def compare_prices(context: Context) -> list[Change]:
         given: dict[str, Any] = {"price": Decimal(row.price).quantize(Decimal("0.0001"))}
         if row.drum_sizes is not None:
             given["drum_sizes"] = " ".join(map(str, drum_sizes(row.drum_sizes)))
+        if row.tolerance_percent is not None:
+            given["tolerance_percent"] = None if row.tolerance_percent == "" else row.tolerance_percent
         values = {name: new for name, new in given.items() if new != getattr(kind, name)}
+        if not (row.price or kind.price):
+            values.pop("price", None)  # 0 stands for no price
         if not kind.pk:
             detail, values = f"{given['price']} per {context.unit}.", {"cable_type": kind, **given}
             changes.append(Change(row.row, kind.name, Outcome.ADDED, detail, values=values))

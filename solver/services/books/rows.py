@@ -9,7 +9,7 @@ from __future__ import annotations
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from orders.labels import subitem_label
 
@@ -102,6 +102,7 @@ class PriceRow(NamedTuple):
     cable_type: str
     price: Decimal  # of one foot or metre, whichever is the site's unit
     drum_sizes: str | None = None
+    tolerance_percent: Decimal | Literal[""] | None = None
 
 
 class CustomerRow(NamedTuple):
