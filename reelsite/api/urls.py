@@ -8,6 +8,7 @@ from reelsite.api.resources import (
     differences,
     expected_reels,
     history,
+    make_list,
     master_data,
     movements,
     orders,
@@ -54,6 +55,7 @@ _CHANGE = {"patch": "partial_update"}
 _version_1 = [
     path("", site.Caller.as_view({**_READ}, basename="caller"), name="caller"),
     *_router.urls,
+    path("make-list/", make_list.MakeList.as_view({**_READ}, basename="make-list"), name="make-list"),
     path("site/", site.SiteSettings.as_view(_READ | _CHANGE, basename="site"), name="site"),
     path(
         "run-settings/",
