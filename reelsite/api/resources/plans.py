@@ -34,6 +34,7 @@ from solver.services.planning import approval, editing
 from solver.services.planning.names import use_todays_names
 from solver.services.planning.outcome import planned_reels
 from solver.services.planning.plans import require_proposed
+from solver.services.reports.overruled_plants import overruled_in
 from solver.services.reports.spending import plan_money
 from solver.services.reports.split_orders import split_orders
 from solver.services.running import runs
@@ -129,11 +130,15 @@ class PlanSerializer(PlanSummarySerializer):
     )
     money = serializers.SerializerMethodField(help_text="Null if its cable type had no price.")
     split_orders = serializers.SerializerMethodField(help_text="Those that would ship from several plants.")
+    warnings = serializers.SerializerMethodField(
+        help_text="One for each subitem that its linkup keeps from the plant asked for."
+    )
 
     class Meta(PlanSummarySerializer.Meta):
         fields = [
             *PlanSummarySerializer.Meta.fields,
             *("assignments", "unassigned", "reels", "score", "dropped_pins", "money", "split_orders"),
+            "warnings",
         ]
 
     @extend_schema_field(PlannedReelSerializer(many=True))
@@ -147,6 +152,9 @@ class PlanSerializer(PlanSummarySerializer):
     @extend_schema_field(SplitOrderSerializer(many=True))
     def get_split_orders(self, plan: Plan) -> Any:
         return [SplitOrderSerializer(order).data for order in split_orders(plan)]
+
+    def get_warnings(self, plan: Plan) -> list[str]:
+        return list(overruled_in(plan).values())
 
 
 class WithdrawnPlanSerializer(PlanSerializer):

@@ -24,6 +24,7 @@ from solver.services.common.locks import locked
 from solver.services.common.trade_rules import Customers
 from solver.services.records import subitems
 from solver.services.records.orders import linked_apart
+from solver.services.reports.overruled_plants import overruled
 from solver.services.reports.shipments import shipped_lines
 
 Status = Subitem.Status
@@ -57,6 +58,7 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
         "counts": _counts(order.subitems.all()),
         "terms": Customers().named(order.customer),
         "apart": linked_apart(order),
+        "overruled": list(overruled(order.subitems.all()).values()),
         "shipped": shipped_lines(order),
     }
     return render(request, "orders/order.html", context | _members(request, order=order))
@@ -78,6 +80,7 @@ def subitem(request: HttpRequest, pk: int) -> HttpResponse:
         "subitem": subitem,
         "class": customers.class_of(subitem),
         "needs": sorted(customers.needs_of(subitem)),
+        "overruled": list(overruled(Subitem.objects.filter(pk=pk)).values()),
         "hold": why_held(subitem),
         "counts": _counts(Subitem.objects.filter(pk=pk)),
         "plans": page_of(request, plans.order_by("-pk"), per_page=10, param="plans"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from decimal import Decimal
+from itertools import takewhile
 from typing import Any
 
 from django import template
@@ -13,8 +14,10 @@ from inventory import clock
 from inventory.models import CableType, Site
 from reelsite.charts import Chart, Series
 from reelsite.desk.templatetags.desk import NOTHING, day
+from solver.engine.goals import POLICIES
 from solver.models import Plan
 from solver.services.common.money import show_money
+from solver.services.reports.overruled_plants import overruled_in
 from solver.services.reports.spending import against_best_fit, plan_money, spent_by_week
 from solver.services.reports.split_orders import split_orders
 from solver.services.reports.trends import WEEK, monday_of
@@ -47,9 +50,17 @@ def money_card(plan: Plan) -> dict[str, Any]:
         "money": found,
         "parts": [(PARTS[name], amount) for name, amount in found.parts.items() if amount],
         "saved": saved,
+        "held_back": _held_back(plan),
         "difference": abs(saved),
         "currency": Site.load().currency,
     }
+
+
+def _held_back(plan: Plan) -> str:
+    """What its bound on cost takes as given, apart from how much is filled."""
+    above = takewhile(lambda goal: goal != "cost", (row["goal"] for row in plan.result["score"]))
+    given = {"its pins": plan.pins, "the goals above cost": set(above) - set(POLICIES["least_cost"])}
+    return " and ".join(words for words, present in given.items() if present)
 
 
 @register.inclusion_tag("decisions/_money_compared.html")
@@ -97,3 +108,9 @@ def money_trends(weeks: int, filters: Mapping[str, Any]) -> dict[str, Any]:
 @register.inclusion_tag("plans/_split_orders.html")
 def split_orders_card(plan: Plan) -> dict[str, Any]:
     return {"orders": split_orders(plan)}
+
+
+@register.inclusion_tag("orders/_overruled.html")
+def overruled_notice(plan: Plan) -> dict[str, Any]:
+    in_hand = plan.state in (Plan.State.PROPOSED, Plan.State.APPROVED)
+    return {"overruled": list(overruled_in(plan).values()) if in_hand else []}

@@ -13,10 +13,11 @@ from solver.models import Assignment, Plan
 from solver.services.common.errors import Conflict, Refusal, Stale
 from solver.services.common.history import Action, History
 from solver.services.common.locks import locked
-from solver.services.common.reservations import Released, live, release
+from solver.services.common.reservations import Released, flag_linkups, live, release
 from solver.services.common.validation import require_reason
 from solver.services.planning.plans import require_proposed
 from solver.services.planning.staleness import changes_since
+from solver.services.reports.overruled_plants import overruled
 
 State = Plan.State
 
@@ -87,6 +88,10 @@ def _reserve(plan: Plan, history: History) -> None:
     rows.update(state=Assignment.State.RESERVED)
     Subitem.objects.filter(pk__in=rows.values("subitem")).update(status=Subitem.Status.RESERVED)
     Linkup.objects.filter(pk__in=rows.values("linkup")).update(flag="")
+    # Plans can be approved without being opened, and a flag shows on This week and on Cutting.
+    for subitem, why in overruled(Subitem.objects.filter(pk__in=rows.values("subitem"))).items():
+        assert subitem.linkup
+        flag_linkups([subitem.linkup], why)
     for row in rows.select_related("subitem", "reel"):
         history.add(
             Action.SUBITEM_RESERVED,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -18,7 +18,7 @@ from solver.engine.remedies.trial_plan import Group
 from solver.models import Plan
 from solver.services.common.lookup import chunks
 from solver.services.common.reservations import live
-from solver.services.common.trade_rules import EngineReels, expected_reels
+from solver.services.common.trade_rules import EngineReels, customer_key, expected_reels
 from solver.services.planning.shortfalls import last_changes, made_again
 
 
@@ -117,6 +117,8 @@ def this_week() -> WeeklyMakeList:
 
 def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -> list[Shortfall]:
     """On the plan's own stock, with the reels that are on hold or expected today."""
+    problem = _with_customers(problem, groups)
+    groups = [tuple(problem.pieces[piece.id] for piece in group) for group in groups]
     reels = Reel.objects.filter(
         cable_type=plan.cable_type_id, status__in=[Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
     )
@@ -131,6 +133,20 @@ def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -
     return find_remedies(
         problem, plan.choice, groups, held=held, immovable=reserved | changed, expected=expected
     )
+
+
+def _with_customers(problem: engine.Problem, groups: Sequence[Group]) -> engine.Problem:
+    """A problem names only the customers that had a reel then. One may have been bought for another since."""
+    names = {customer_key(item.customer): item.customer for item in problem.subitems if item.customer}
+    unnamed = [piece.id for group in groups for piece in group if not piece.customer]
+    found = {
+        label: names.setdefault(customer_key(name), name)
+        for some in chunks(unnamed)
+        for label, name in Subitem.objects.filter(label__in=some).values_list("label", "order__customer")
+        if name
+    }
+    subitems = (replace(item, customer=found.get(item.id, item.customer)) for item in problem.subitems)
+    return replace(problem, subitems=tuple(subitems))
 
 
 def _current_plans() -> QuerySet[Plan]:

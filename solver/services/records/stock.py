@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -52,10 +52,12 @@ def receive_reels(
 ) -> list[Reel]:
     lock_cable_types(item.cable_type.pk for item in new)
     unit = require_unit()
+    expected = _expected(item.number for item in new)
+    new = [_as_expected(item, expected.get(item.number.lower())) for item in new]
     reels = _store(new)
     posting = Posting(actor, reason, as_of)
     with History(actor, reason) as history:
-        _stop_expecting(reels, history)
+        _stop_expecting(list(expected.values()), history)
         for item, reel in zip(new, reels, strict=True):
             posting.open(reel)
             history.add(
@@ -88,14 +90,23 @@ def _tidied(details: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _stop_expecting(reels: Sequence[Reel], history: History) -> None:
+def _expected(numbers: Iterable[str]) -> dict[str, ExpectedReel]:
+    return by_name(ExpectedReel.objects.all(), "number", numbers) if ExpectedReel.objects.exists() else {}
+
+
+def _as_expected(item: NewReel, expected: ExpectedReel | None) -> NewReel:
+    """A receipt that is silent on its terms must not free a reel that was bought for one customer."""
+    if not expected or expected.cable_type_id != item.cable_type.pk:
+        return item
+    return replace(item, **{name: getattr(item, name) or getattr(expected, name) for name in REEL_TERMS})
+
+
+def _stop_expecting(arrived: Sequence[ExpectedReel], history: History) -> None:
     """However a reel comes in, it must not be counted a second time as on its way."""
-    if ExpectedReel.objects.exists():
-        arrived = by_name(ExpectedReel.objects.all(), "number", (reel.number for reel in reels))
-        for reel in arrived.values():
-            history.add(Action.REEL_EXPECTED, f"Reel {reel} is no longer expected: it has come.")
-        for some in chunks(reel.pk for reel in arrived.values()):
-            ExpectedReel.objects.filter(pk__in=some).delete()
+    for reel in arrived:
+        history.add(Action.REEL_EXPECTED, f"Reel {reel} is no longer expected: it has come.")
+    for some in chunks(reel.pk for reel in arrived):
+        ExpectedReel.objects.filter(pk__in=some).delete()
 
 
 def _require_details(details: Mapping[str, object]) -> None:

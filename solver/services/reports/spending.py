@@ -67,19 +67,21 @@ def spent_by_week(first: date, **chosen: int) -> dict[date, dict[str, Decimal]]:
     )
     days = cuts.values_list("day", "cable_type").order_by()
     weeks: dict[date, dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(SPENT, Decimal()))
-    # The piece that takes a reel's very end needs no cut.
-    ends = Count("pk", filter=Q(left=0, scrap=0))
-    for day, kind, reels, uncut, lost, over in days.annotate(
-        Count("pk"), ends=ends, lost=Sum("cut_loss") + Sum("scrap"), over=Sum("over_shipment")
+    # A reel whose pieces are recorded one by one is still fetched once.
+    for day, kind, reels, lost, over in days.annotate(
+        Count("reel", distinct=True), lost=Sum("cut_loss") + Sum("scrap"), over=Sum("over_shipment")
     ):
         week, price = weeks[monday_of(day)], prices[kind]
         week["cable"] += price.cable * lost
         week["over_shipment"] += 0 if price.over_shipment_invoiced else price.cable * over
         week["handling"] += (price.handling_cost or 0) * reels
-        week["cut"] -= (price.cut_cost or 0) * uncut
-    for day, kind, pieces, freight in days.annotate(Count("assignments"), Sum("assignments__freight")):
+    # The piece that takes a reel's very end needs no cut.
+    ends = Count("pk", distinct=True, filter=Q(left=0, scrap=0, assignments__isnull=False))
+    for day, kind, pieces, freight, uncut in days.annotate(
+        Count("assignments"), Sum("assignments__freight"), ends=ends
+    ):
         weeks[monday_of(day)]["freight"] += freight or 0
-        weeks[monday_of(day)]["cut"] += (prices[kind].cut_cost or 0) * pieces
+        weeks[monday_of(day)]["cut"] += (prices[kind].cut_cost or 0) * (pieces - uncut)
     return dict(weeks)
 
 

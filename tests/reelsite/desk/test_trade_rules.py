@@ -10,6 +10,7 @@ from inventory.models import CableType, ExpectedReel, Reel, Site
 from orders.models import Customer, Order
 from solver.models import RunSettings
 from solver.services.common.reservations import live
+from solver.services.planning import approval
 from solver.services.records import cutting, expected
 from solver.services.setup import master_data
 from tests.company import fresh
@@ -100,6 +101,7 @@ def test_exports_carry_it_all_and_import_again_unchanged(planner, client, compan
     company.subitem(500, needs="UL", order_plant=company.west, ship_together=True)
     company.subitem(600)
     Customer.objects.create(name="Acme", needs="CSA, UL", max_age_weeks=26)
+    CableType.objects.create(name="UNPRICED", tolerance_percent=Decimal("0.5"))
     place = {"cable_type": company.cable, "plant": company.east, "expected_on": date(2031, 6, 1)}
     expected.expect_reel(number="E1", length=2500, actor=None, **place, **terms)
     files = {
@@ -113,10 +115,60 @@ def test_exports_carry_it_all_and_import_again_unchanged(planner, client, compan
     Order.objects.update(plant=None)
     ExpectedReel.objects.all().delete()
     Customer.objects.all().delete()
-    CableType.objects.update(price=None, drum_sizes="")
+    CableType.objects.update(price=None, drum_sizes="", tolerance_percent=None)
     for name, content in files.items():
         intake(content, name.replace("expected", "reels")).apply(None)
     assert Reel.objects.values(*terms).get(number="R1") == ExpectedReel.objects.values(*terms).get() == terms
     assert Customer.objects.values_list("needs", "max_age_weeks").get() == ("CSA, UL", 26)
     assert Order.objects.get(number="SO1").plant == company.west
     assert (fresh(company.cable).price, fresh(company.cable).drum_sizes) == (4, "1000 2500")
+    assert CableType.objects.values_list("price", "tolerance_percent").get(name="UNPRICED") == (None, 0.5)
+
+
+def test_a_linkup_that_overrules_a_named_plant_is_never_silent(planner, company):
+    company.reel(9000)
+    company.subitem(1000, linkup="L")
+    company.approved()
+    company.reel(9000, company.west)
+    late = company.subitem(500, linkup="L", order_plant=company.west)
+    company.subitem(400, linkup="L", order_plant=company.east)
+    plan, words = company.plan(), "SO2/1 comes from East, not from West as its order asks"
+    for page in (
+        planner.open("plan", plan),
+        planner.open("order", late.order),
+        planner.open("subitem", late),
+    ):
+        assert (words in page, "SO3/1 comes from" in page) == (True, False)
+    approval.approve(plan, actor=None)
+    assert words in planner.open("cutting")
+
+
+def test_a_reel_cut_piece_by_piece_is_handled_once(planner, company, priced):
+    master_data.save(Site.load(), {"cut_cost": Decimal(3)}, actor=None)
+    company.reel(1510)
+    company.subitem(1000)
+    company.subitem(500)
+    plan = company.approved()
+    for piece in list(live()):
+        cutting.record_cuts([piece], actor=None)
+    # 10 ft lost or given at 4.00, 3.00 for one cut, and 25.00 for the reel.
+    assert "Spent 68.00 USD" in planner.open("plan", plan)
+    assert "Spent 68.00 USD" in planner.open("trends")
+
+
+def test_a_reel_bought_for_a_customer_after_the_plan_is_a_remedy_and_stays_theirs(planner, company):
+    company.subitem(2000, customer="Acme")
+    plan = company.plan()
+    place = {"cable_type": company.cable, "plant": company.east, "expected_on": date(2031, 6, 1)}
+    expected.expect_reel(number="E1", length=2500, kept_for="ACME", tags="UL", actor=None, **place)
+    assert "Wait for a delivery" in planner.open("remedies", plan)
+    reel = company.reel(2490, number="e1", tags="CSA")
+    assert (reel.kept_for, reel.tags, ExpectedReel.objects.count()) == ("ACME", "CSA", 0)
+
+
+def test_a_bound_on_cost_names_the_goals_that_it_takes_as_given(planner, company, priced):
+    RunSettings.objects.update(policy=["service", "largest_reels", "cost"], method="optimize")
+    company.reel(1000)
+    company.reel(9000)
+    company.subitem(1000)
+    assert "costs less, given the goals above cost." in planner.open("plan", company.plan())

@@ -62,3 +62,17 @@ def test_a_plan_has_money_once_its_type_has_a_price(api, company):
     plan = api.get(f"plans/{company.plan().pk}/")
     assert (plan["money"]["spent"], plan["money"]["parts"]["over_shipment"]) == ("57.00", "32.00")
     assert plan["split_orders"] == []
+
+
+def test_the_make_list_comes_in_reels_and_in_drums(api, company):
+    api.patch(f"cable-types/{company.cable.pk}/", drum_sizes=[1000, 2500])
+    company.subitem(1200, needs="UL")
+    company.subitem(3000)
+    api.post("expected-reels/", 201, number="E1", length=3000, expected_on="2031-06-01", **PLACE)
+    assert api.get(f"plans/{company.plan().pk}/")["warnings"] == []
+    found = api.get("make-list/")
+    assert [(it["subitem"], it["length"], it["needs"]) for it in found["reels"]] == [("SO1/1", 1200, ["UL"])]
+    assert [(it["length"], it["subitems"], it["remnant"]) for it in found["drums"]] == [
+        (2500, ["SO1/1"], 1294)
+    ]
+    assert [(it["subitem"], it["reel"]) for it in found["awaited"]] == [("SO2/1", "E1")]
