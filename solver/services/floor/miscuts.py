@@ -81,9 +81,15 @@ def record_miscut(
     else:
         with History(actor, reason) as history:
             cutting, part = _take_off(piece, length, span, outcome, number, history)
-            released = _settle_reservations(piece, reel, part if outcome in TOO_LONG else None, history)
-        if outcome == Outcome.TRIM and live().filter(pk=piece.pk).exists():
-            released += record_cuts([piece], actor=actor, reason=reason)
+        if outcome in TOO_LONG:  # it stays reserved, on itself
+            live().filter(pk=piece.pk).update(reel=part, lateness=max(0, piece.lateness))
+        # Before any release, which would take an uncut piece along with its linkup.
+        released = record_cuts([piece], actor=actor, reason=reason) if outcome == Outcome.TRIM else Released()
+        with History(actor, reason) as history:
+            if outcome in TOO_SHORT:
+                released += release([piece], history, f"{piece.subitem} was cut short")
+            released += release(stranded_futures([reel.pk]), history, "the due piece beside it was miscut")
+            released += release_overflow(reel, history, f"reel {reel} is too short after a miscut")
     incident = Incident.objects.create(
         cutting=cutting, outcome=outcome, length=length, piece=piece, part=part
     )
@@ -133,18 +139,6 @@ def _take_off(
     part = None if outcome == Outcome.SCRAP else Part(length, end, start, number, ordered)
     scrap = 0 if part else length
     return take_off(reel, part, scrap=scrap, cut_loss=cut_loss, marks=after, history=history)
-
-
-def _settle_reservations(piece: Assignment, reel: Reel, part: Reel | None, history: History) -> Released:
-    """An over-long piece stays reserved, on itself."""
-    released = Released()
-    if part:
-        live().filter(pk=piece.pk).update(reel=part, lateness=max(0, piece.lateness))
-    else:
-        released += release([piece], history, f"{piece.subitem} was cut short")
-    released += release(stranded_futures([reel.pk]), history, "the due piece beside it was miscut")
-    released += release_overflow(reel, history, f"reel {reel} is too short after a miscut")
-    return released
 
 
 def set_aside() -> QuerySet[Incident]:

@@ -12,7 +12,7 @@ from django.db import IntegrityError, transaction
 from inventory.ledger import Posting
 from inventory.models import LedgerEntry, Reel
 from solver.engine.problem import show_length
-from solver.models import Cutting
+from solver.models import Cutting, FormerName
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, History
 from solver.services.common.lookup import by_name
@@ -71,7 +71,9 @@ def next_number(reel: Reel) -> str:
     stem = (re.sub("-[A-Z][0-9]*$", "", reel.number) if reel.parent_id else reel.number)[:90]
     for round_ in count(1):
         names = [f"{stem}-{letter}{round_ if round_ > 1 else ''}" for letter in ascii_uppercase]
-        taken = by_name(Reel.objects.all(), "number", names)
+        # A part that an ERP has renumbered may still wear its first label.
+        former = by_name(FormerName.objects.exclude(reel=None), "name", names)
+        taken = {*by_name(Reel.objects.all(), "number", names), *former}
         if free := [name for name in names if name.lower() not in taken]:
             return free[0]
     raise AssertionError

@@ -14,7 +14,7 @@ from inventory import clock
 from inventory.ledger import Posting
 from inventory.models import LedgerEntry, Plant, Reel
 from orders.models import Subitem
-from solver.models import Assignment, Cutting, Movement, Plan
+from solver.models import Assignment, Cutting, Incident, Movement, Plan
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History
 from solver.services.common.locks import locked, locked_many
@@ -28,7 +28,7 @@ from solver.services.common.reservations import (
     stranded_futures,
 )
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
-from solver.services.common.trade_rules import release_barred
+from solver.services.common.trade_rules import release_barred, tolerance_today
 from solver.services.common.validation import require_length, require_reason
 from solver.services.records import movements
 from solver.services.records.cut_sheets import PlannedCut, plan_cut
@@ -152,9 +152,6 @@ def _mark(reel: Reel, marks: Marks, cut: _Measured, reported: bool) -> dict[str,
         last = max(cut.spans, key=lambda piece: cut.spans[piece].step * cut.spans[piece].end)
         beyond = last.cut + cut.trimmed.get(last, 0)
         return move_marks(reel, marks.after_reading(list(cut.spans.values()), beyond, cut.left))
-    # Marks that an import has already moved must not move again.
-    if reported and not marks.trusted and replace(marks, length=cut.left).trusted:
-        return {}
     return move_marks(reel, marks.after(taken, cut.left))
 
 
@@ -226,6 +223,7 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
         counting.add(reel, Kind.ADJUSTED, length - uncut, note="Counted at the undo")
         movements.note_corrections(counting.save_entries())
     cutting.assignments.update(state=State.RESERVED, cutting=None, start_mark=None, end_mark=None)
+    _withdraw_consent(pieces, reel)
     rejoined = list(live().filter(reel=part).select_related("subitem")) if part else []
     live().filter(pk__in=[piece.pk for piece in rejoined]).update(reel=reel)
     with History(actor, reason) as history:
@@ -238,13 +236,23 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
         for piece in (*pieces, *rejoined):
             _set_status(piece, Subitem.Status.RESERVED, history, Action.CUT_UNDONE, summary)
         released = release(_lapsed([*pieces, *rejoined], reel, cutting), history, "its cut was undone")
-        # Consent to an over-long piece widened its tolerance, and was for that piece alone.
-        consented = live().filter(miscuts__cutting=cutting, miscuts__consented_by__isnull=False)
-        released += release(consented, history, "its miscut was undone")
         released += release_barred(live().filter(reel=reel), history)
         released += release(stranded_futures([reel.pk]), history, "its cut was undone")
         released += release_overflow(reel, history, f"reel {reel} is too short")
         return released
+
+
+def _withdraw_consent(pieces: Sequence[Assignment], reel: Reel) -> None:
+    """Consent widened an over-long piece's tolerance, which must not outlast the cut that it allowed."""
+    for piece in pieces:
+        if (
+            Incident.objects.filter(piece=piece, part=reel)
+            .exclude(consented_by=None)
+            .update(consented_by=None)
+        ):
+            live().filter(pk=piece.pk).update(
+                tolerance=tolerance_today(piece.subitem), ship_length=piece.length
+            )
 
 
 def _part_to_rejoin(cutting: Cutting) -> Reel | None:
@@ -269,13 +277,23 @@ def _reverse(cutting: Cutting, reel: Reel, posting: Posting, part: Reel | None =
         require_length(own.length - entry.change, f"Reel {own}, uncut", least=0)
         posting.add(own, entry.kind, -entry.change, reverses=entry)
     cutting.entries.add(*posting.save_entries())
-    # Marks that have moved on since stay. If they are now wrong, they disagree with the length, which shows.
+    _take_back_changes(cutting, reel)
+    # Cuts before it that were undone first could not move the marks back then.
+    for earlier in reel.cuttings.filter(pk__lt=cutting.pk).order_by("-pk"):
+        if not earlier.undone_at or not Marks.of(reel).surplus:
+            break
+        if earlier.undone_at >= cutting.at:
+            _take_back_changes(earlier, reel)
+    cutting.undone_at = clock.now()
+    cutting.save(update_fields=["undone_at"])
+
+
+def _take_back_changes(cutting: Cutting, reel: Reel) -> None:
+    """Marks that have moved on since stay. If they are now wrong, they disagree with the length."""
     changes = cutting.reel_changes or {}
     if all(getattr(reel, name) == after for name, (_, after) in changes.items()):
         vars(reel).update({name: before for name, (before, _) in changes.items()})
         reel.save(update_fields=list(changes))
-    cutting.undone_at = clock.now()
-    cutting.save(update_fields=["undone_at"])
 
 
 @transaction.atomic

@@ -76,7 +76,9 @@ class Marks:
 
     def after(self, taken: int, left: int) -> Marks:
         """Once this much has come off the free end."""
-        return Marks(self._moved(taken), self.inner, left) if left else Marks(None, None, 0)
+        if not left:
+            return Marks(None, None, 0)
+        return self._already_at(left) or Marks(self._moved(taken), self.inner, left)
 
     def after_reading(self, spans: Sequence[Span], beyond: int, left: int) -> Marks:
         """Once these pieces have come off, and `beyond` has been lost after the last of them."""
@@ -84,8 +86,20 @@ class Marks:
             return Marks(None, None, 0)
         step = spans[0].step
         outer = max((span.end for span in spans), key=lambda end: step * end) + step * beyond
-        inner = self.inner if step == self.step else _printable(outer + step * left)
-        return Marks(_printable(outer), inner, left)
+        inner = self.inner
+        if inner is None:
+            # From the outer mark that was known, so that a piece that starts elsewhere disagrees with it.
+            first = min((span.start for span in spans), key=lambda start: step * start)
+            inner = _printable(outer + step * left - (0 if self.outer is None else first - self.outer))
+        elif step * (inner - outer) <= 0 and step != self.step:
+            inner = _printable(outer + step * left)
+        read = Marks(_printable(outer), inner, left)
+        return read if step != self.step or read.trusted else self._already_at(left) or read
+
+    def _already_at(self, left: int) -> Marks | None:
+        """Marks can be ahead of the books: an import moved them, or an undone cut is being recorded again."""
+        same = Marks(self.outer, self.inner, left)
+        return same if same.trusted and not self.trusted else None
 
     def require_on_reel(self, spans: Sequence[Span], reel: Reel) -> None:
         for span in spans:
@@ -96,6 +110,11 @@ class Marks:
                     f"Marks {span} are not on reel {reel}, which runs from {self.outer:,} at its free end "
                     f"to {self.inner:,}. Is it the right reel?"
                 )
+            if self.inner is None and self.outer is not None and not self._may_reach(span):
+                raise Refusal(
+                    f"Marks {span} are not on reel {reel}, which has {self.outer:,} at its free end. "
+                    "Is it the right reel?"
+                )
         for first, second in pairwise(sorted(spans, key=min)):
             if first.step != second.step or min(second) < max(first):
                 raise Refusal(f"Marks {first} and {second} cannot both be from reel {reel}.")
@@ -105,6 +124,12 @@ class Marks:
         reach = self.length + self.surplus
         distances = [self.step * (mark - self.outer) for mark in span]
         return span.step == self.step and all(-SLACK <= each <= reach + SLACK for each in distances)
+
+    def _may_reach(self, span: Span) -> bool:
+        """With only the outer mark known, the count may run either way from it."""
+        assert self.outer is not None
+        slack = SLACK + self.length // 100
+        return all(-slack <= span.step * (mark - self.outer) <= self.length + slack for mark in span)
 
     def _moved(self, distance: int) -> int | None:
         if self.outer is None or (distance and not self.step):

@@ -5,8 +5,10 @@ from solver.models import Cutting, Movement
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.reservations import live
 from solver.services.floor.miscuts import record_miscut, set_aside, ship_over_long
+from solver.services.floor.splitting import next_number
 from solver.services.records import cutting, stock, subitems
 from solver.services.records.marks import Span
+from solver.services.records.renaming import rename_reels
 from tests.company import fresh
 
 
@@ -79,7 +81,31 @@ def test_a_piece_that_was_set_aside_ships_with_consent(piece, company):
         cutting.undo_cut(part.incident.cutting, actor=None, reason="Mistyped")
     for cut in Cutting.objects.order_by("-pk"):
         cutting.undo_cut(cut, actor=None, reason="Mistyped")
-    assert (stock_now(), fresh(piece.subitem).status) == ({"R1": 5000}, "open")
+    assert (stock_now(), live().get().tolerance) == ({"R1": 5000}, 10)
+
+
+def test_undoing_a_consent_leaves_the_piece_waiting_with_its_own_tolerance(piece, company):
+    record_miscut(piece, "set_aside", length=1515, actor=None)
+    ship_over_long(piece.subitem, actor=company.user, reason="The customer agrees")
+    cutting.undo_cut(fresh(piece).cutting, actor=None, reason="They do not")
+    assert set_aside().get().consented_by is None
+    cutting.record_cuts([piece], actor=None)
+    assert fresh(piece).ship_length == 1510
+
+
+def test_a_trimmed_piece_is_cut_even_if_the_rest_of_its_linkup_no_longer_fits(company):
+    company.reel(2500)
+    company.subitem(1500, linkup="L"), company.subitem(500, linkup="L")
+    company.approved()
+    piece = live().get(length=1500)
+    done = record_miscut(piece, "trim", length=2200, actor=None)
+    assert (fresh(piece).state, done.released.subitems) == ("cut", ["SO2/1"])
+
+
+def test_a_new_part_does_not_take_the_number_on_an_older_parts_label(piece):
+    part = record_miscut(piece, "set_aside", length=1515, actor=None).incident.part
+    rename_reels({part: "88012"}, actor=None, reason="The ERP's number")
+    assert next_number(piece.reel) == "R1-B"
 
 
 def test_a_piece_that_was_set_aside_is_trimmed_by_an_ordinary_cut(piece):

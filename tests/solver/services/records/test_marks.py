@@ -89,3 +89,36 @@ def test_a_sheets_code_changes_with_its_marks(company):
     before = code_of(cut_sheet(live()))
     stock.change_reel(reel, outer_mark=0, inner_mark=3000, actor=None)
     assert code_of(cut_sheet(live())) != before
+
+
+@pytest.mark.parametrize(("outer", "inner"), [(3000, 0), (0, 3000)])
+def test_cuts_that_are_undone_oldest_first_put_the_marks_back(company, outer, inner):
+    reel, *both = reserved(company, outer_mark=outer, inner_mark=inner)
+    for piece in both:
+        cutting.record_cuts([piece], actor=None)
+    for cut in Cutting.objects.order_by("pk"):
+        cutting.undo_cut(cut, actor=None, reason="Mistyped")
+    assert marks(reel) == (outer, inner)
+
+
+@pytest.mark.parametrize("span", [None, Span(3000, 2000)])
+def test_an_earlier_cut_that_is_recorded_again_does_not_move_the_marks_twice(company, span):
+    reel, first, second = reserved(company, outer_mark=3000, inner_mark=0)
+    for piece in (first, second):
+        cutting.record_cuts([piece], actor=None)
+    cutting.undo_cut(fresh(first).cutting, actor=None, reason="Mistyped")
+    cutting.record_cuts([first], spans={first: span} if span else None, actor=None)
+    assert marks(reel) == (1488, 0)
+
+
+@pytest.mark.parametrize("known", [{"outer_mark": 7000}, {"inner_mark": 4000}])
+def test_marks_that_are_read_are_compared_with_the_one_that_is_known(company, known):
+    reel, first, _ = reserved(company, **known)
+    cutting.record_cuts([first], spans={first: Span(6900, 5900)}, actor=None)
+    assert (marks(reel), Marks.of(fresh(reel)).surplus) == ((5894, 4000), -100)
+
+
+def test_marks_far_from_the_only_known_one_are_another_reels(company):
+    _, first, _ = reserved(company, outer_mark=7000)
+    with pytest.raises(Refusal, match="right reel"):
+        cutting.record_cuts([first], spans={first: Span(9000, 8000)}, actor=None)
