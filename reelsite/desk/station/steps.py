@@ -19,7 +19,7 @@ from django.utils import timezone
 from inventory.models import Plant, Reel, Site
 from reelsite.desk.actions import LengthField, MarkField
 from solver.engine.problem import show_length
-from solver.models import Assignment, Event, Incident
+from solver.models import Assignment, Cutting, Event, Incident
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.locks import locked
 from solver.services.common.reservations import Released, live
@@ -104,7 +104,8 @@ class Step:
         self.given: dict[str, Any] = form.cleaned_data
         self.mode, self.unit = self.given["mode"], Site.load().unit
         self.reel: Reel | None = self.given.get("reel")
-        self.piece: Assignment | None = self.given.get("piece")
+        piece: Assignment | None = self.given.get("piece")
+        self.piece = piece if piece and piece.plant_id == plant.pk else None
 
     def take(self) -> Screen:
         try:
@@ -129,7 +130,7 @@ class Step:
             raise Refusal(f"{name.replace('_', ' ').capitalize()}: {faults[0]}")
         if entry and not command:
             return self._scanned(entry, early)
-        if early:
+        if early and self.reel:
             raise Refusal(f"“{entry}” came before this screen did. Give it again.")
         return self._commanded(command or ".OK")
 
@@ -148,6 +149,9 @@ class Step:
             return self._wrong(f"You scanned {reel}. This cut is from {self.reel}.", reel)
         if reel.plant_id != self.plant.pk:
             return self._wrong(f"Reel {reel} belongs at {reel.plant}.")
+        # A piece that was moved here from another reel need not be the first on this one's sheet.
+        if self.piece and station.cuts_of(reel, first=self.piece.pk):
+            return Screen(Mode.CUT, reel.pk, self.piece.pk)
         if station.cuts_of(reel):
             return Screen(Mode.CUT, reel.pk)
         why = f"Nothing is to be cut from reel {reel}."
@@ -217,15 +221,21 @@ class Step:
         Marks.of(piece.reel).require_on_reel([span] if span else [], piece.reel)
         if (length := length_by(span, length, piece.subitem)) is None:
             length = self.given["planned"]
-            if piece.reel.length != self.given["on_reel"]:
-                raise Refusal(f"Reel {piece.reel} has changed. Scan it again, and check the cut.")
+            self._require_length_as_shown(piece.reel)
         if not length:
             raise Refusal("A length must be at least 1.")
         if miscuts.outcomes_for(piece, length):
             return self._question(length, span)
         spans = {piece: span} if span else None
         released = cutting.record_cuts([piece], shipped={piece: length}, spans=spans, actor=self.user)
-        return self._recorded(f"{piece.subitem} recorded at {self._show(length)}.", released, piece)
+        # The screen may not have said so: the real length differs, or another piece has left the reel since.
+        scrap = Cutting.objects.get(assignments=piece).scrap
+        rest = f" The last {self._show(scrap)} is scrap." if scrap else ""
+        return self._recorded(f"{piece.subitem} recorded at {self._show(length)}.{rest}", released, piece)
+
+    def _require_length_as_shown(self, reel: Reel) -> None:
+        if reel.length != self.given["on_reel"]:
+            raise Refusal(f"Reel {reel} has changed. Scan it again, and check the cut.")
 
     def _question(self, length: int, span: Span | None) -> Screen:
         assert self.reel and self.piece  # noqa: PT018
@@ -234,18 +244,27 @@ class Step:
     def _miscut(self, outcome: Incident.Outcome) -> Screen:
         piece, length = self._reserved(), self.given["length"]
         done = miscuts.record_miscut(piece, outcome, length=length, span=self._span(), actor=self.user)
-        part, longest = done.incident.part, self._show(piece.length + piece.tolerance)
-        notice = {
-            Outcome.TRIM: f"Trim {piece.subitem} to {longest}: it is recorded at that length.",
-            Outcome.SET_ASIDE: f"Set it aside as reel {part}, for an approver to decide.",
-            Outcome.STOCK: f"It is in stock as reel {part}.",
-            Outcome.SCRAP: f"{self._show(length)} recorded as scrap.",
-        }[outcome]
+        piece.refresh_from_db()
+        part = done.incident.part
+        if outcome == Outcome.TRIM:
+            notice = self._trimming(piece, rest_is_kept=bool(part))
+        elif piece.state == piece.State.RESERVED:
+            notice = f"Set it aside as reel {part}, for an approver to decide."
+        else:
+            notice = f"It is in stock as reel {part}." if part else f"{self._show(length)} recorded as scrap."
         return self._recorded(notice, done.released, piece, part)
+
+    def _trimming(self, piece: Assignment, rest_is_kept: bool) -> str:
+        """Exactly what was recorded, since the label says so. The marks tell which end to cut off."""
+        marks = (piece.start_mark, piece.end_mark)
+        between = "" if None in marks else ", marks {} to {}".format(*marks)
+        rest = f" Keep the rest as reel {piece.reel}." if rest_is_kept else ""
+        return f"Trim {piece.subitem} to {self._show(piece.ship_length)}{between}: it is recorded so.{rest}"
 
     def _whole(self) -> Screen:
         """Nothing was cut off: the reel is longer or shorter than the books said."""
         reel, length = self._reserved().reel, self.given["length"]
+        self._require_length_as_shown(reel)
         released = stock.adjust_reels({reel: length}, actor=self.user, reason="Measured at the cut station")
         return self._recorded(f"Reel {reel} corrected to {self._show(length)}.", released)
 

@@ -13,6 +13,7 @@
   const prefix = `reelsite-step:${form().dataset.user}:${location.pathname}:`;
   const earlyScans = [];
   let busy = false;
+  let sending = "";
   let lastEnter = -Infinity;
   let wake = () => {};
 
@@ -79,6 +80,7 @@
 
   async function send(step) {
     busy = true;
+    sending = step.entry;
     form().dataset.sending = "";
     stored((storage) => storage.setItem(prefix + step.key, JSON.stringify(step)));
     const page = await answerTo(step);
@@ -92,8 +94,8 @@
     }
     say("");
     show(page);
-    // After a refusal, the cutter must read it before anything else is sent.
-    if (form().querySelector(".alarm")) earlyScans.length = 0;
+    // The cutter must read a refusal, or a miscut's question, before anything else is sent.
+    if (form().querySelector(".alarm, .miscut")) earlyScans.length = 0;
     if (earlyScans.length) await send({ ...filledIn(), entry: earlyScans.shift(), early: "on" });
   }
 
@@ -129,7 +131,8 @@
     const bounced = bare && event.timeStamp - lastEnter < BOUNCE_MS;
     lastEnter = event.timeStamp;
     form().elements.entry.value = "";
-    if (bounced) return;
+    // A double scan must not replace the answer to the first.
+    if (bounced || (busy && step.entry && step.entry === sending)) return;
     if (!busy) send(step);
     else if (step.entry.trim()) earlyScans.push(step.entry);
     else if (connection.hidden) say("Wait for the screen, then press again.");

@@ -138,6 +138,7 @@ def test_bad_input_is_refused_loudly(station, typed):
     ("length", "command", "said"),
     [
         ("1515", ".trim", "Trim SO1/1 to 1,510 ft"),
+        ("2500", ".TRIM", "to 1,500 ft, marks 2500 to 4000: it is recorded so. Keep the rest as reel R1-A"),
         ("1515", ".ASIDE", "Set it aside as reel R1-A"),
         ("1490", ".STOCK", "in stock as reel R1-A. Released: SO1/1"),
         ("1490", ".SCRAP", "1,490 ft recorded as scrap"),
@@ -162,6 +163,25 @@ def test_a_cut_moves_to_the_other_reel_if_the_rules_allow(station, company, week
         "Cut it from R3 instead"
     )
     assert "Put reel R3 back with 494 ft" in scan(moved, "")
+
+
+def test_a_double_scan_keeps_the_piece_that_was_moved_to_a_reel(station, company):
+    moved = scan(station, "R2", "R1", ".SWAP")
+    assert "800 ft Mark 5000 to 4200" in scan(moved, "R1")
+
+
+def test_a_command_that_is_scanned_twice_does_not_deny_what_the_first_recorded(station):
+    assert "Not recorded" not in scan(station, "R1", ".OK").press("Enter", entry=".OK", early="on")
+
+
+def test_a_reel_is_not_corrected_from_a_screen_that_is_out_of_date(station, week):
+    question = scan(station, "R1", "1490")
+    stock.adjust_reels({week[0]: 4000}, actor=None, reason="Counted")
+    assert ("has changed" in scan(question, ".WHOLE"), fresh(week[0]).length) == (True, 4000)
+
+
+def test_the_cutter_is_told_of_scrap_that_the_screen_did_not_show(station):
+    assert "recorded at 801 ft. The last 3 ft is scrap." in scan(station, "R2", "801")
 
 
 def test_damage_is_recorded_once_even_on_a_reel_with_no_cuts(station, company):
