@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 from django.db import connection
+from hypothesis.internal.conjecture import providers
 
 from inventory.append_only import create_triggers, drop_triggers
 from tests.company import Company, make_user
@@ -38,6 +39,12 @@ def _refuse_skip(report, config):
     if report.skipped and config.getoption("--no-skips"):
         report.outcome, report.longrepr = "failed", f"Skipped under --no-skips: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _same_draws_whatever_ran_before():
+    """Hypothesis mixes in the literals of the modules loaded so far, so a seed alone would not repeat."""
+    providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture

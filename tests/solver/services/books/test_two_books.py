@@ -1,11 +1,12 @@
 """Whatever the ERP, the desk and the floor do, in whatever order, both sets of books end true."""
 
 import os
+import traceback
 from collections import Counter
 from random import Random
 
 from django.db import transaction
-from hypothesis import HealthCheck, Phase, note, seed, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
@@ -24,10 +25,12 @@ dice = st.integers(0, 10**6).map(Random)
 
 
 class ThreeParties(RuleBasedStateMachine):
-    def __init__(self, company, seen):
+    """A failure ends only its own sequence, so that a long run can count them."""
+
+    def __init__(self, company, seen, failures):
         super().__init__()
-        self.company, self.seen, self.books = company, seen, None
-        self.start, self.is_sound = transaction.savepoint(), False
+        self.company, self.seen, self.failures, self.books = company, seen, failures, None
+        self.start = transaction.savepoint()
 
     @initialize(style=styles, style_is_known=st.booleans(), rng=dice)
     def begin_with_an_approved_week(self, style, style_is_known, rng):
@@ -39,26 +42,27 @@ class ThreeParties(RuleBasedStateMachine):
         self.take([step, *rng.choices(STEPS, k=4)], rng)
 
     def take(self, steps, rng):
-        self.is_sound = False
-        for step in steps:
-            self.books.do(step, rng)
-        self.is_sound = True
+        if not (books := self.books):
+            return
+        try:
+            for step in steps:
+                books.do(step, rng)
+                self.seen["steps"] += 1
+        except Exception:
+            self.failures.append("\n".join([str(books.erp.style), *books.log, traceback.format_exc()]))
+            self.books = None
 
     def teardown(self):
-        try:
-            if self.is_sound:
-                self.books.catch_up(Random(0))
-                self.books.check_that_the_books_are_true()
-                self.seen.update(self.books.seen, sequences=1)
-        finally:
-            note("\n".join(self.books.log if self.books else ()))
-            transaction.savepoint_rollback(self.start)
+        self.take(["catch_up", "check_that_the_books_are_true"], Random(0))
+        if self.books:
+            self.seen.update(self.books.seen, sequences=1)
+        transaction.savepoint_rollback(self.start)
 
 
 def test_both_books_end_true_after_any_sequence(company):
-    seen = Counter()
+    seen, failures = Counter(), []
     run_state_machine_as_test(
-        seed(int(os.environ.get("REELSITE_TEST_SEED", 0)))(lambda: ThreeParties(company, seen)),
+        seed(int(os.environ.get("REELSITE_TEST_SEED", 0)))(lambda: ThreeParties(company, seen, failures)),
         settings=settings(
             max_examples=SEQUENCES,
             stateful_step_count=12,
@@ -68,7 +72,8 @@ def test_both_books_end_true_after_any_sequence(company):
             suppress_health_check=list(HealthCheck),
         ),
     )
-    print(dict(seen))
+    print(*failures, f"Failures: {len(failures)}. Passed: {dict(seen)}", sep="\n\n")
+    assert not failures
     assert {"cut", "miscut", "post", "renumber", "undo", "count", "answer"} <= set(seen)
     assert {"cut_wrong", "damage", "other_reel"} <= set(seen)
     # A design that asks about every row is safe and useless.

@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter, defaultdict
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Max
-from django.utils import timezone
 
 from inventory import clock
 from inventory.models import Reel
@@ -45,7 +44,7 @@ def one_of(rng, things):
 class TwoBooks(FloorSteps):
     def __init__(self, company, style, style_is_known=False):
         self.company, self.erp = company, Erp(style)
-        self.now = timezone.now().replace(microsecond=0) - timedelta(days=800)
+        self.now = datetime(2024, 1, 8, 6, tzinfo=UTC)
         self.exports, self.imported = [], []
         # An export with no rows is asked about, as a failed one. This order is never due.
         self.erp.standing = Line("SO0", "1", 100, 1, self.now.date() + timedelta(days=700))
@@ -414,7 +413,7 @@ class TwoBooks(FloorSteps):
                 self.do("answer", rng, timedelta(minutes=1))
         assert not Difference.objects.exists(), "Truthful answers did not settle it."
 
-    def check_that_the_books_are_true(self):
+    def check_that_the_books_are_true(self, rng=None):
         in_stock = Counter()
         for reel in Reel.objects.filter(length__gt=0):
             in_stock[self._drum(reel)] += reel.length
