@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -15,8 +15,14 @@ from solver.services.books.rows import Kind, ReelRow, SubitemRow
 from solver.services.common.lookup import chunks
 
 
-def keep_differences(context: Context, waiting: Sequence[Change]) -> list[Difference]:
-    """Replace those about what this import compared. Gives the ones that are new."""
+def keep_differences(
+    context: Context, waiting: Sequence[Change], standing: Collection[int]
+) -> list[Difference]:
+    """Replace those about what this import compared. Gives the ones that are new.
+
+    `standing` are the ids of those that share an order or a reel number with it, and are about another
+    line or another plant's reel.
+    """
     kind, subjects = context.batch.kind, context.subjects
     earlier = {
         (each.subject, each.name): each
@@ -46,7 +52,7 @@ def keep_differences(context: Context, waiting: Sequence[Change]) -> list[Differ
         )
         difference.save()
         difference.subitems.set(question.subitems)
-    for some in chunks(each.pk for each in earlier.values()):
+    for some in chunks(each.pk for each in earlier.values() if each.pk not in standing):
         Difference.objects.filter(pk__in=some).delete()
     return new
 

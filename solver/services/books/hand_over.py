@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Max, Q, QuerySet
 
 from inventory.models import Reel, Site
-from solver.models import Movement, MovementBatch
+from solver.models import ErpLine, Movement, MovementBatch
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types
@@ -33,7 +33,12 @@ def waiting() -> QuerySet[Movement]:
         reverses__in_order_export=None,
     )
     own = Movement.objects.filter(origin=Movement.Origin.HERE, batch=None)
-    return own.filter(unshown | undoes_a_batched).exclude(undoes_an_unknown).order_by("pk")
+    # A line that the ERP has cancelled no longer waits for its cut, but the cable is still off the reel.
+    only_in_orders = own.filter(in_stock_export=None).exclude(in_order_export=None)
+    called_off = ErpLine.objects.filter(called_off=True, order__in=only_in_orders.values("subitem__order"))
+    closed = [pk for ids in called_off.values_list("posted_by_closing", flat=True) for pk in ids]
+    never_booked = Q(pk__in=closed, in_stock_export=None)
+    return own.filter(unshown | undoes_a_batched | never_booked).exclude(undoes_an_unknown).order_by("pk")
 
 
 @transaction.atomic

@@ -42,6 +42,7 @@ class _Compared:
     context: Context
     report: Report
     write: Callable[[Writing], None]
+    standing: set[int]  # see `keep_differences`
 
 
 def preview(batch: Batch, decisions: Decisions = _UNDECIDED) -> Report:
@@ -113,6 +114,7 @@ def answer(difference: Difference, given: str, *, actor: User | None, seen: str 
     elif given and question:
         found.context.notes.append("Your answer was not used: things have changed since it was asked.")
     found.context.subjects.add(stored.subject)
+    found.standing.discard(stored.pk)
     return _written(found, actor, f"The answer about {stored} ({stored.source})", lambda done, total: None)
 
 
@@ -130,17 +132,19 @@ def _lock_everything() -> None:
 def _compared(batch: Batch, decisions: Decisions) -> _Compared:
     _check(batch)
     context = Context(batch, decisions, batch.as_of or clock.now(), _unit(batch))
+    standing: set[int] = set()
     if batch.kind is Kind.REELS:
         context.batch = replace(batch, rows=[row for row in batch.rows if row.status != EXPECTED])
         coming = ExpectedComparison(context, [row for row in batch.rows if row.status == EXPECTED])
-        reels = StockComparison(context).results
+        stock = StockComparison(context)
+        reels, standing = stock.results, stock.standing_differences()
         expected = [*coming.changes, *coming.dropped()]
         changes = [*(result.change for result in reels), *expected]
         write = partial(_write_stock, reels, expected)
     elif batch.kind is Kind.ORDERS:
         orders = OrderComparison(context)
         changes = [change for result in orders.results for change in result.changes]
-        write = partial(write_lines, orders.results, orders.missing)
+        write, standing = partial(write_lines, orders.results, orders.missing), orders.standing
     elif batch.kind is Kind.CUSTOMERS:
         changes = compare_customers(context)
         write = partial(write_customers, changes)
@@ -154,7 +158,8 @@ def _compared(batch: Batch, decisions: Decisions) -> _Compared:
     new_names = context.names.new_names(changes)
     if any(name.field == "class_name" for name in new_names):
         context.notes.append("A new class starts with the standard tolerance and cut allowance: check them.")
-    return _Compared(context, Report(changes, new_names, context.notes, context.unit, context.as_of), write)
+    report = Report(changes, new_names, context.notes, context.unit, context.as_of)
+    return _Compared(context, report, write, standing)
 
 
 def _write_stock(reels: Sequence[ReelResult], expected: Sequence[Change], writing: Writing) -> None:
@@ -194,7 +199,7 @@ def _written(found: _Compared, actor: User | None, reason: str, progress: Progre
     new_differences = []
     if context.batch.kind in (Kind.REELS, Kind.ORDERS):
         context.notes += move_assumed_cuts(writing)
-        new_differences = keep_differences(context, report.waiting)
+        new_differences = keep_differences(context, report.waiting, found.standing)
         known = ErpHabits.load()
         if (known.quantity, known.remnant_number) != (context.habits.quantity, context.habits.remnant_number):
             context.habits.save()

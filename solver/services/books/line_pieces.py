@@ -10,7 +10,7 @@ from typing import Any
 from inventory import clock
 from orders.labels import subitem_label
 from orders.models import Subitem
-from solver.models import Assignment, ErpHabits
+from solver.models import Assignment, ErpHabits, Event
 from solver.services.books.context import Asker, Context
 from solver.services.books.faults import listed
 from solver.services.books.fields import Merger, comparables, stated
@@ -114,11 +114,25 @@ class LineComparison:
         )
         for number in range(count.to_cut - len(kept) - len(reopened) if spare else 0):
             row = spare[min(number, len(spare) - 1)]
+            row = row._replace(status=Status.ON_HOLD) if self._is_held_here else row
             self.changes.append(new_piece(self.context, row, self.number, last + number + 1))
         self._protect_reservations()
         self._report_the_rest(count)
         self._note_what_was_said(count, rows, surplus, reopened)
         return LineResult(self.changes, book, self.number, count.posted, count.unposted_again, self.cut)
+
+    @property
+    def _is_held_here(self) -> bool:
+        """Staff hold all that waits on the line, so they would hold one more piece too."""
+        book = self.book
+        held = [it.status == Status.ON_HOLD and not book.said_of(it).get("status") for it in book.waiting]
+        return bool(held) and all(held)
+
+    def _was_held_here(self, item: Subitem) -> bool:
+        """When an import cancelled it."""
+        cancelled = Event.objects.filter(subitem=item, action=Event.Action.SUBITEM_CANCELLED).order_by("pk")
+        before = cancelled.values_list("before", flat=True).last() or {}
+        return before.get("status") == Status.ON_HOLD and not self.book.said_of(item).get("status")
 
     def _keeps_pieces(self) -> bool:
         return len({item.line for item in self.book.items}) <= 1
@@ -187,7 +201,9 @@ class LineComparison:
         self, kept: list[Subitem], surplus: list[Subitem], quantities: QuantityComparison
     ) -> tuple[list[Subitem], list[Subitem]]:
         """The ERP has fewer open than wait here. Gives those that stay, and those that are cancelled."""
-        count, shipped = len(surplus), self._says_shipped()
+        by_column = self._shipped_by_column(surplus[0].length)
+        count = len(surplus) if by_column is None else min(len(surplus), by_column)
+        shipped = self._status_says_shipped() if by_column is None else bool(count)
         alike = [item for item in (*kept, *surplus) if item.length in {it.length for it in surplus}]
         approved = self.context.approved_by_then
         cuttable = [it for it in alike if (piece := self.reservations.of.get(it.pk)) and piece.pk in approved]
@@ -195,7 +211,7 @@ class LineComparison:
         lowered = quantities.now and not original and any(item in cuttable for item in surplus)
         # A reel whose drop is in question is the likeliest to have been cut.
         cuttable.sort(key=lambda it: self.reservations.of[it.pk].reel_id in self.context.reels_in_doubt)
-        cut = cuttable[-count:]
+        cut = cuttable[-count:] if count else []
         if cut and (shipped or lowered or not self.line) and self._were_cut(cut, count, shipped):
             for item in cut:
                 self.cut.append(piece := self.reservations.of[item.pk])
@@ -234,14 +250,18 @@ class LineComparison:
         answer, self._release_is_agreed = self.asker.ask(question), True
         return answer in ("record", "shipped")
 
-    def _says_shipped(self) -> bool:
+    def _shipped_by_column(self, length: int) -> int | None:
+        """How many more pieces the ERP has shipped than were cut here, if the exports have that column."""
+        now, before = self.line.rows[0].shipped_length if self.line else None, self.book.said.shipped_length
+        # An ERP may blank the column once the line is finished.
+        if now is None or before is None or not (self.rows or now):
+            return None
+        return max(0, round((now - before - sum(cut.real_length for cut in self.book.cuts)) / length))
+
+    def _status_says_shipped(self) -> bool:
         if not self.line:
             return False
-        said, rows = self.book.said, self.line.rows
-        if rows[0].shipped_length is not None and said.shipped_length is not None and self.rows:
-            ours = sum(cut.real_length for cut in self.book.cuts)
-            return rows[0].shipped_length > said.shipped_length + ours
-        shipped = sum(row.status == Status.SHIPPED for row in rows)
+        shipped = sum(row.status == Status.SHIPPED for row in self.line.rows)
         return shipped > (sum(it.status == Status.SHIPPED for it in self.book.items) if self.rows else 0)
 
     def _revise(self, item: Subitem, row: SubitemRow | None) -> None:
@@ -259,7 +279,8 @@ class LineComparison:
         if "linkup" in values:
             values["linkup"] = values["linkup"].strip()
         if reopening:
-            values["status"] = given.get("status") or self.book.said_of(item).get("status") or Status.OPEN
+            status = given.get("status") or self.book.said_of(item).get("status") or Status.OPEN
+            values["status"] = Status.ON_HOLD if self._was_held_here(item) else status
         if item.line != self.number:
             values["line"] = self.number
         self.changes.append(change_of(self.row, item.label, item, values, self.context.unit, merged.remarks))

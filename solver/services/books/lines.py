@@ -9,19 +9,20 @@ from dataclasses import replace
 from orders.labels import subitem_label
 from orders.models import FreightRate, Order, Subitem
 from solver.filters import OUTSTANDING_STATUSES
-from solver.models import ErpLine
+from solver.models import Difference, ErpLine
 from solver.services.books.context import Asker, Context, Halted
+from solver.services.books.differences import batch_of
 from solver.services.books.directory import ids_by_number
 from solver.services.books.faults import listed
 from solver.services.books.fields import Merger
 from solver.services.books.line_books import LineBook, ListedLine, load_lines
-from solver.services.books.line_matching import match_lines
+from solver.services.books.line_matching import LinePairs, match_lines
 from solver.services.books.line_pieces import LineComparison, Reservations
 from solver.services.books.line_writing import LineResult
 from solver.services.books.names import key_of, number_key
 from solver.services.books.order_fields import compare_order
-from solver.services.books.report import Change, Outcome, Question
-from solver.services.books.rows import SubitemRow
+from solver.services.books.report import Change, Outcome, Question, change_of
+from solver.services.books.rows import Kind, SubitemRow
 
 _MOST_NAMED = 30
 _EVERY_ORDER = "\tevery order"
@@ -33,7 +34,11 @@ class OrderComparison:
         self.merger, self.reservations = Merger(context, "subitem"), Reservations()
         self.results: list[LineResult] = []
         self.missing: list[int] = []  # the ids of the ERP's open lines that the file leaves out
+        self.standing: set[int] = set()  # the ids of differences about lines that the file leaves out
         self._listed: set[int] = set()
+        self._differences: dict[str, list[Difference]] = defaultdict(list)
+        for difference in Difference.objects.filter(kind=Kind.ORDERS).defer("batch"):
+            self._differences[difference.subject].append(difference)
 
         rows: dict[str, list[SubitemRow]] = defaultdict(list)
         for row in context.batch.rows:
@@ -75,22 +80,26 @@ class OrderComparison:
         lines = [ListedLine(each) for each in grouped.values()]
         number = books[0].items[0].order.number if books else rows[0].order.strip()
         newest = max((book.said.as_of for book in books), default=None)
-        outdated = context.newer_question_about(subject)
-        # An older export may still have the line numbers of its day. A program's rows count line by line.
-        if context.batch.complete or not context.batch.from_a_program:
+        # An older export may still have the line numbers of its day. A program's rows count line by line,
+        # as do those of a difference, which still stands only if no later import has spoken of its line.
+        is_answer = context.batch.only is not None
+        outdated = "" if is_answer else context.newer_question_about(subject)
+        if not is_answer and (context.batch.complete or not context.batch.from_a_program):
             outdated = outdated or context.newer_than_this(newest)
         if outdated := outdated or context.newer_complete_import():
-            self._listed |= {book.said.pk for book in books}
-            self.results.append(LineResult([_left_alone(row, outdated) for row in rows]))
+            self._leave(books, [_left_alone(row, outdated) for row in rows])
             return
         context.subjects.add(subject)
         asker = Asker(context, subject, rows[0].row if rows else None, rows)
         try:
             found = match_lines(lines, books, number, asker)
         except Halted as halted:
-            self._listed |= {book.said.pk for book in books}
-            self.results.append(LineResult([halted.change]))
+            self._note_standing(
+                subject, number, lines, [it for it in books if key_of(it.number) not in grouped]
+            )
+            self._leave(books, [halted.change])
             return
+        self._note_standing(subject, number, lines, found.unlisted)
         closing = [
             book for book in found.unlisted if context.batch.complete and book.said.pk and book.said.quantity
         ]
@@ -101,7 +110,16 @@ class OrderComparison:
             for line, book in found.pairs.items()
         )
         halted_lines = [it for it in results if not it.book and any(change.question for change in it.changes)]
-        if renumbered and halted_lines:  # numbers change together or not at all, so the whole order waits
+        # Numbers change together or not at all, so the whole order waits.
+        if renumbered and (outdated := context.newer_than_this(newest)):
+            self._leave(books, [_left_alone(row, outdated) for row in rows])
+            return
+        try:
+            results += [] if renumbered and halted_lines else self._replaced(found, results, number, asker)
+        except Halted as halted:
+            self._leave(books, [halted.change])
+            return
+        if renumbered and halted_lines:
             results, found.unlisted = halted_lines, []
             waiting = [item.pk for book in books for item in book.waiting]
             for change in (change for result in results for change in result.changes if change.open):
@@ -110,6 +128,54 @@ class OrderComparison:
         self._vacate_numbers(results, found.unlisted)
         results += compare_order(rows, books, results, asker)
         self.results += results
+
+    def _leave(self, books: Sequence[LineBook], changes: list[Change]) -> None:
+        self._listed |= {book.said.pk for book in books}
+        self.results.append(LineResult(changes))
+
+    def _note_standing(
+        self, subject: str, order: str, lines: Sequence[ListedLine], unlisted: Sequence[LineBook]
+    ) -> None:
+        """A few of an order's rows do not withdraw the question about another of its lines."""
+        if self.context.batch.complete or not unlisted or not (differences := self._differences.get(subject)):
+            return
+        left_out = {subitem_label(order, book.number) for book in unlisted}
+        numbers = {key_of(line.number) for line in lines}
+        listed_names = {subitem_label(order, line.number) for line in lines}
+        for difference in differences:
+            if difference.name == order:
+                stands = any(key_of(row.known_line) not in numbers for row in batch_of(difference).rows)
+            else:
+                stands = difference.name in left_out - listed_names
+            if stands:
+                self.standing.add(difference.pk)
+
+    def _replaced(
+        self, found: LinePairs, results: Sequence[LineResult], order: str, asker: Asker
+    ) -> list[LineResult]:
+        """Pieces that the ERP adds may be its version of a line that was entered or promised here."""
+        context = self.context
+        own = [item for book in found.unlisted if not book.said.pk for item in book.waiting]
+        if not own or (context.batch.from_a_program and not context.batch.complete):
+            return []
+        added = [it.values for result in results for it in result.changes if it.outcome is Outcome.ADDED]
+        if not (own := [item for item in own if any(new["cable_type"] == item.cable_type for new in added)]):
+            return []
+        ours = listed(f"{item} ({context.show(item.length)})" for item in own)
+        lengths = sorted(
+            {new["length"] for new in added if new["cable_type"] in {it.cable_type for it in own}}
+        )
+        evidence = (
+            f"Entered here, and not in the file: {ours}. The file adds the same cable type to the order, "
+            f"in pieces of {listed(map(context.show, lengths))}."
+        )
+        answers = {"instead": "The file's take their place: cancel ours", "besides": "Both are wanted"}
+        doubted = [item.pk for item in own]
+        if asker.ask(Question("difference", order, evidence, answers, subitems=doubted)) == "besides":
+            return []
+        values, why = {"status": Subitem.Status.CANCELLED}, ["The ERP's line takes its place."]
+        changes = [change_of(None, item.label, item, values, context.unit, why) for item in own]
+        return [LineResult([replace(change, question="difference") for change in changes])]
 
     def _compare_line(
         self, line: ListedLine | None, book: LineBook | None, order: str, its: Asker
@@ -127,6 +193,9 @@ class OrderComparison:
                 )
             book = LineBook(line.number, [], ErpLine(line=line.number, quantity=0, as_of=context.as_of))
         name = subitem_label(order, line.number if line and line.rows[0].line else book.number)
+        asked = (it.as_of for it in self._differences.get(its.subject, ()) if it.name == name)
+        if outdated := context.newer_than_this(max(asked, default=None)):
+            return LineResult([_left_alone(row, outdated) for row in (line.rows if line else ())])
         asker = Asker(context, its.subject, line.rows[0].row if line else None, its.rows)
         # Shared, so that each open question of the order keeps the answers about its other lines.
         asker.earlier = its.earlier

@@ -49,7 +49,19 @@ class ReelBook:
 
     def has(self, field: str, name: str) -> bool:
         """Whether this is its plant or its cable type, in either set of books."""
+        if field == "plant":
+            return key_of(name) in self.plants
         return key_of(name) in (key_of(getattr(self.reel, field).name), self.last_said(field))
+
+    @property
+    def transfers(self) -> list[Movement]:
+        return [movement for movement in self.unposted if movement.from_plant_id]
+
+    @property
+    def plants(self) -> set[str]:
+        """Where it is here, where the ERP last had it, and any plant that it passed through between."""
+        between = (key_of(transfer.plant.name) for transfer in self.transfers)
+        return {key_of(self.reel.plant.name), self.last_said("plant"), *between}
 
     def last_said(self, field: str) -> str:
         if field not in self.said.fields:

@@ -9,9 +9,9 @@ from functools import partial
 from typing import Any
 
 from inventory.models import REEL_TERMS, LedgerEntry, Plant, Reel
-from solver.models import ErpHabits, ErpReel, Movement
+from solver.models import Difference, ErpHabits, ErpReel, Movement
 from solver.services.books.checks import check_unit
-from solver.services.books.context import MAY_BE_OLD, Asker, Context, Halted
+from solver.services.books.context import MAY_BE_OLD, USUAL_LAG, Asker, Context, Halted
 from solver.services.books.explanations import without_unsent_mistakes
 from solver.services.books.faults import listed
 from solver.services.books.fields import Merger, comparables, stated
@@ -22,6 +22,7 @@ from solver.services.books.reel_lengths import LengthComparison, explained_by_mo
 from solver.services.books.reel_matching import ReelMatch, find_remnants, match_by_number
 from solver.services.books.reel_writing import ReelResult
 from solver.services.books.report import Change, Outcome, Question, change_of, described
+from solver.services.books.rows import Kind
 from solver.services.common.errors import Refusal
 from solver.services.common.reservations import fits
 from solver.services.common.trade_rules import bar_on
@@ -52,6 +53,14 @@ def _barred(book: ReelBook, values: dict[str, Any]) -> list[str]:
     ]
 
 
+def _arrival(transfers: Sequence[Movement]) -> dict[str, str]:
+    return {"plant": key_of(transfers[-1].plant.name)} if transfers else {}
+
+
+def _is_unheard_of(movement: Movement) -> bool:
+    return movement.pieces > 0 and not (movement.batch_id or movement.in_order_export)
+
+
 class StockComparison:
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -64,6 +73,7 @@ class StockComparison:
 
         matches = match_by_number(context, self.books)
         known = [(match, match.book) for match in matches if match.book]
+        self._compared = {book for _, book in known}
         if context.batch.unit_assumed:
             check_unit([(match.length, book.reel.length) for match, book in known], context.unit)
         find_remnants(context, self.books, matches)
@@ -79,6 +89,16 @@ class StockComparison:
         # An answer about one row does not say that another reel is missing: another row may be that reel.
         if context.batch.only is None or not matches:
             self._unlisted()
+
+    def standing_differences(self) -> set[int]:
+        """A row about one plant's reel does not withdraw the question about another with its number."""
+        asked = Difference.objects.filter(kind=Kind.REELS).exclude(reel=None)
+        return {
+            pk
+            for pk, subject, reel in asked.values_list("pk", "subject", "reel")
+            for book in self.books.load([reel] if subject in self.context.subjects else [])
+            if book.subject == subject and book not in self._compared
+        }
 
     def _attempt(
         self, subject: str, row: int | None, rows: list[Any], compare: Callable[[Asker], list[ReelResult]]
@@ -221,7 +241,9 @@ class StockComparison:
         if book.lost and said.held_when_lost:
             reel.status = Status.ON_HOLD  # as it is once it is back; the writing restores that first
         news = worth_merging(book, given, found.posted, found.length == match.length)
-        merged = self.merger.merge(reel, news, said.fields)
+        transferred = self._transfers_shown(book, key_of(match.row.plant)) if "plant" in given else []
+        # An ERP that has booked the first of two transfers has not moved the reel itself.
+        merged = self.merger.merge(reel, news, said.fields | _arrival(transferred))
         self.merger.settle_clashes(merged, reel, name, asker, **self._safe(book, 0))
         values: dict[str, Any] = {"length": found.length} if found.length != reel.length else {}
         values |= merged.values | ({"number": new_number} if new_number else {})
@@ -232,9 +254,8 @@ class StockComparison:
         if found.cut:
             labels = listed(piece.subitem.label for piece in found.cut)
             change.outcome, change.detail = Outcome.CUT_RECORDED, f"{change.detail} The cut of {labels}."
-        posted = [*found.posted]
-        if "plant" in given and "plant" not in merged.kept:
-            posted += [movement for movement in book.unposted if not movement.change]
+        posted = [it for it in found.posted if "plant" not in given or not it.from_plant_id]
+        posted += book.transfers if "plant" in merged.values else transferred
         if match.length and not new_number and any(it.kind == Movement.Kind.CUT for it in found.posted):
             habits = self.context.habits
             habits.remnant_number = habits.remnant_number or ErpHabits.RemnantNumber.SAME
@@ -242,6 +263,19 @@ class StockComparison:
         now = self._now_said(said, length=match.length, fields=said.fields | comparables(given))
         now.not_found, now.held_when_lost, now.number = 0, False, "" if new_number else now.number
         return ReelResult(change, now, posted, found.cut, hold_again=rehold)
+
+    def _transfers_shown(self, book: ReelBook, plant: str) -> list[Movement]:
+        """The transfers up to the one that brought the reel to the file's plant."""
+        transfers = book.transfers
+        arrivals = [count for count, it in enumerate(transfers, 1) if key_of(it.plant.name) == plant]
+        if not arrivals:
+            return []
+        if plant != book.last_said("plant"):
+            return transfers[: arrivals[0]]
+        # There and back shows in no export. If the ERP has been handed the way there, it needs the way back.
+        trip, long_ago = transfers[: arrivals[-1]], self.context.as_of - USUAL_LAG
+        handed = [it for it in trip if it.batch_id]
+        return trip if not handed or (handed == trip and trip[-1].at < long_ago) else []
 
     def _protect_reservations(self, book: ReelBook, values: dict[str, Any], name: str, asker: Asker) -> None:
         if not (book.reserved and values):
@@ -274,10 +308,8 @@ class StockComparison:
         context.counted = [context.names.find("plant", key) for key in named or self._plants_in_file - {""}]
         by_plant: dict[str, list[ReelBook]] = defaultdict(list)
         for book in self.books.load(sorted(others | (self.books.unposted.keys() - listed_ids))):
-            ours = key_of(book.reel.plant.name)
             # A reel on its way between a counted plant and another may rightly be missing.
-            plants = {ours, book.last_said("plant")}
-            uncounted = plants - (named or self._plants_in_file)
+            uncounted = book.plants - (named or self._plants_in_file)
             if not book.lost and not (uncounted and (named or not book.reel.length)):
                 by_plant[min(uncounted, default="")].append(book)
         for book in by_plant.pop("", []):
@@ -300,8 +332,11 @@ class StockComparison:
 
     def _not_counted(self, book: ReelBook, asker: Asker) -> list[ReelResult]:
         context, reel = self.context, book.reel
+        self._compared.add(book)
         if book.made_here and not reel.length:
             return []  # the ERP may yet book its making, and only then its cut
+        if not (book.said.pk or reel.length) and any(map(_is_unheard_of, book.unposted)):
+            return []  # the ERP never had the reel, so its absence does not show that a line has shipped
         why = context.newer_question_about(book.subject) or context.newer_than_this(book.said.as_of)
         if not why and reel.length and not (book.said.pk and book.said.length):
             if not book.said.length or book.said.not_found:

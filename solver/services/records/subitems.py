@@ -12,7 +12,7 @@ from django.db.models import F, prefetch_related_objects
 from inventory.bulk import save_many
 from inventory.lists import join_tags
 from orders.models import Linkup, Subitem
-from solver.models import Assignment
+from solver.models import Assignment, ErpLine
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, History, apply_changes, record
 from solver.services.common.locks import locked, locked_many
@@ -151,6 +151,13 @@ def reopen_subitems(subitems: Iterable[Subitem], *, actor: User | None, reason: 
     with History(actor, reason) as history:
         for subitem in subitems:
             _set_status(subitem, Status.OPEN, history, Action.SUBITEM_REOPENED, "reopened")
+    # If staff cancel it again, that is no longer an import's doing, for an import to undo.
+    ids = {subitem.pk for subitem in subitems}
+    for orders in chunks({subitem.order_id for subitem in subitems}):
+        for line in ErpLine.objects.filter(order__in=orders).only("cancelled"):
+            if ids.intersection(line.cancelled):
+                line.cancelled = [pk for pk in line.cancelled if pk not in ids]
+                line.save(update_fields=["cancelled"])
     # Its order may have asked to ship together while it was cancelled.
     prefetch_related_objects(subitems, "order")
     if unlinked := [it for it in subitems if it.order.ship_together and not it.linkup_id]:
