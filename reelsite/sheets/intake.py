@@ -24,6 +24,7 @@ from reelsite.sheets.reading.options import as_settings, in_words, with_settings
 from solver.models import Import
 from solver.services.books import importing
 from solver.services.books.batch import Batch, Decisions
+from solver.services.books.faults import quoted
 from solver.services.books.report import Report
 
 
@@ -59,7 +60,31 @@ class Intake:
 
     @cached_property
     def table(self) -> Table:
-        return self._with(self.choices)
+        table = self._with(self.choices)
+        if self._goes_by_description(table):
+            name, code = table.header("cable_description"), table.header("cable_type")
+            table = self._with(
+                with_settings(self.choices, [("columns", f"cable_type={name}"), ("ignore", code)])
+            )
+            note = f"Cables are read from {quoted(name)}, not {quoted(code)}, as the site knows them by it."
+            return replace(table, notes=(*table.notes, note))
+        return table
+
+    def _goes_by_description(self, table: Table) -> bool:
+        """A code is surer than the name beside it, unless the site already has its cables under the names."""
+        guess = table.guess
+        if (
+            "cable_type" in table.options.columns
+            or not {"cable_type", "cable_description"} <= guess.taken.keys()
+        ):
+            return False
+        known = set(map(fold, self._cable_types))
+        codes, names = (set(map(fold, guess[key].sample)) for key in ("cable_type", "cable_description"))
+        return bool(known & names) and not known & codes
+
+    @cached_property
+    def _cable_types(self) -> list[str]:
+        return list(CableType.objects.values_list("name", flat=True))
 
     @cached_property
     def _stated_unit(self) -> str:
@@ -72,7 +97,7 @@ class Intake:
 
     @cached_property
     def sheet(self) -> Sheet[Any]:
-        sheet = read(self.table, self.unit, list(CableType.objects.values_list("name", flat=True)))
+        sheet = read(self.table, self.unit, self._cable_types)
         if self.kind is not Kind.REELS:
             return sheet
         rows, notes = with_plants(sheet.rows, self.choices.get("plants", ()))

@@ -7,7 +7,7 @@ from typing import Any
 
 from reelsite.sheets.models import Layout
 from reelsite.sheets.reading import Kind
-from reelsite.sheets.reading.headers import FIELDS
+from reelsite.sheets.reading.headers import FIELDS, LENGTHS
 from reelsite.sheets.reading.matching import headers_in
 from solver.services.books.names import fold
 
@@ -17,35 +17,57 @@ _ALIKE = 0.75
 MEANINGS = ("columns", "ignore", "means", "unanswered", "plants")
 # Not the sheet: next week's may be the one beside it.
 _KEPT = (*MEANINGS, "unit", "date_order", "decimal_mark", "names")
+_OVERTAKEN = (*LENGTHS, "want_date")
 
 
 def remember(kind: Kind, headers: Sequence[str], choices: Mapping[str, Any]) -> None:
     folded = sorted(map(fold, headers))
-    same = [layout.pk for layout in Layout.objects.filter(kind=kind) if layout.headers == folded]
-    Layout.objects.filter(pk__in=same).delete()
+    for layout in Layout.objects.filter(kind=kind):
+        if layout.headers == folded:
+            layout.delete()
+        elif _likeness(folded, layout) >= _ALIKE:
+            _correct(layout, choices.get("means", {}))
     kept = {key: choices[key] for key in _KEPT if choices.get(key)}
     if kept or choices.get("afresh"):
         Layout.objects.create(kind=kind, headers=folded, choices={"ignore": [], **kept})
 
 
+def _correct(layout: Layout, means: Mapping[str, str]) -> None:
+    """A word keeps its latest meaning, though the export goes back to the columns that it had before."""
+    earlier = layout.choices.get("means", {})
+    latest = {fold(key): meaning for key, meaning in means.items()}
+    corrected = {key: latest.get(fold(key), meaning) for key, meaning in earlier.items()}
+    if corrected != earlier:
+        layout.choices["means"] = corrected
+        layout.save(update_fields=["choices"])
+
+
+def _likeness(folded: Sequence[str], layout: Layout) -> float:
+    return len({*folded} & {*layout.headers}) / len({*folded, *layout.headers})
+
+
 def recall(kind: Kind, headers: Sequence[str]) -> dict[str, Any]:
     """The choices that were made for the most similar file, or none."""
-    present = set(map(fold, headers))
+    folded = list(map(fold, headers))
 
     def likeness(layout: Layout) -> float:
         fits = all(headers_in(text, headers) for text in layout.choices.get("columns", {}).values() if text)
-        return len(present & set(layout.headers)) / len(present | set(layout.headers)) * fits
+        return _likeness(folded, layout) * fits
 
     layout = max(Layout.objects.filter(kind=kind).order_by("-pk"), key=likeness, default=None)
     if layout is None or likeness(layout) < _ALIKE:
         return {}
     choices = _without_blanks(layout.choices)
-    # A field is guessed afresh when a column that could hold it appears: "Remaining" beside "Length".
     gained = [header for header in headers if fold(header) not in layout.headers]
-    arrived = {
-        field.key for field in FIELDS[kind] if any(field.rank(header) is not None for header in gained)
+    ranks = {field.key: {field.rank(header) for header in gained} - {None} for field in FIELDS[kind]}
+    arrived = {key for key, found in ranks.items() if found}
+    # A field that had no column is guessed afresh when one appears, and so is a length when a surer one
+    # does: "Remaining" beside "Length". Names stay where they were, or "Lot" would rename every reel.
+    choices["columns"] = {
+        key: text
+        for key, text in choices.get("columns", {}).items()
+        if key not in arrived or (text and not (key in _OVERTAKEN and 0 in ranks[key]))
     }
-    choices["columns"] = {key: text for key, text in choices.get("columns", {}).items() if key not in arrived}
     choices["unanswered"] = [key for key in choices.get("unanswered", ()) if key not in arrived]
     return {key: value for key, value in choices.items() if value}
 

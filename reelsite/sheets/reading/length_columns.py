@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT
-from reelsite.sheets.reading.comparing import equal, mostly, multiples, pairs, plus, times, within
+from reelsite.sheets.reading.comparing import close, equal, mostly, multiples, pairs, plus, times, within
 from reelsite.sheets.reading.guess import Guess, answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS
 from solver.services.books.faults import listed, quoted
 from solver.services.books.rows import Kind
 
 _SUREST = 0
+_MOST_LIKELY_PIECES = 200
 _PROGRESS = ("open_length", "shipped_length")
 
 
@@ -25,7 +29,7 @@ def match_reels(guess: Guess) -> None:
     if guess.missing:
         return
     if guess.is_open("blocked_length") and (
-        blocked := [it for _, it in _candidates(guess, "blocked_length")]
+        blocked := [it for _, it in _candidates(guess, "blocked_length") if _is_blocked_length(guess, it)]
     ):
         guess.take("blocked_length", *blocked)
     _find_unit(guess)
@@ -143,6 +147,15 @@ def _match_marks(guess: Guess) -> None:
         _take_best(guess, key)
 
 
+def _is_blocked_length(guess: Guess, column: Profile) -> bool:
+    """A bare "Blocked" may hold a reason's code, and "Inspection" a year or a report's number."""
+    if column.says_length or column.heading.has("qty", "stock"):
+        return True
+    length = guess.main_length
+    on_every_reel = all(0 < a < b for a, b in zip(column.numbers, length.numbers, strict=True))
+    return not (on_every_reel or _is_tick_or_count(column, length))
+
+
 def _match_reel_length(guess: Guess) -> None:
     ranked = _candidates(guess, "length")
     ranked = [
@@ -170,9 +183,7 @@ def _match_reel_length(guess: Guess) -> None:
             for it in passed
             if it.says_length and not length.says_length and it.index not in guess.explained
         ]
-        if rivals := [
-            it for it in smaller if it.is_numeric and not within(guess.lengths(length, it), it.numbers)
-        ]:
+        if rivals := [it for it in smaller if it.is_numeric and not _could_be_left(guess, length, it)]:
             del guess.taken["length"]
             return guess.ask_which("length", [length, *rivals])
         guess.explain(passed)
@@ -181,6 +192,25 @@ def _match_reel_length(guess: Guess) -> None:
             f"Lengths are from {quoted(length.header)}, not {listed(quoted(it.header) for it in passed)}."
         )
     return None
+
+
+def _could_be_left(guess: Guess, column: Profile, first: Profile) -> bool:
+    """What is left is at most the first length. It is not one share of it, or one figure, for each cable."""
+    amounts = guess.lengths(column, first)
+    if not within(amounts, first.numbers):
+        return False
+    if column.heading.has("remaining", "left") or any(close(a, b) for a, b in pairs(amounts, first.numbers)):
+        return True
+    types = guess["cable_type"].cells if "cable_type" in guess else [""] * len(guess.rows)
+    by_type: dict[str, dict[float, float]] = defaultdict(dict)
+    for name, amount, length in zip(types, amounts, first.numbers, strict=True):
+        if amount > 0 and length > 0:
+            by_type[name][length] = amount
+    compared = [it for it in by_type.values() if len(it) > 1]
+    shares = [[amount / length for length, amount in it.items()] for it in compared]
+    is_weight = all(max(it) <= 1.02 * min(it) for it in shares)
+    is_rating = all(len(set(it.values())) == 1 for it in compared)
+    return not compared or not (is_weight or is_rating)
 
 
 def _reserved(guess: Guess) -> list[Profile]:
@@ -250,13 +280,40 @@ def _match_pieces(guess: Guess) -> None:
     for column in [it for _, it in guess.named("length") if it.heading.has("qty") and it.is_numeric]:
         amounts = guess.lengths(column, length)
         in_lengths = column.unit or ("unit" in guess and length.unit and not column.is_counts)
-        if equal(amounts, length.numbers) and not column.is_counts:
-            guess.explain([column])
-        elif multiples(amounts, length.numbers) and guess.is_open("total_length"):
-            guess.take("total_length", column)
-        elif column.is_counts and not in_lengths and guess.is_open("pieces"):
+        may_count = (
+            guess.is_open("pieces")
+            and not in_lengths
+            and all(n.is_integer() and n <= _MOST_LIKELY_PIECES for n in column.values)
+        )
+        is_total = multiples(amounts, length.numbers) and guess.is_open("total_length")
+        is_same = equal(amounts, length.numbers)
+        # Beside cuts of hundreds, a few dozen on one line are still pieces.
+        is_small = column.is_counts or (
+            mostly(n <= LARGEST_LIKELY_COUNT for n in column.values) and not is_same
+        )
+        if may_count and (_is_in_each(guess) or (is_small and not is_total)):
             guess.take("pieces", column)
             guess.notes.append(f"{quoted(column.header)} is read as the number of pieces.")
+        elif is_same and not column.is_counts:
+            guess.explain([column])
+        elif is_total and may_count:
+            guess.ask(
+                f"{quoted(column.header)} may count pieces of {quoted(length.header)}, or be their total.",
+                [
+                    guess.as_field("It is the number of pieces", "pieces", column),
+                    guess.as_field("It is the whole line's length", "total_length", column),
+                ],
+                [column, length],
+                key="pieces",
+            )
+        elif is_total:
+            guess.take("total_length", column)
+
+
+def _is_in_each(guess: Guess) -> bool:
+    """Whether the file's unit is always one of counting, as "EA" is."""
+    units = [it for _, it in guess.named("unit") if it.sample]
+    return "unit" not in guess and any(it.words <= COUNT_UNITS | PACKAGE_UNITS for it in units)
 
 
 def _match_progress(guess: Guess, state: str) -> None:
@@ -279,6 +336,13 @@ def _match_progress(guess: Guess, state: str) -> None:
         return None  # a balance in money
     counts = guess["pieces"].numbers if "pieces" in guess else [1.0] * len(guess.rows)
     same_measure = not ordered.says_length or ordered.heading.has("qty")
+    if column.heading.words == ("balance",) and not column.says_length and not column.is_counts:
+        amounts, whole = guess.lengths(column, ordered), times(ordered.numbers, counts)
+        is_borne_out = within(amounts, whole) and any(close(a, b) for a, b in pairs(amounts, whole))
+        if not (is_borne_out or "shipped_length" in guess or _candidates(guess, "shipped_length")):
+            return None  # it may be what is left to pay
+    if same_measure and "pieces" not in guess and _is_tick_or_count(column, ordered):
+        return None
     if not column.is_counts or (same_measure and "pieces" not in guess):
         return _take_one(guess, as_length, best)
     if as_pieces in guess:
@@ -289,6 +353,12 @@ def _match_progress(guess: Guess, state: str) -> None:
         guess.notes.append(f"{quoted(column.header)} is read as the number of pieces.")
         return _take_one(guess, as_pieces, best)
     return None
+
+
+def _is_tick_or_count(column: Profile, ordered: Profile) -> bool:
+    """Beside 2,000 ordered, "Shipped 1" is a yes or a drum, and not one foot."""
+    is_small = column.is_counts and any(column.values) and _holds_lengths(ordered)
+    return is_small and (column.is_flag or not column.heading.has("qty"))
 
 
 def _has_cents(column: Profile, ordered: Profile) -> bool:

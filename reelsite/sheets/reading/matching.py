@@ -26,6 +26,7 @@ _QUANTITIES = {*LENGTHS, "pieces", "open_pieces", "shipped_pieces"}
 _MAY_BE_SEVERAL = {"cable_type", "reel", "line", "status", "hold"} | {
     "blocked_length",
     "shipped_length",
+    "shipped_pieces",
     "used_length",
 }
 # No plan turns on these, so the first of two columns will do.
@@ -165,6 +166,8 @@ def _could_hold(guess: Guess, key: str, column: Profile) -> bool:
         )
     if guess.fields[key].read == "date":
         return column.is_dates or not column.sample or column.may_be_day_numbers
+    if key == "ship_together" and column.words == {"1"} and column.header != key:
+        return not heading.has("together")  # a yes, or the label of a linkup
     if guess.fields[key].read == "flag":
         return column.is_flag or not column.sample
     if guess.fields[key].read and guess.kind in STATUSES:  # "Test report" may say "failed"

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.cells import identifier, is_nothing, whole_number
@@ -117,7 +117,7 @@ def _demands(
     """Each row's length, open pieces and length shipped. One with nothing left is finished in `statuses`."""
     columns = reader.columns
     given = [reader.read(key) for key in _Quantities._fields[:4]]
-    given += [columns.read(key, _piece_count) for key in _Quantities._fields[4:]]
+    given += [_counts(columns, key) for key in _Quantities._fields[4:]]
     at_fault = {fault.row for fault in columns.faults}
     lengths, counts, shipped, done = [], [], [], []
     for at, (row, *values) in enumerate(zip(columns.row_numbers, *given, strict=True)):
@@ -141,6 +141,15 @@ def _demands(
     if done:
         columns.notes.append(f"Read as finished, as nothing is left of them: {in_rows(done)}.")
     return lengths, counts, shipped
+
+
+def _counts(columns: ColumnReader, key: str) -> list[Any]:
+    """A field's several columns are added up. None where all are blank."""
+    counts = columns.read(key, _piece_count)
+    for index in columns.table.guess.taken.get(key, [])[1:]:
+        more = columns.read_at(index, _piece_count)
+        counts = [one if it is None else it + (one or 0) for one, it in zip(counts, more, strict=True)]
+    return counts
 
 
 def _is_unread(reader: LengthReader, at: int) -> bool:

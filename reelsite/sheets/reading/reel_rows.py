@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from datetime import date
 
 from reelsite.sheets.reading.cells import identifier, is_nothing, unguarded, word
 from reelsite.sheets.reading.column import ColumnReader, blank_cell
 from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, joined, names, refuse_repeats
 from reelsite.sheets.reading.lengths import Exact, Length, LengthReader
 from reelsite.sheets.reading.sheet import Rounding
-from reelsite.sheets.reading.vocabulary import NOT_STOCK
+from reelsite.sheets.reading.vocabulary import NOT_STOCK, NOT_STOCK_WORDS
 from solver.services.books.faults import Answer, BadCell, in_rows, quoted
 from solver.services.books.names import fold, one_spelling
 from solver.services.books.rows import ReelRow
@@ -56,6 +57,19 @@ def read_reels(
 def _expected(columns: ColumnReader, rows: list[ReelRow]) -> list[ReelRow]:
     """A reel with a date on which it is expected is not here yet, unless its status says that it is."""
     coming = {row.row for row in rows if row.expected_on and row.status is None}
+    table, today = columns.table, date.today()
+    header = table.header("expected_on")
+    past = {row.row for row in rows if row.row in coming and row.expected_on and row.expected_on < today}
+    if past and header != "expected_on" and "expected_on" not in table.options.columns:
+        coming -= past
+        if not table.guess["expected_on"].heading.has("available", "ready"):
+            answers = [
+                Answer("A reel with a date is not here yet", (("columns", f"expected_on={header}"),)),
+                Answer("They are all in stock", (("ignore", header),)),
+            ]
+            columns.refuse(
+                min(past), "expected_on", "The day is past: the reel may be late, or here.", answers
+            )
     if coming:
         columns.notes.append(f"Read as not here yet, for their expected dates: {in_rows(sorted(coming))}.")
     return [row._replace(status="expected") if row.row in coming else row for row in rows]
@@ -71,9 +85,9 @@ def _places(columns: ColumnReader, statuses: list[str | None]) -> tuple[list[str
         def meaning(cell: str, header: str = header, said: dict[str, str] = said) -> str | None:
             if said.get(word(cell)) in _PLACE_MEANINGS:
                 return said[word(cell)]
-            if any(
-                part.strip() in NOT_STOCK for part in re.split("[/:]| - ", word(cell.replace(" - ", "/")))
-            ):
+            parts = re.split("[/:]", word(cell.replace(" - ", "/")))
+            words = re.findall(r"[^\W\d]+", word(cell))
+            if NOT_STOCK.intersection(map(str.strip, parts)) or NOT_STOCK_WORDS.intersection(words):
                 answers = [
                     Answer(label, (("means", f"{header}:{cell}={it}"),))
                     for it, label in _PLACE_MEANINGS.items()

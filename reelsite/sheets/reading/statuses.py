@@ -106,9 +106,9 @@ def _meaning(kind: Kind, header: str, source: StatusColumn, said: dict[str, str]
         meaning = said[text]
     elif (source.yes or source.no) and ticked is not None:
         meaning = (source.yes if ticked else source.no) or usual
-    elif source.any_text:
+    elif source.any_text and not (source.yes == usual and text in stop_words(kind)):
         meaning = usual if known.get(text) == usual and text.startswith(("no", "ok")) else source.yes
-    elif text in known:
+    elif text in known:  # also a status that is new to a column whose other words are none
         meaning = known[text]
     else:
         raise BadCell(

@@ -117,3 +117,31 @@ def test_a_reel_at_a_customer_is_emptied_where_it_was(company):
     content = REELS + "R1,A,Customers,900\nR2,A,Customers,500\n"
     intake(content, choices={"means": {"customers": "empty"}}).apply(None)
     assert list(Reel.objects.values_list("number", "plant__name", "length")) == [("R1", "West", 0)]
+
+
+def test_a_new_column_does_not_take_a_name_from_the_one_that_was_chosen(company):
+    chosen = {"columns": {"reel": "Matricola", "cable_type": "Cavo"}}
+    intake("Matricola,Cavo,Plant,Length,Bin,Notes\nR1,A,East,900,,\n", choices=chosen).apply(None)
+    later = "Matricola,Cavo,Plant,Length,Bin,Notes,Lot,Description\nR1,A,East,900,,,L7,Copper\n"
+    [row] = intake(later).sheet.rows
+    assert (row.reel, row.cable_type, row.lot) == ("R1", "A", "L7")
+
+
+def test_a_corrected_word_stays_corrected_when_the_columns_change_back(company):
+    plain, wider = (f"{REELS.strip()},Status{more}\nR1,A,East,900,Z3\n" for more in ("", ",Notes"))
+    intake(plain, choices={"means": {"Status:Z3": "available"}}).apply(None)
+    intake(wider, choices={"means": {"Status:Z3": "on_hold"}}).apply(None)
+    assert intake(plain).sheet.rows[0].status == "on_hold"
+
+
+def test_a_status_that_is_new_among_remarks_counts_as_the_first_did(company):
+    content = f"{REELS.strip()},Notes\nR1,A,East,900,{{}}\nR2,A,East,700,by the door\n"
+    means = {"Notes:scrapped": "empty", "Notes:*": "available"}
+    intake(content.format("Scrapped"), choices={"means": means}).apply(None)
+    assert [row.status for row in intake(content.format("Quarantine")).sheet.rows] == ["on_hold", None]
+
+
+def test_a_site_that_knows_its_cables_by_name_keeps_them_beside_a_code(company):
+    content = "Reel,Product Name,Item,Plant,Length\nR1,{},100234,East,900\n"
+    assert intake(content.format("PULP-600")).sheet.rows[0].cable_type == "PULP-600"
+    assert intake(content.format("Another")).sheet.rows[0].cable_type == "100234"

@@ -34,10 +34,15 @@ def _judge(context: Context, column: Profile) -> None:
     elif column.is_numeric and not column.is_flag:
         if not is_label or (heading.has("amount") and column.is_counts):
             numbers.judge(context, column)
-    elif not (states.judge_stop_words(context, column) or is_label or column.is_remarks):
-        states.judge(context, column)
+    elif not states.judge_stop_words(context, column):
+        if column.is_remarks:
+            states.note_lengths(context, column)
+        elif not is_label:
+            states.judge(context, column)
 
 
 def _repeats_another(guess: Guess, column: Profile) -> bool:
     others = (guess.profiles[index] for index in guess.read)
-    return not column.is_flag and any(it.words == column.words and it.same_as(column) for it in others)
+    if column.is_flag or column.heading.is_about("struck"):
+        return False
+    return any(it.words == column.words and it.same_as(column) for it in others)

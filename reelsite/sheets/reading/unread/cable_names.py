@@ -9,12 +9,14 @@ from reelsite.sheets.reading.cells import word
 from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.states import MOST_STATES
 from reelsite.sheets.reading.vocabulary import VALUES, entries
 from solver.services.books.faults import listed, quoted
 
 _TRAIT = re.compile(
     r".*\d ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm|kv|v|pr|pairs?|cores?|fo)\b.*|\d+[cf]|\d/0"
-    r"|\d\d? ?[xg] ?\d{1,3}(?:[.,]\d+)?|" + "|".join(entries(VALUES["colours"]))
+    r"|\d\d? ?[xg] ?\d{1,3}(?:[.,]\d+)?(?:[ /+x].{0,12})?"
+    r"|cat\.? ?\d[ea]?|o[ms]\d|[sm]mf?|(?:single|multi) ?mode|" + "|".join(entries(VALUES["colours"]))
 )
 _SIZE = re.compile(r"(\d+(?:[.,/]\d+)?) ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm)\b")
 # "CU-16" and "NYY 3x2.5" say what size they are. "Power" and "N2XY" may each come in many.
@@ -40,6 +42,8 @@ def judge(context: Context) -> None:
     for column in [*guess.unread, *(it for it in described if it in names)]:
         if column not in found and _gives_two_sizes(context, column):
             found.append(column)
+    if vague:
+        found += [it for it in guess.unread if it not in found and _divides(context, it, vague)]
     if found:
         found.sort(key=lambda column: column.index)
         guess.ask(
@@ -55,6 +59,17 @@ def judge(context: Context) -> None:
     # Bare numbers that only look like sizes may as well be a status's codes.
     traits = [it for it in traits if not it.is_numeric or it.heading.is_about("traits")]
     guess.explain(found + traits + [it for it in names if it.heading.joined != "type"])
+
+
+def _divides(context: Context, column: Profile, vague: set[str]) -> bool:
+    """Whether it has more codes than a status has, which recur, and differ within a type that has no size."""
+    if not MOST_STATES < len(column.words) <= (len(context.types) - column.blanks) / 2:
+        return False
+    if column.is_numeric or column.is_dates or column.is_measured or column.is_remarks:
+        return False
+    if context.is_label(column) or column.heading.is_about("harmless"):
+        return False
+    return any(context.types[at] in vague for at in context.varying(column))
 
 
 def _gives_two_sizes(context: Context, column: Profile) -> bool:
@@ -75,7 +90,8 @@ def describes_cable(column: Profile) -> bool:
         return False
     if heading.is_about("traits"):
         return not column.says_length
-    if any(map(heading.is_about, ("labels", "remarks", "places", "alarming"))):
+    is_name = heading.is_about("labels") and (column.is_numeric or not heading.is_about("groupings"))
+    if is_name or any(map(heading.is_about, ("remarks", "places", "alarming"))):
         return False
     if column.is_numeric and not any("x" in text for text in column.words):
         sizes = all(n in VALUES["cross_sections"] for n in column.values)

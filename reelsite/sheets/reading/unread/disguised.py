@@ -6,9 +6,10 @@ import re
 from collections import defaultdict
 
 from reelsite.sheets.reading import comparing, vocabulary
-from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, split_count
+from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, is_nothing, split_count
 from reelsite.sheets.reading.guess import answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.statuses import stop_word_in
 from reelsite.sheets.reading.unread import lengths, states
 from reelsite.sheets.reading.unread.context import Context
 from solver.services.books.faults import quoted
@@ -51,7 +52,7 @@ def _shadows_the_length(context: Context, column: Profile) -> bool:
             seen[name].append("same" if amount == length else "less" if amount < 0.9 * length else "other")
     found = [it for each in seen.values() for it in each]
     mixed = any({"same", "less"} <= set(each) for each in seen.values())
-    return mixed and found.count("same") >= max(2, len(found) // 4)
+    return mixed and found.count("same") >= max(1, len(found) // 4)
 
 
 def _splits_the_length(context: Context, column: Profile) -> bool:
@@ -90,10 +91,12 @@ def _is_progress(context: Context, column: Profile) -> bool:
 
 
 def _marks_rows_as_gone(context: Context, column: Profile) -> bool:
-    """A reel's customer, or the number of a line's delivery note, that only some rows have."""
+    """A reel's customer, or a line's delivery note or day of shipment, that only some rows have."""
     heading = column.heading
-    if not column.blanks or column.is_dates or heading.is_about("promised"):
+    if not column.blanks or heading.is_about("promised"):
         return False
+    if column.is_dates:
+        return not context.of_reels and _is_day_shipped(context, column)
     if context.of_reels:
         return heading.joined in ("customer", "customername", "soldto")
     if context.is_net or column.has_fractions or not all(map(_PAPER_NUMBER.fullmatch, column.sample)):
@@ -101,8 +104,22 @@ def _marks_rows_as_gone(context: Context, column: Profile) -> bool:
     return bool(vocabulary.pattern("<shipping_paper>").fullmatch(heading.joined))
 
 
+def _is_day_shipped(context: Context, column: Profile) -> bool:
+    guess, heading = context.guess, column.heading
+    if context.is_net or "want_date" not in guess or heading.is_about("intended"):
+        return False
+    statuses = guess["status"].cells if "status" in guess else [""] * len(guess.rows)
+    rows = zip(column.cells, statuses, strict=True)
+    unexplained = any(not is_nothing(day) and not stop_word_in(guess.kind, status) for day, status in rows)
+    return heading.is_about("shipping") and unexplained
+
+
 def _ask_if_gone(context: Context, column: Profile) -> None:
     guess, answers = context.guess, states.marking_answers(context, column)
+    if column.is_dates:
+        answers.append(
+            guess.as_field("It is the want date", "want_date", column, ignore=[guess["want_date"]])
+        )
     if context.lacks("kept_for"):
         answers.append(guess.as_field("The reel is here, and is kept for that customer", "kept_for", column))
     message = f"{quoted(column.header)} is filled on some rows, whose cable may have gone."

@@ -120,7 +120,9 @@ def judge_beside_order(context: Context, column: Profile) -> bool:
     )
     whole = guess.lengths(guess["total_length"], length) if "total_length" in guess else whole
     chosen = "length" in guess.options.columns and guess.fields["length"].rank(column.header) is not None
-    if chosen or (not column.blanks and any(comparing.equal(amounts, it) for it in (whole, each))):
+    is_same = not column.blanks and any(comparing.equal(amounts, it) for it in (whole, each))
+    is_struck = column.heading.is_about("struck") and any(n > 0 for n in amounts)
+    if chosen or (is_same and not is_struck):
         return True
     is_counted = (
         guess.taken.keys() & {"pieces", "open_pieces"} or {"length", "total_length"} <= guess.taken.keys()
@@ -133,14 +135,16 @@ def judge_beside_order(context: Context, column: Profile) -> bool:
     ):
         message = "may be the total of several pieces of"
         answers = [guess.as_field("It is the whole line's length", "total_length", column)]
-    elif _could_be_part(context, column, amounts, whole):
+    elif is_same or _could_be_part(context, column, amounts, whole):
         if _follows_from_progress(context, column, amounts, whole):
             return True
         message, answers = (
             "may change how much is still to be cut of",
             _as_part_of_order(context, column, whole),
         )
-    elif column.heading.has("qty", "length") and not context.is_net and not comparing.within(whole, amounts):
+    elif column.heading.has("qty", "length") and (
+        _may_be_revised(context, column) or not (context.is_net or comparing.within(whole, amounts))
+    ):
         message = "may be the length in place of"
         answers = [guess.as_field("It is the length", "length", column, ignore=[length])]
     else:
@@ -152,6 +156,12 @@ def judge_beside_order(context: Context, column: Profile) -> bool:
         comparing.differing(amounts, whole) or None,
     )
     return True
+
+
+def _may_be_revised(context: Context, column: Profile) -> bool:
+    """An order may have grown, so a greater figure is not always the first one."""
+    is_later = column.heading.is_about("revised") or context.length.heading.has("original")
+    return is_later and "open_length" not in context.guess and not column.heading.has("stock", "available")
 
 
 def _as_part_of_order(context: Context, column: Profile, whole: Numbers) -> list[Answer]:
@@ -206,10 +216,15 @@ def _could_be_part(context: Context, column: Profile, amounts: Numbers, whole: N
 def _follows_from_progress(context: Context, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
     """Whether what is read already says how much is open, and this only agrees with it."""
     guess = context.guess
-    if column.heading.has("stock", "available", "hand", "actual") and not column.heading.has(
-        "shipped", "cut"
-    ):
+    # "Actual Qty" is ERPNext's stock, and elsewhere what was cut, which is often just what was ordered.
+    is_met = any(comparing.close(a, b) for a, b in comparing.pairs(amounts, whole))
+    is_stock = column.heading.has("stock", "available", "hand") or (
+        column.heading.has("actual") and (context.is_net or not is_met)
+    )
+    if is_stock and not column.heading.has("shipped", "cut"):
         return True
+    if column.heading.is_about("struck") and "open_length" not in guess:
+        return False
     for key in [key for key in ("shipped_length", "open_length") if key in guess]:
         known = guess.lengths(guess[key], context.length)
         rest = [max(n, 0) for n in comparing.plus(whole, known, -1)]

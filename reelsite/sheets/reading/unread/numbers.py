@@ -18,7 +18,7 @@ def judge(context: Context, column: Profile) -> None:
     heading, values = column.heading, column.values
     if (
         heading.has("%", "percent", "pct")
-        or (heading.is_about("promised") and not heading.has("shipped", "delivered"))
+        or _is_promised(context, column)
         or (heading.unit and heading.unit not in METRES)
         or (len(values) > 3 and column.index == 0 and all(b - a == 1 for a, b in pairwise(values)))
         or (len(values) > LARGEST_LIKELY_COUNT and all(b - a == 1 for a, b in pairwise(values)))
@@ -33,6 +33,12 @@ def judge(context: Context, column: Profile) -> None:
         return _counts(context, column)
     are_codes = all(map(str.isdigit, column.sample)) and len(set(values)) * 2 <= len(values)
     return states.judge(context, column) if are_codes or heading.has("status", "state") else None
+
+
+def _is_promised(context: Context, column: Profile) -> bool:
+    heading = column.heading
+    is_fact = heading.has("shipped", "delivered") or (context.of_reels and heading.has("confirmed"))
+    return heading.is_about("promised") and not is_fact
 
 
 def _counts(context: Context, column: Profile) -> None:
@@ -53,7 +59,8 @@ def _counts(context: Context, column: Profile) -> None:
     else:
         message = "may count pieces, or be a status"
         if "pieces" in guess and comparing.within(column.numbers, guess["pieces"].numbers):
-            if guess.taken.keys() & {"open_pieces", "shipped_pieces"}:
+            is_struck = heading.is_about("struck") and any(values) and "open_pieces" not in guess
+            if guess.taken.keys() & {"open_pieces", "shipped_pieces"} and not is_struck:
                 return
             fields = {"open_pieces": "the pieces still open", "shipped_pieces": "the pieces shipped"}
         elif "pieces" not in guess and 0 not in values:
@@ -69,6 +76,8 @@ def _counts(context: Context, column: Profile) -> None:
         for key, name in fields.items()
         if context.lacks(key) or key == "length"
     ]
+    if "shipped_pieces" in fields and "shipped_pieces" in guess:
+        answers.insert(0, guess.as_further("These pieces are not to be cut either", "shipped_pieces", column))
     if "line" in guess and heading.has("line", "schedule", "einteilung", "release"):
         answers.insert(0, guess.as_further("It is part of the line's number", "line", column))
     answers += [*states.answers(context, column), ignoring(column)]

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import re
+
 from reelsite.sheets.reading.cells import word
 from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.options import ANY
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.statuses import MEANINGS, NOT_CABLE, stop_word_in, stop_words
 from reelsite.sheets.reading.unread.context import Context
-from reelsite.sheets.reading.vocabulary import NOT_STOCK, VALUES, YES_NO
+from reelsite.sheets.reading.vocabulary import NOT_DEMAND, NOT_STOCK, VALUES, YES_NO
 from solver.services.books.faults import Answer, in_rows, listed, quoted
 
 # With more different values than this, a column holds names or remarks.
-_MOST_STATES = 12
+MOST_STATES = 12
+_LENGTH_IN_TEXT = re.compile(r"\d\d ?(?:m|ft|feet|met(?:er|re)s?)\b|\b\d\d? ?[x×] ?\d{3}", re.IGNORECASE)
 _US_STATES = frozenset(VALUES["us_states"].split())
 
 
@@ -23,15 +26,14 @@ def judge_stop_words(context: Context, column: Profile) -> bool:
     is_remark, is_label = column.is_remarks, is_harmless or context.is_label(column)
     cells, stops = column.cells, _stops(context, is_harmless)
     whole = {cell for cell in set(cells) if word(cell) in stops}
-    within = (
-        set() if is_label and not is_remark else {cell for cell in set(cells) if stop_word_in(kind, cell)}
-    )
-    found = whole if is_remark or is_label else whole | within
+    is_name = is_label and not column.heading.is_about("groupings")
+    within = set() if is_name and not is_remark else {cell for cell in set(cells) if stop_word_in(kind, cell)}
+    found = whole if is_remark or is_name else whole | within
     rows = [at for at, cell in enumerate(cells) if cell in (found or within)]
     if found:
         offered = answers(context, column)
-        if is_remark or is_label or len(column.words) > _MOST_STATES:
-            texts = sorted(set(map(word, found)))[:_MOST_STATES]
+        if is_remark or is_label or len(column.words) > MOST_STATES:
+            texts = sorted(set(map(word, found)))[:MOST_STATES]
             said = [(text, stops.get(text) or stop_word_in(kind, text)) for text in texts]
             said.append((ANY, next(iter(MEANINGS[kind]))))
             means = tuple(("means", f"{column.header}:{text}={meaning}") for text, meaning in said)
@@ -48,12 +50,27 @@ def judge_stop_words(context: Context, column: Profile) -> bool:
     return bool(found)
 
 
+def note_lengths(context: Context, column: Profile) -> None:
+    """Points out remarks such as "only 200 m left" and "cut 3 x 300", which are not interpreted."""
+    guess, cells = context.guess, column.cells
+    found = {cell for cell in set(cells) if _LENGTH_IN_TEXT.search(cell[:200])}
+    # What every row of a cable says is part of its description.
+    if found and not column.heading.has("description") and not context.follows_the_cable(cells):
+        rows = [at for at, cell in enumerate(cells) if cell in found]
+        numbers = in_rows(guess.rows[at].number for at in rows)
+        guess.notes.append(
+            f"{quoted(column.header)} is not read, but says {quoted(cells[rows[0]])}: {numbers}."
+        )
+
+
 def _stops(context: Context, is_harmless: bool) -> dict[str, str]:
     stops = stop_words(context.guess.kind)
     if context.of_reels:
         return dict.fromkeys(NOT_STOCK, "on_hold") | stops
     # An invoice or a payment may be complete while the cable is still to be cut.
-    return {text: it for text, it in stops.items() if it != "shipped"} if is_harmless else stops
+    if is_harmless:
+        return {text: it for text, it in stops.items() if it != "shipped"}
+    return dict.fromkeys(NOT_DEMAND, "cancelled") | stops
 
 
 def judge(context: Context, column: Profile) -> None:
@@ -63,7 +80,12 @@ def judge(context: Context, column: Profile) -> None:
     guess = context.guess
     if column.is_flag:
         fields = {"forced": "Yes means rush"}
-        if column.is_numeric and "pieces" in guess:
+        if column.heading.has("together"):
+            fields = {
+                "linkup": "It is a linkup's label",
+                "ship_together": "Yes means that the order ships together",
+            }
+        elif column.is_numeric and "pieces" in guess:
             fields |= {
                 "shipped_pieces": "It is the pieces shipped",
                 "open_pieces": "It is the pieces still open",
@@ -90,11 +112,15 @@ def _could_be_states(context: Context, column: Profile) -> bool:
         return False
     if len(states) == 1 and (not column.blanks or states == {False}):
         # The same in every row, which matters only as a yes under a header such as "Scrapped".
-        return states == {True} and alarming and not heading.has("qty", "pieces", "cuts", "count")
+        return (
+            states == {True}
+            and (alarming or heading.has("together"))
+            and not heading.has("qty", "pieces", "cuts", "count")
+        )
     if column.blanks or column.is_flag or heading.has("status", "state"):
-        return len(states) <= _MOST_STATES
+        return len(states) <= MOST_STATES
     all_differ = len(states) == len(context.types) > 3
-    return len(states) <= _MOST_STATES and not all_differ and not context.follows_the_cable(column.cells)
+    return len(states) <= MOST_STATES and not all_differ and not context.follows_the_cable(column.cells)
 
 
 def answers(context: Context, column: Profile) -> list[Answer]:

@@ -54,4 +54,6 @@ OTHER_UNITS = frozenset(entries(VALUES["other_units"]))
 COUNT_UNITS = frozenset(entries(VALUES["count_units"]))
 PACKAGE_UNITS = frozenset(entries(VALUES["package_units"]))
 NOT_STOCK = frozenset(entries(VALUES["not_stock"]))
+NOT_STOCK_WORDS = frozenset(entries(VALUES["not_stock_words"]))
+NOT_DEMAND = frozenset(entries(VALUES["not_demand"]))
 YES_NO = {word: meaning == "yes" for word, meaning in meanings(VALUES["yes_no"]).items()}

@@ -54,8 +54,9 @@ def test_an_export_imports_again_unchanged_whatever_its_text(get, awkward, kind,
     assert len(report.changes) == len(AWKWARD)
 
 
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 @pytest.mark.parametrize("kind", ["reels", "orders"])
-def test_an_export_imports_again_unchanged_in_every_state(get, company, kind):
+def test_an_export_imports_again_unchanged_in_every_state(get, company, kind, suffix):
     company.reel(1000), company.subitem(1000)
     company.approved()
     record_cuts(live(), actor=None)
@@ -63,9 +64,8 @@ def test_an_export_imports_again_unchanged_in_every_state(get, company, kind):
     company.approved()
     subitems.hold_subitems([company.subitem(600)], actor=None, reason="Credit")
     subitems.cancel_subitems([company.subitem(500)], actor=None, reason="By phone")
-    assert {change.outcome for change in intake(get(f"export-{kind}"), kind).preview().changes} == {
-        "unchanged"
-    }
+    report = intake(get(f"export-{kind}", format=suffix), kind).preview()
+    assert {change.outcome for change in report.changes} == {"unchanged"}
 
 
 @pytest.mark.parametrize("name", ["export-reels", "export-orders", "export-history"])
