@@ -80,7 +80,7 @@ def _report(client: Any, state: str) -> None:
                 walls.append(1000 * (time.perf_counter() - wall))
                 cpus.append(1000 * (time.process_time() - cpu))
                 assert page.status_code == 200
-                answers["not now" if "Not now:" in page.text else "yes"] += 1
+                answers[next((it for it in ("Not now", "Not sure") if it in page.text), "Yes")] += 1
     print(f"{state:28}{median(walls):10.0f}{max(walls):10.0f}{max(cpus):10.0f}   {dict(answers)}", flush=True)
 
 

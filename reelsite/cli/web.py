@@ -75,6 +75,7 @@ def _run_gunicorn(descriptor: int, processes: int) -> None:
     from gunicorn.app.base import BaseApplication
 
     from reelsite.wsgi import application
+    from solver.engine.promises import load_search
     from solver.services.common.database import MOST_WAITING
 
     options = {
@@ -84,6 +85,7 @@ def _run_gunicorn(descriptor: int, processes: int) -> None:
         "worker_class": "gthread",
         "threads": _THREADS + (MOST_WAITING if connection.vendor == "sqlite" else 0),
         "timeout": 120,
+        "post_worker_init": lambda _: load_search(),
         "control_socket_disable": True,
         "logconfig_dict": {
             **settings.LOGGING,

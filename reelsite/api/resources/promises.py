@@ -12,7 +12,7 @@ from inventory.models import CableType, Plant
 from orders.models import Destination, SubitemClass
 from reelsite.api.access import roles_held
 from reelsite.api.endpoints import Endpoint, writes
-from reelsite.api.fields import Amount, Flag, IsoDate, Length, Named, StrictSerializer, Text
+from reelsite.api.fields import Amount, Flag, IsoDate, Length, Named, StrictSerializer, Tags, Text
 from solver.engine.problem import STANDARD
 from solver.roles import FORCING_NEEDS, RESERVING_NEEDS, Role, has_role, may_reserve
 from solver.services.planning.promises import MAX_LENGTHS, Answer, Enquiry, Offer, ask
@@ -36,6 +36,8 @@ class EnquirySerializer(StrictSerializer):
     destination = Named(Destination, required=False, allow_null=True)
     plant = Named(Plant, required=False, allow_null=True, help_text="Only this plant may supply them.")
     customer = Text(max_length=200, default="", allow_blank=True, help_text="Its standing terms apply.")
+    needs = Tags(help_text="Tags that its reels must have, besides those in the customer's terms.")
+    search_longer = Flag(default=False, help_text="Take some seconds, after an answer that is not `settled`.")
     forced = Flag(default=False, help_text="Take cable that waiting orders need, if there is no other.")
     reserve = ReservationSerializer(required=False, help_text="Enter the order and reserve it, or get 409.")
 
@@ -75,6 +77,7 @@ class AlternativesSerializer(StrictSerializer):
 
 class PromiseSerializer(OfferSerializer):
     possible = serializers.BooleanField()
+    settled = serializers.BooleanField(help_text="False if time ran out, and it may yet be possible.")
     reason = serializers.CharField(help_text="Why not. Empty if it is possible.")
     alternatives = AlternativesSerializer(allow_null=True, help_text="Null if it is possible.")
     order = serializers.CharField(allow_null=True, help_text="Once reserved.")
@@ -118,7 +121,8 @@ class Promises(Endpoint):
 
 def _shown(answer: Answer) -> dict[str, Any]:
     if answer.offer:
-        return {"possible": True, "reason": "", **asdict(answer.offer)}
+        return {"possible": True, "settled": True, "reason": "", **asdict(answer.offer)}
     alternatives = {"later": answer.later, "longest": answer.longest, "if_forced": answer.if_forced}
     nothing: dict[str, list[Offer]] = {"pieces": [], "displaces": [], "may_displace": []}
-    return {"possible": False, "reason": answer.reason, "alternatives": alternatives, **nothing}
+    why_not = {"settled": answer.settled, "reason": answer.reason, "alternatives": alternatives}
+    return {"possible": False, **why_not, **nothing}

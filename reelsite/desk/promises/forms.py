@@ -54,6 +54,8 @@ class CableTypeField(forms.ModelChoiceField):
 
 
 class EnquiryForm(forms.Form):
+    folded = ["needs"]
+
     cable_type = CableTypeField(CableType.objects.all(), empty_label="Choose…")
     lengths = LengthsField(max_length=1_000, help_text="Such as 3 x 850, 1200.")
     by = DayField(label="Wanted by (optional)", required=False)
@@ -66,6 +68,9 @@ class EnquiryForm(forms.Form):
         SubitemClass.objects.all(), label="Class", required=False, empty_label="The usual"
     )
     together = forms.BooleanField(label="All from one plant", required=False)
+    needs = forms.CharField(
+        max_length=300, required=False, help_text="Tags that its reels must have, with commas between."
+    )
 
     def __init__(self, data: Any, **options: Any) -> None:
         super().__init__(data, **options)
@@ -79,7 +84,8 @@ class EnquiryForm(forms.Form):
         self.fields = {name: field for name, field in self.fields.items() if in_use.get(name, True)}
 
     def enquiry(self, forced: bool = False) -> Enquiry:
-        return Enquiry(**{name: it for name, it in self.cleaned_data.items() if name != "by"}, forced=forced)
+        asked = {name: it for name, it in self.cleaned_data.items() if name != "by"}
+        return Enquiry(**asked, forced=forced, search_longer="longer" in self.data)
 
 
 class ReserveForm(forms.Form):

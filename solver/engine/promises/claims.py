@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from threading import Event
+from threading import Event, Thread
 from time import monotonic
 
 from solver.engine.best_fit import best_plants, most_urgent_first, unfilled_groups
 from solver.engine.checker import check
 from solver.engine.constructive import construct
 from solver.engine.eligibility import refusal
-from solver.engine.goals import rank, score
+from solver.engine.goals import GOALS, rank, score
 from solver.engine.packing import Packing, pack, spaces_by_plant
 from solver.engine.problem import Choice, Piece, Problem
 from solver.engine.reel_space import Space
@@ -21,28 +21,51 @@ from solver.engine.search import Budget, SearchResult, Stop
 # The goals that decide who gets cable. The others only decide from which reel.
 FILLING = ("forced", "service", "footage")
 _PACKING_STEPS = 3_000
-_WORK_A_SEARCH = 250
+_WORK_A_SECOND = 625
+_MOST_SECONDS = 5
+
+
+def load_search() -> None:
+    """Load the compiled search in the background, so that a process's first enquiry does not wait for it."""
+
+    def load() -> None:
+        from solver.engine.optimize.warm_up import warm_up
+
+        warm_up()
+
+    Thread(target=load, name="load the search", daemon=True).start()
 
 
 class Optimiser:
-    """Short searches that share one allowance of time. None takes more than half of what is left."""
+    """Short searches that share one allowance of time. None takes more than half of what is left.
+
+    `gave_up` counts those that left a subitem without a reel, and did not prove that one had to be.
+    """
 
     def __init__(self, seconds: float) -> None:
         # Imported here, as in `solve`, and before the time starts to run.
         from solver.engine.optimize import optimize
 
         self._optimize, self._deadline = optimize, monotonic() + seconds
+        self._work, self.gave_up = round(_WORK_A_SECOND * min(seconds, _MOST_SECONDS)), 0
 
     @property
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - monotonic())
+
+    def fill(self, problem: Problem, start: Choice) -> Choice:
+        """Try for a reel for every subitem. The problem's goals are among `FILLING`."""
+        found = self.improve(problem, start)
+        if len(found.choice) < len(problem.subitems) and not _some_must_go_without(problem, found):
+            self.gave_up += 1
+        return found.choice
 
     def improve(self, problem: Problem, start: Choice) -> SearchResult:
         if not self.seconds_left:
             return SearchResult(start, Stop.TIME_LIMIT)
         # A process's first large search must load its kernels, which takes seconds. Nobody waits for that.
         abandoned, thread = Event(), ThreadPoolExecutor(1)
-        budget = Budget(self.seconds_left / 2, _WORK_A_SEARCH, cancelled=abandoned.is_set)
+        budget = Budget(self.seconds_left / 2, self._work, cancelled=abandoned.is_set)
         search = thread.submit(self._optimize, problem, start, budget)
         thread.shutdown(wait=False)
         try:
@@ -50,6 +73,19 @@ class Optimiser:
         except TimeoutError:
             abandoned.set()
             return SearchResult(start, Stop.TIME_LIMIT)
+
+
+def _some_must_go_without(problem: Problem, found: SearchResult) -> bool:
+    if found.stop is Stop.PROVED:
+        return True
+    reached, plant = score(problem, found.choice), problem.plants[0].id
+    for goal in problem.policy:
+        worth = GOALS[goal].per_piece
+        of_all = sum(worth(problem, plant, piece) for piece in problem.pieces.values())
+        # A bound takes the goals above it as they were reached, so only the first that falls short can tell.
+        if reached[goal] < of_all:
+            return found.bounds.get(goal, of_all) < of_all
+    return False
 
 
 @dataclass(frozen=True)
@@ -75,12 +111,12 @@ def claims_of(waiting: Problem, start: Choice, optimiser: Optimiser, trust_start
     """`start` may be out of date. With `trust_start`, a full search of this same stock has made it."""
     waiting = replace(waiting, policy=FILLING)
     choice: Choice = refit(waiting, start)
-    rivals = [] if trust_start else _could_be_filled(waiting, choice)
+    rivals = [] if trust_start else could_be_filled(waiting, choice)
     if rivals and optimiser.seconds_left:
         choice = max(choice, construct(waiting), key=lambda each: rank(FILLING, score(waiting, each)))
         found = optimiser.improve(waiting, choice)
         choice = found.choice
-        rivals = [] if found.stop is Stop.PROVED else _could_be_filled(waiting, choice)
+        rivals = [] if found.stop is Stop.PROVED else could_be_filled(waiting, choice)
     names = tuple(piece.id for group in rivals for piece in group)
     return Claims(only(waiting, choice), choice, names, _contested(waiting, choice, rivals))
 
@@ -125,7 +161,7 @@ def _still_fits(problem: Problem, group: Sequence[Piece], start: Choice, spaces:
     return len({problem.reel_by_id[reel].plant for reel in left}) == 1
 
 
-def _could_be_filled(problem: Problem, choice: Choice) -> list[Sequence[Piece]]:
+def could_be_filled(problem: Problem, choice: Choice) -> list[Sequence[Piece]]:
     """The unfilled groups, less those that would not fit even with all the stock to themselves."""
     stock = spaces_by_plant(problem, {})
     return [

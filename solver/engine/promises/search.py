@@ -15,7 +15,7 @@ from solver.engine.edits import Draft
 from solver.engine.load import load_of
 from solver.engine.packing import take_tightest
 from solver.engine.problem import MAX_WEEKS, Choice, Piece, Problem, Reel, Subitem, longest_first
-from solver.engine.promises.claims import Claims, Optimiser, claims_of, only, refit
+from solver.engine.promises.claims import Claims, Optimiser, claims_of, could_be_filled, only, refit
 from solver.engine.reasons import find_reasons
 from solver.engine.reel_space import Space
 from solver.engine.remedies.candidates import from_stock, on_their_way
@@ -40,7 +40,8 @@ class PromiseSearch:
 
     `proposed` is a plan that waits for approval: its reels are used last, so that it stays valid. With
     `trust_proposed` it was made from this stock and these orders, so what it leaves over is not needed.
-    A search that runs out of `seconds` may miss a way to say yes, but never says yes wrongly.
+    A search that runs out of `seconds` may miss a way to say yes, and `settled` is then false. It never says
+    yes wrongly.
     """
 
     def __init__(
@@ -71,6 +72,14 @@ class PromiseSearch:
         """A reel for each piece, from one plant if that can be, leaving the waiting subitems their cable."""
         return None if self.obstacle else self._harmless(self.claims.uncontested())
 
+    def settled(self) -> bool:
+        """Where there are no `places`, whether more time could not find any. Ask before the alternatives."""
+        if self.obstacle or not self.claims.contested:
+            return not self.optimiser.gave_up
+        # The contested reels were kept back unsearched. They are no help if the claims alone need them.
+        self.optimiser.gave_up = 0
+        return not self._harmless(self.claims) and not self.optimiser.gave_up
+
     @cached_property
     def obstacle(self) -> str:
         """Why the pieces could not be had even if no other order were waiting. Empty if they could."""
@@ -80,7 +89,10 @@ class PromiseSearch:
             return impossible[0].detail
         if self._fitted(self.asked):
             return ""
-        if self.asked.linkups and self._fitted(apart):
+        gave_up = self.optimiser.gave_up
+        fits_apart = self.asked.linkups and self._fitted(apart)
+        self.optimiser.gave_up = gave_up
+        if fits_apart:
             return "The lengths are in stock, but no one plant has them all."
         return "Any one of the lengths is in stock, but there is not enough for all of them."
 
@@ -123,7 +135,9 @@ class PromiseSearch:
     def _harmless(self, claims: Claims) -> Choice | None:
         if places := self._in_free_space(claims):
             return places
-        found = self._displacing(claims) if claims.choice else None
+        # Those were short cuts. What follows decides.
+        self.optimiser.gave_up = 0
+        found = self._displacing(claims)
         return found.places if found and not found.displaced else None
 
     def _in_free_space(self, claims: Claims) -> Choice | None:
@@ -147,8 +161,8 @@ class PromiseSearch:
 
     def _fitted(self, order: Problem) -> Choice | None:
         places: Choice = refit(order, {})
-        if len(places) < len(order.subitems) and len(order.groups) > 1:
-            places = self.optimiser.improve(replace(order, policy=("footage",)), places).choice
+        if len(places) < len(order.subitems) and could_be_filled(order, places):
+            places = self.optimiser.fill(replace(order, policy=("footage",)), places)
         return places if len(places) == len(order.subitems) else None
 
     def _displacing(self, claims: Claims) -> Forcing | None:
@@ -161,9 +175,7 @@ class PromiseSearch:
         if len(choice) < len(both.subitems):
             # One asked piece outweighs the service of all who wait, and only the forced outrank it.
             weight = sum(piece.lateness + 1 for piece in claims.problem.pieces.values())
-            choice = self.optimiser.improve(
-                _changed(both, asked, lateness=min(weight, MAX_WEEKS)), choice
-            ).choice
+            choice = self.optimiser.fill(_changed(both, asked, lateness=min(weight, MAX_WEEKS)), choice)
         if not asked.keys() <= choice.keys():
             return None
         places = {subitem: choice[subitem] for subitem in asked}

@@ -10,6 +10,7 @@ from decimal import Decimal
 from hashlib import sha256
 
 from inventory import clock
+from inventory.lists import join_tags
 from inventory.models import CableType, Plant
 from orders.models import Destination, FreightRate, Linkup, Order, Subitem, SubitemClass
 from solver.engine.load import load_of, ship_lengths
@@ -22,20 +23,24 @@ from solver.services.common.errors import Refusal
 from solver.services.common.money import in_currency
 from solver.services.common.settings_in_force import settings_for
 from solver.services.common.trade_rules import expected_reels
-from solver.services.common.validation import require_length, require_unit
+from solver.services.common.validation import require_length, require_text, require_unit
 from solver.services.planning.names import use_todays_names
 from solver.services.planning.snapshot import snapshot
 
 MAX_LENGTHS = 100
 # Leaves the rest of a second for reading the stock and showing the answer.
 SEARCH_SECONDS = 0.4
+LONGER_SEARCH_SECONDS = 4
 # No stored label holds a control character, so these names cannot be taken.
 _UNSTORED = "\x1f"
 
 
 @dataclass(frozen=True)
 class Enquiry:
-    """With `together`, one plant supplies all the lengths. With `forced`, waiting orders give way."""
+    """With `together`, one plant supplies all the lengths. With `forced`, waiting orders give way.
+
+    `needs` are tags that the reels must have, with commas between.
+    """
 
     cable_type: CableType
     lengths: Sequence[int]
@@ -45,6 +50,8 @@ class Enquiry:
     customer: str = ""
     subitem_class: SubitemClass | None = None
     forced: bool = False
+    needs: str = ""
+    search_longer: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,13 +88,17 @@ class Offer:
 
 @dataclass(frozen=True)
 class Answer:
-    """Either an `offer`, or the `reason` why not, with whichever alternatives exist."""
+    """Either an `offer`, or the `reason` why not, with whichever alternatives exist.
+
+    If it is not `settled`, the search ran out of time, and a longer one may still find an offer.
+    """
 
     offer: Offer | None
     reason: str = ""
     later: Offer | None = None
     longest: Sequence[int] = ()
     if_forced: Offer | None = None
+    settled: bool = True
 
 
 def ask(enquiry: Enquiry) -> Answer:
@@ -95,7 +106,8 @@ def ask(enquiry: Enquiry) -> Answer:
     if offer := finder.offer():
         return Answer(offer)
     if_forced = None if enquiry.forced else finder.forced_offer()
-    return Answer(None, finder.reason(if_forced), finder.later_offer(), finder.search.longest(), if_forced)
+    later, longest = finder.later_offer(), finder.search.longest()
+    return Answer(None, finder.reason(if_forced), later, longest, if_forced, finder.settled)
 
 
 class OfferFinder:
@@ -107,7 +119,8 @@ class OfferFinder:
             raise Refusal(f"Ask for 1 to {MAX_LENGTHS} lengths at a time.")
         for length in enquiry.lengths:
             require_length(length, "The enquiry")
-        self.enquiry, self.today = enquiry, clock.today()
+        require_text(join_tags([enquiry.needs]), Subitem, "needs")
+        self.enquiry, self.today, self.settled = enquiry, clock.today(), True
         rows = _as_subitems(enquiry, order or Order(number=_UNSTORED, customer=enquiry.customer), self.today)
         self.labels = [row.label for row in rows]
         frozen = snapshot(enquiry.cable_type, self.today, extra=rows)
@@ -120,13 +133,16 @@ class OfferFinder:
             self.labels,
             proposed=proposed.choice if proposed else None,
             trust_proposed=proposed is not None and self._searched_already(proposed, frozen.problem),
-            seconds=SEARCH_SECONDS,
+            seconds=LONGER_SEARCH_SECONDS if enquiry.search_longer else SEARCH_SECONDS,
         )
 
     def offer(self) -> Offer | None:
         if places := self.search.places():
             return self._offer(self.search.asked, places, self.today)
-        return self.forced_offer() if self.enquiry.forced else None
+        if self.enquiry.forced and (offer := self.forced_offer()):
+            return offer
+        self.settled = self.search.settled()
+        return None
 
     def offer_from(self, reels: Sequence[str]) -> Offer:
         """An earlier offer again, for which `state` is still the same."""
@@ -147,6 +163,8 @@ class OfferFinder:
         return replace(self._offer(problem, places, day), stock_expected_on=day)
 
     def reason(self, if_forced: Offer | None = None) -> str:
+        if not self.settled:
+            return "The search ran out of time. A longer one, or planning the type first, may find a way."
         if obstacle := self.search.obstacle:
             for label in self.labels:
                 obstacle = obstacle.replace(label, "it")
@@ -159,7 +177,7 @@ class OfferFinder:
 
     def _searched_already(self, plan: Plan, now: Problem) -> bool:
         """Whether the optimiser made the plan from just this stock and these orders."""
-        if plan.result["method"] != "optimize" or plan.pins:
+        if plan.result["method"] != "optimize" or plan.pins or plan.edited:
             return False
         then = plan.pinned_problem()
         waiting = {item for item in now.subitems if item.id not in self.labels}
@@ -216,7 +234,8 @@ def _ready_on(plant: Plant, start: date, processing_days: int) -> date:
 
 
 def _as_subitems(enquiry: Enquiry, order: Order, today: date) -> list[Subitem]:
-    linkup = Linkup(cable_type=enquiry.cable_type, label=_UNSTORED) if enquiry.together else None
+    together = enquiry.together or order.ship_together
+    linkup = Linkup(cable_type=enquiry.cable_type, label=_UNSTORED) if together else None
     return [
         Subitem(
             order=order,
@@ -228,6 +247,7 @@ def _as_subitems(enquiry: Enquiry, order: Order, today: date) -> list[Subitem]:
             subitem_class=enquiry.subitem_class,
             linkup=linkup if len(enquiry.lengths) > 1 else None,
             plant=enquiry.plant,
+            needs=join_tags([enquiry.needs]),
         )
         for number, length in enumerate(enquiry.lengths)
     ]

@@ -121,6 +121,7 @@ def _lines(enquiry: Enquiry, order: str, known: Order | None, want_date: date) -
             linkup=linkup,
             plant=enquiry.plant,
             forced=enquiry.forced,
+            needs=enquiry.needs,
         )
 
 

@@ -132,3 +132,28 @@ def test_a_search_that_does_not_come_back_is_not_waited_for(monkeypatch):
         assert ask({"E1": 1000}, [850], seconds=0.01).places() == {"A0": "E1"}
     finally:
         loaded.set()
+
+
+def test_a_no_for_lack_of_time_is_not_settled():
+    """Only 500 + 300 + 200 and 400 + 350 + 250 fit, which best fit misses."""
+    reels, lengths = {"E1": 1012, "E2": 1012}, [500, 400, 350, 300, 250, 200]
+    for own, waiting in [(6, []), (5, [Subitem("S", 200)])]:
+        hurried = ask(reels, lengths[:own], *waiting, seconds=0)
+        assert hurried.places() or not hurried.settled()
+        assert len(ask(reels, lengths[:own], *waiting).places()) == own
+    for search in ask({"E1": 800}, [850], seconds=0), ask({"E1": 1000}, [850], Subitem("S", 900)):
+        assert (search.places(), search.settled()) == (None, True)
+
+
+@with_and_without_trade_rules
+def test_a_settled_no_is_not_turned_into_a_yes_by_more_time(trade):
+    unsettled = 0
+    for seed in range(150):
+        week = small_problem(seed, 7, 4, trade)
+        week = replace(week, subitems=tuple(replace(item, pinned_reel=None) for item in week.subitems))
+        asked = [item.id for item in week.subitems[: 1 + seed % 3] if not item.linkup]
+        hurried = PromiseSearch(week, asked, seconds=0)
+        if asked and not hurried.places():
+            unsettled += not (settled := hurried.settled())
+            assert not (settled and PromiseSearch(week, asked, seconds=AMPLE).places()), seed
+    assert unsettled

@@ -74,3 +74,16 @@ def test_cable_that_went_meanwhile_is_not_reserved_or_forced(client, login, comp
     again = page.press(RESERVE, order="P1")
     assert "This cannot be promised now." in again
     assert (again.value("order"), Order.objects.count()) == ("P1", 1)
+
+
+def test_a_search_that_ran_out_of_time_says_so_and_can_be_given_longer(client, login, company, monkeypatch):
+    """Best fit fills 700 and leaves 306, but the reel would be better used on both 500s."""
+    monkeypatch.setattr("solver.services.planning.promises.SEARCH_SECONDS", 0)
+    monkeypatch.setattr("solver.services.planning.promises.LONGER_SEARCH_SECONDS", 600)
+    login("viewer")
+    company.reel(1006)
+    for length in 700, 500, 500:
+        company.subitem(length)
+    page = ask(client, company, "200")
+    assert "Not sure yet: 200 ft" in page
+    assert "Not now: 200 ft" in page.follow("Search longer")

@@ -188,3 +188,18 @@ def test_the_erp_sending_a_promised_order_does_not_order_it_again(company, lines
             (400, status),
             *[(850, status)] * 2,
         ]
+
+
+def test_a_lines_needs_choose_the_reel_and_stay_with_the_order(company):
+    company.reel(850)
+    company.reel(3000, tags="UL")
+    assert 'tag "CSA"' in ask(Enquiry(company.cable, [850], needs="CSA")).reason
+    assert (promised(company, 850, needs=" ul,").subitems[0].needs, reserved()) == ("ul", [("P1/1", "R2")])
+
+
+def test_an_order_that_ships_together_is_not_offered_two_plants(company):
+    other = CableType.objects.create(name="Other")
+    company.subitem(500, order="P1", cable_type=other, ship_together=True)
+    company.reel(850), company.reel(850, company.west)
+    with pytest.raises(Conflict, match="no one plant has them all"):
+        promised(company, 850, 850)
