@@ -166,6 +166,10 @@ def _post_cut(
         posting.add(reel, Kind.SHIPPED, -length, note=piece.subitem.label)
     posting.add(reel, Kind.CUT_LOSS, -cut.cut_loss)
     posting.add(reel, Kind.SCRAP, -cut.scrap)
+    changes = _mark(reel, marks, cut, reported=bool(as_of))
+    if reel.sealed and cut.left:  # it was cut after all
+        reel.sealed, changes["sealed"] = False, [True, False]
+        reel.save(update_fields=["sealed"])
     cutting = Cutting.objects.create(
         reel=reel,
         cable_type_id=reel.cable_type_id,
@@ -174,7 +178,7 @@ def _post_cut(
         cut_loss=cut.cut_loss,
         scrap=cut.scrap,
         left=cut.left,
-        reel_changes=_mark(reel, marks, cut, reported=bool(as_of)) or None,
+        reel_changes=changes or None,
     )
     cutting.entries.add(*posting.save_entries())
     movements.note_cut(cutting, cut.shipped, found - before, in_erp=bool(as_of))

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from inventory.models import CableType, ExpectedReel, Reel, Site
 from orders.models import Customer, Order
-from solver.models import RunSettings
+from solver.models import Cutting, RunSettings
 from solver.services.common.reservations import live
 from solver.services.planning import approval
 from solver.services.records import cutting, expected
@@ -172,3 +172,13 @@ def test_a_bound_on_cost_names_the_goals_that_it_takes_as_given(planner, company
     company.reel(9000)
     company.subitem(1000)
     assert "costs less, given the goals above cost." in planner.open("plan", company.plan())
+
+
+def test_a_sealed_reel_that_is_cut_after_all_is_sealed_no_more(company):
+    reel = company.reel(1008, sealed=True)
+    company.subitem(1000)
+    [piece] = company.approved().assignments.all()
+    cutting.record_cuts([piece], shipped={piece: 1000}, left={reel: 8}, actor=None)
+    assert not fresh(reel).sealed
+    cutting.undo_cut(Cutting.objects.get(), actor=None, reason="Wrong reel")
+    assert (fresh(reel).sealed, live().count()) == (True, 1)
