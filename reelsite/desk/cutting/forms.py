@@ -165,4 +165,5 @@ class ReturnForm(ActionForm[Subitem]):
 
     def perform(self, actor: User) -> ActionResult:
         reel = cutting.return_piece(self.subject, actor=actor, **self.cleaned_data)
-        return ActionResult(f"{self.subject} came back as reel {reel}.", page=address_of(reel))
+        held = f" It is on hold, like the rest of lot {reel.lot}." * (reel.status == Reel.Status.ON_HOLD)
+        return ActionResult(f"{self.subject} came back as reel {reel}.{held}", page=address_of(reel))

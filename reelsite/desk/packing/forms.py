@@ -41,6 +41,12 @@ class PackForm(ActionForm[Order]):
             for piece, route in zip(pieces, routes, strict=True)
         ]
 
+    @property
+    def held_lots(self) -> list[str]:
+        return packing.held_lots(
+            packing.unpacked().filter(subitem__order=self.subject).select_related("reel")
+        )
+
     def perform(self, actor: User) -> ActionResult:
         shipment = packing.pack(actor=actor, **self.cleaned_data)
         warnings = packing.linkup_warnings(list(shipment.pieces.select_related("subitem")))

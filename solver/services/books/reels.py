@@ -189,11 +189,31 @@ class StockComparison:
             emptied = not book.length or book.lost
             explained = emptied and explained_by_movements(book, book.unposted, match.length) is not None
             refilled = emptied and not explained and match.length > book.said.length
+            if not refilled and self._may_be_another_lot(match, book):
+                return self._is_another_lot(match, book, asker)
         if refilled and self.context.batch.may_be_old:
             evidence = f"This number's reel was emptied, and the file has cable on it. {MAY_BE_OLD}"
             answers = {"new": "It has been filled again", "skip": "Leave it alone"}
             asker.ask(Question("difference", match.row.reel, evidence, answers))
         return refilled
+
+    def _may_be_another_lot(self, match: ReelMatch, book: ReelBook) -> bool:
+        """Taken for a correction, it would move the customers of the old cable to the new one's lot."""
+        lot, earlier = key_of(match.row.lot or ""), key_of(book.said.fields.get("lot", ""))
+        if not (lot and book.reel.lot) or lot in (earlier, key_of(book.reel.lot)):
+            return False
+        explained = explained_by_movements(book, book.unposted, match.length) is not None
+        return not book.length or (match.length > book.length and not explained)
+
+    def _is_another_lot(self, match: ReelMatch, book: ReelBook, asker: Asker) -> bool:
+        show, row = self.context.show, match.row
+        evidence = (
+            f"Reel {book.reel} has {show(book.length)} of lot {book.reel.lot} here. "
+            f"The file has {show(match.length)} of lot {row.lot} under that number."
+        )
+        answers = {"new": "It has been filled again", "same": "It is the same cable, and its lot was wrong"}
+        question = Question("difference", row.reel, evidence, answers, **self._safe(book, 0))
+        return asker.ask(question) == "new"
 
     def _has_moved(self, match: ReelMatch, book: ReelBook, asker: Asker) -> bool:
         same = match.length == book.said.length or explained_by_movements(book, book.unposted, match.length)
@@ -237,7 +257,10 @@ class StockComparison:
     def _known(self, match: ReelMatch, book: ReelBook, asker: Asker, new_number: str = "") -> ReelResult:
         reel, said, name = book.reel, book.said, match.row.reel if new_number else book.reel.number
         found = LengthComparison(book, match.length, name, asker, self._stray_cuts).result()
-        given = stated(self.context, match.row, _FIELDS) if found.length and match.length else {}
+        # An emptied reel's lot is still its pieces'.
+        given = (
+            stated(self.context, match.row, _FIELDS if found.length else Reel.TRACING) if match.length else {}
+        )
         if book.lost and said.held_when_lost:
             reel.status = Status.ON_HOLD  # as it is once it is back; the writing restores that first
         news = worth_merging(book, given, found.posted, found.length == match.length)

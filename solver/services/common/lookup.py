@@ -41,6 +41,12 @@ def reels_of_lot(lot: str) -> QuerySet[Reel]:
     return reels.filter(lot__in=[each for each in spellings if each.lower() == lot.lower()])
 
 
+def lot_is_held(lot: str) -> bool:
+    """Whether some of it is left, and all of that is on hold."""
+    left = reels_of_lot(lot).filter(length__gt=0)
+    return set(left.values_list("status", flat=True)) == {Reel.Status.ON_HOLD}
+
+
 def share_related(rows: Sequence[Model], *relations: str) -> None:
     """Like `select_related`, but each related row is built once, however many rows point to it."""
     for name in relations if rows else ():

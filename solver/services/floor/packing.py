@@ -15,6 +15,7 @@ from solver.models import Assignment, Shipment
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History
 from solver.services.common.locks import lock_cable_types
+from solver.services.common.lookup import lot_is_held
 from solver.services.common.validation import require_reason, require_text
 
 State = Assignment.State
@@ -67,6 +68,11 @@ def unpack(shipment: Shipment, *, actor: User | None, reason: str) -> None:
         for piece in pieces:
             summary = f"{piece.subitem} taken out of shipment {shipment.pk}."
             history.add(Action.UNPACKED, summary, piece.subitem)
+
+
+def held_lots(pieces: Iterable[Assignment]) -> list[str]:
+    """Those of the pieces' lots that are on hold. A piece's own reel may be empty, and so show no hold."""
+    return sorted(filter(lot_is_held, {piece.reel.lot for piece in pieces} - {""}))
 
 
 def linkup_warnings(pieces: Sequence[Assignment]) -> list[str]:

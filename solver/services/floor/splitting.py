@@ -104,4 +104,8 @@ def _new_reel(reel: Reel, part: Part, history: History) -> Reel:
     after = {"cable_type": new.cable_type.name, "plant": new.plant.name, "length": new.length}
     summary = f"Reel {new} came off reel {reel} with {show_length(new.length, require_unit())}."
     history.add(Action.REEL_RECEIVED, summary, reel_id=new.pk, after=after | {"status": new.status})
+    if new.status == Reel.Status.ON_HOLD:  # so that an import knows the hold to be ours, and keeps it
+        before, after = {"status": Reel.Status.AVAILABLE}, {"status": new.status}
+        summary = f"Reel {new} is on hold, like reel {reel}."
+        history.add(Action.REEL_HELD, summary, reel_id=new.pk, before=before, after=after)
     return new

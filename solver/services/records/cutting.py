@@ -18,6 +18,7 @@ from solver.models import Assignment, Cutting, Incident, Movement, Plan
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History
 from solver.services.common.locks import locked, locked_many
+from solver.services.common.lookup import lot_is_held
 from solver.services.common.reservations import (
     Released,
     by_reel,
@@ -33,7 +34,7 @@ from solver.services.common.validation import require_length, require_reason
 from solver.services.records import movements
 from solver.services.records.cut_sheets import PlannedCut, plan_cut
 from solver.services.records.marks import Marks, Span, length_by, move_marks
-from solver.services.records.stock import NewReel, receive_reels
+from solver.services.records.stock import NewReel, hold_reel, receive_reels
 
 Kind, State = LedgerEntry.Kind, Assignment.State
 
@@ -381,7 +382,11 @@ def return_piece(
         raise Refusal(f"{subitem} shipped at {piece.ship_length:,}, so {length:,} cannot come back.")
     inherited = {name: getattr(piece.reel, name) for name in Reel.INHERITED}
     new = NewReel(number, subitem.cable_type, plant, length, parent=piece.reel, **inherited)
+    held = lot_is_held(new.lot)
     [reel] = receive_reels([new], actor=actor, reason=f"Returned from {subitem}: {reason}")
+    if held:  # or a recalled piece would be planned for the next customer
+        hold_reel(reel, actor=actor, reason=f"All that is left of lot {reel.lot} is on hold")
+        reel.refresh_from_db()
     movements.note_return(piece, reel, reopen)
     piece.state = State.RETURNED
     piece.save(update_fields=["state"])

@@ -5,6 +5,7 @@ from solver.models import Assignment, Shipment
 from solver.services.common.errors import Refusal
 from solver.services.common.reservations import live
 from solver.services.floor import packing
+from solver.services.floor.tracing import hold_lot
 from solver.services.records import cutting
 
 
@@ -56,3 +57,13 @@ def test_a_shipment_is_of_cut_pieces_for_one_place(order):
     order.subitems.filter(line="3").update(destination=Destination.objects.create(name="Dover"))
     with pytest.raises(Refusal, match="one destination"):
         packing.pack(packing.unpacked(), actor=None)
+
+
+def test_a_piece_of_a_held_lot_is_marked_even_if_its_reel_is_empty(planner, company):
+    company.reel(1000, lot="L7"), company.reel(300, lot="L7")
+    order = company.subitem(1000).order
+    company.approved()
+    cutting.record_cuts(live(), actor=None)
+    assert "on hold" not in planner.open("order-pack", order)
+    hold_lot("L7", actor=None, reason="Recall")
+    assert "Its lot is on hold" in planner.open("order-pack", order)

@@ -5,11 +5,13 @@ import pytest
 from inventory.models import Reel
 from orders.models import Order
 from reelsite.sheets import exports
+from solver.models import Difference
 from solver.services.books.hand_over import make_batch
 from solver.services.books.unposted import unposted_movements
 from solver.services.common.reservations import live
 from solver.services.floor.damage import record_damage
 from solver.services.floor.miscuts import record_miscut, ship_over_long
+from solver.services.floor.tracing import hold_lot
 from solver.services.records import cutting
 from tests.company import fresh
 from tests.reelsite.sheets.samples import imported, reel_row, subitem_row
@@ -102,3 +104,27 @@ def test_a_part_that_the_erp_numbers_otherwise_is_not_held_twice_unasked(piece):
     record_damage(piece.reel, good=1000, bad=50, actor=None)
     imported(reel_row("R1", 3950), reel_row("88012", 1000), later=True)
     assert sum(ours().values()) == 4950
+
+
+@pytest.mark.parametrize(("answer", "traced"), [("new", "L7"), ("same", "L9")])
+@pytest.mark.parametrize("left", [3494, 0])
+def test_a_reel_that_is_filled_from_another_lot_leaves_its_pieces_in_the_old_one(piece, left, answer, traced):
+    cutting.record_cuts([piece], left={piece.reel: left}, actor=None)
+    if left:
+        imported(reel_row("R1", left, lot="L7"))
+    refilled = reel_row("R1", 4800 if left else 5000, lot="L9")
+    imported(refilled, later=True)
+    assert (Difference.objects.count(), fresh(piece.reel).lot) == (1, "L7")
+    imported(refilled, each={"R1": answer})
+    assert fresh(piece.reel).lot == traced
+    assert answer == "same" or ours() == {"R1": refilled.length}
+
+
+def test_an_import_keeps_the_hold_on_a_held_lots_parts_and_returns(piece):
+    cutting.record_cuts([piece], actor=None)
+    hold_lot("L7", actor=None, reason="Recall")
+    record_damage(piece.reel, good=1000, bad=94, actor=None)
+    back = {"number": "B1", "length": 1500, "plant": piece.plant, "reopen": True}
+    cutting.return_piece(piece.subitem, actor=None, reason="Recall", **back)
+    imported(*(reel_row(*reel, status="available") for reel in ours().items()))
+    assert list(Reel.objects.values_list("status", flat=True)) == ["on_hold"] * 3
