@@ -58,9 +58,9 @@ def why_held(row: Reel | Subitem) -> Event | None:
 
 def _changes(event: Event, site: Site) -> list[tuple[str, str, str]]:
     """Each field that changed, before and after. A side is empty where the event says nothing of it."""
-    if event.action == Event.Action.PLAN_PROPOSED:
-        return _totals(event, site)
     before, after = event.before or {}, event.after or {}
+    if event.plan_id and after.keys() >= _TOTALS.keys():
+        return _totals(event, site)
     return [
         (
             capfirst(_FIELD_NAMES.get(name, name).replace("_", " ")),
@@ -73,15 +73,19 @@ def _changes(event: Event, site: Site) -> list[tuple[str, str, str]]:
 
 
 def _totals(event: Any, site: Site) -> list[tuple[str, str, str]]:
-    """A new plan's event holds every goal's value, with money in the plan's own whole-number scale."""
+    """The event of a new or improved plan holds every goal's value, with money in the plan's own whole-number scale."""
 
     def shown(goal: str, value: int) -> str:
         if goal == "freight":
             return money(in_currency(value, event.rate_scale or 1), site.currency)
         return show_value(site.unit, goal, value)
 
-    totals = event.after or {}
-    return [(label, "", shown(goal, totals[goal])) for goal, label in _TOTALS.items() if totals.get(goal)]
+    before, after = event.before or {}, event.after
+    return [
+        (label, shown(goal, before[goal]) if before else "", shown(goal, after[goal]))
+        for goal, label in _TOTALS.items()
+        if after[goal] != before.get(goal, 0)
+    ]
 
 
 def _words(name: str, value: Any) -> str:

@@ -1,4 +1,6 @@
 from orders.models import Destination, FreightRate
+from solver.models import Event
+from solver.services.common.history import record
 from solver.services.planning import approval
 from solver.services.records import stock, subitems
 
@@ -44,3 +46,16 @@ def test_a_new_plans_totals_are_in_the_sites_money_and_words(planner, company):
     company.subitem(500, destination=zone)
     page = planner.open("history", plan=company.plan().pk)
     assert "Length filled 500 ft Freight 35.00 Waste 6 ft Reels handled 1" in page
+
+
+def test_an_improved_plans_money_is_in_currency_on_the_page_and_scaled_in_the_api_as_in_1_0(planner, company):
+    zone = Destination.objects.create(name="Z")
+    FreightRate.objects.create(plant=company.east, destination=zone, rate="0.07")
+    company.reel(2000)
+    company.subitem(550, destination=zone)
+    plan = company.plan()
+    before = plan.totals | {"freight": 4000}
+    record(None, Event.Action.PLAN_EDITED, "Improved.", plan_id=plan.pk, before=before, after=plan.totals)
+    assert "Improved. Freight 40.00 → 38.50" in planner.open("history", plan=plan.pk)
+    events = planner.client.get("/api/v1/history/", {"plan": plan.pk}).json()["results"]
+    assert [event["after"]["freight"] for event in events] == [3850, 3850]
