@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from inventory import clock
@@ -122,6 +122,13 @@ def barred(reserved: QuerySet[Assignment]) -> dict[Assignment, str]:
                 taken = True
     wanted = set(reserved.values_list("pk", flat=True)) if found else ()
     return {piece: bar for piece, bar in found.items() if piece.pk in wanted}
+
+
+def barred_from_proposals(pieces: QuerySet[Assignment]) -> set[int]:
+    """The ids of the subitems among these proposed pieces that their reels' terms would now keep off."""
+    rows = list(pieces.select_related("reel__plant", "subitem__order").annotate(day=F("plan__run_date")))
+    customers = Customers()
+    return {piece.subitem_id for piece in rows if _bar(piece, piece.reel, customers, piece.day)}
 
 
 def bar_on(piece: Assignment, reel: Reel) -> str | None:

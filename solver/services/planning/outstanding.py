@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.db.models.functions import Coalesce
 
 from inventory import clock
@@ -17,14 +17,15 @@ from orders.models import FreightRate, Subitem
 from solver.engine import dates
 from solver.engine.load import Load
 from solver.engine.problem import Rules
-from solver.models import Assignment, Cutting, Plan
+from solver.models import Assignment, Cutting, Event, Plan
 from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.lookup import chunks
 from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import settings_for
+from solver.services.common.trade_rules import barred_from_proposals
 from solver.services.planning.snapshot import free_length
 
-Status = Subitem.Status
+Status, Action = Subitem.Status, Event.Action
 # Rows of named values: thousands of model instances would be too slow for the home page.
 Row = Any
 
@@ -102,7 +103,7 @@ def standings(types: Sequence[CableType], proposed: Collection[Plan], since: dat
         free = free_length(length, loads.get(first.reel_id, []), rules[first.kind])
         return Load.of(rules[first.kind], free, pieces)
 
-    unchanged = _unchanged(proposed, stopped)
+    unchanged = _unchanged(proposed, stopped | _no_longer_allowed(proposed))
     as_planned = {reel: load_of(pieces) for reel, pieces in unchanged.items()}
     fitting = [piece for reel, pieces in unchanged.items() if as_planned[reel].spare >= 0 for piece in pieces]
     holding = _whole_linkups(fitting, waiting)
@@ -225,9 +226,31 @@ def _unchanged(proposed: Collection[Plan], stopped: Collection[int]) -> dict[int
     return by_reel(piece for piece in _pieces(rows) if piece.subitem_id not in stopped)
 
 
+def _no_longer_allowed(proposed: Collection[Plan]) -> set[int]:
+    """The subitems that a rule now keeps off their proposed reels: by plant, by route or by the reel's terms."""
+    pieces = Assignment.objects.filter(plan__in=proposed)
+    rates = FreightRate.objects.filter(plant=OuterRef("plant"))
+    no_route = Exists(rates) & ~Exists(rates.filter(destination=OuterRef("subitem__destination")))
+    cut_off = pieces.filter(no_route, subitem__destination__isnull=False)
+
+    # Terms take whole records to judge, so only those that have been changed are read.
+    later = Event.objects.filter(at__gte=OuterRef("plan__job__started_at"))
+    changed = pieces.filter(
+        Exists(later.filter(reel=OuterRef("reel"), action=Action.REEL_CHANGED))
+        | Exists(later.filter(subitem=OuterRef("subitem"), action=Action.SUBITEM_CHANGED))
+        | Exists(later.filter(order=OuterRef("subitem__order"), action=Action.ORDER_CHANGED))
+    )
+    held_to = changed.values_list("subitem", "plant", Coalesce("subitem__plant", "subitem__order__plant"))
+    elsewhere = {subitem for subitem, plant, wanted in held_to if wanted not in (None, plant)}
+    return {*cut_off.values_list("subitem", flat=True), *elsewhere, *barred_from_proposals(changed)}
+
+
 def _whole_linkups(pieces: Sequence[Row], waiting: Sequence[Row]) -> list[Row]:
-    placed = {piece.subitem_id for piece in pieces}
-    broken = {row.linkup for row in waiting if row.linkup and row.pk not in placed}
+    placed = {piece.subitem_id: piece.plant_id for piece in pieces}
+    plants = defaultdict(set)
+    for row in waiting:
+        plants[row.linkup].add(placed.get(row.pk))
+    broken = {linkup for linkup, found in plants.items() if linkup and (None in found or len(found) > 1)}
     lost = {row.pk for row in waiting if row.linkup in broken}
     return [piece for piece in pieces if piece.subitem_id not in lost]
 
