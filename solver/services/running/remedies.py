@@ -43,6 +43,7 @@ def apply_remedy(plan: Plan, subitem: Subitem, code: str, *, actor: User | None)
     """The new plan keeps the subitem on the remedy's reel, and is approved like any other."""
     plan = use_todays_names(locked(plan))
     types = idle_types([plan.cable_type])
+    _require_no_later_answer(plan, subitem)
     shortfall, remedy = _find(plan, subitem, code)
     why = f"To fill {subitem}"
     reels = list(Reel.objects.filter(number__in=[reel.id for reel in remedy.reels]))
@@ -58,6 +59,13 @@ def apply_remedy(plan: Plan, subitem: Subitem, code: str, *, actor: User | None)
         change_subitems({member: {"forced": True} for member in members}, actor=actor, reason=why)
     _require_that_it_fills(plan, pins | wanted, wanted)
     return open_run(Run.Kind.ON_DEMAND, types, actor, source=plan, pins=pins | wanted)
+
+
+def _require_no_later_answer(plan: Plan, subitem: Subitem) -> None:
+    """The page of a plan's remedies stays open after one is applied, and may be pressed again."""
+    later = plan.cable_type.plans.filter(state=Plan.State.PROPOSED, job__gt=plan.job_id)
+    if (newest := later.order_by("pk").last()) and newest.assignments.filter(subitem=subitem).exists():
+        raise Conflict(f"{newest} already has a reel for {subitem}, so nothing was changed.")
 
 
 def _find(plan: Plan, subitem: Subitem, code: str) -> tuple[Shortfall, Remedy]:

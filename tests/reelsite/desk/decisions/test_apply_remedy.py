@@ -1,9 +1,10 @@
 import pytest
 
-from solver.models import Run
+from solver.models import Event, Run
 from solver.services.planning import approval
 from solver.services.records import stock
 from tests.company import fresh
+from tests.solver.services.records.test_promised_orders import promised, reserved
 
 WHY = {"actor": None, "reason": "Damp"}
 pytestmark = pytest.mark.usefixtures("jobs_wait")
@@ -59,3 +60,38 @@ def test_a_remedy_that_no_longer_holds_changes_nothing(planner, company, change)
         type(subitem).objects.update(length=950)
     assert "no longer holds" in page.press("Apply: release a held reel for SO1/1")
     assert (fresh(reel).status, Run.objects.count()) == ("on_hold", 1)
+
+
+@pytest.mark.parametrize("solved", [False, True], ids=["at once", "after its run"])
+@pytest.mark.parametrize("remedy", ["release a held reel", "move a reel", "force it"])
+def test_pressing_apply_twice_applies_it_once(planner, company, remedy, solved):
+    company.reel(900, company.west if remedy == "move a reel" else None, on_hold="held" in remedy)
+    company.subitem(900, plant=company.east)
+    if remedy == "force it":
+        company.subitem(900, lateness=2)
+    page = planner.open("remedies", company.plan())
+    page.press(f"Apply: {remedy} for SO1/1")
+    if solved:
+        new_plan(company)
+    events = Event.objects.count()
+    assert "Applied." not in page.press(f"Apply: {remedy} for SO1/1")
+    assert (Run.objects.count(), Event.objects.count()) == (2, events)
+
+
+def test_a_reel_that_has_since_been_promised_is_not_moved(planner, company):
+    reel = company.reel(2000, company.west)
+    company.subitem(900, plant=company.east)
+    page = planner.open("remedies", company.plan())
+    promised(company, 500)
+    assert "no longer holds" in page.press("Apply: move a reel for SO1/1")
+    assert (fresh(reel).plant, reserved()) == (company.west, [("P1/1", "R1")])
+
+
+def test_a_late_apply_does_not_undo_the_one_before(planner, company):
+    company.reel(900, on_hold=True, number="H1"), company.reel(500, on_hold=True, number="H2")
+    company.subitem(900), company.subitem(500)
+    page = planner.open("remedies", company.plan())
+    page.press("Apply: release a held reel for SO1/1")
+    new_plan(company)
+    page.press("Apply: release a held reel for SO2/1")
+    assert new_plan(company).choice["SO1/1"] == "H1"
