@@ -194,13 +194,17 @@ def _regrouped(lines: Sequence[ListedLine], books: list[LineBook], asker: Asker)
     """An order that was entered here first: its pieces go to the ERP's lines, however it has grouped them."""
     movements = sorted((movement for book in books for movement in book.unposted), key=lambda it: it.pk)
     room = {line: len(line.open_rows or line.rows) for line in lines}
+    # A line that was cancelled and entered again has no claim on the ERP's line: its successor has.
+    cancelled = [it for it in books if all(item.status == Subitem.Status.CANCELLED for item in it.items)]
+    standing = [book for book in books if book not in cancelled]
+    untouched = [book for book in cancelled if any(book.cables & it.cables for it in standing)]
+    books = [book for book in books if book not in untouched]
     groups: dict[ListedLine, list[Subitem]] = defaultdict(list)
     homes = {
         book: next((it for it in lines if _same_number(it, book) and _alike(it, book)), None)
         for book in books
     }
     claimed = set(homes.values())
-    untouched = []
     for book in sorted(books, key=lambda book: homes[book] is None):
         home = homes[book]
         others = [line for line in lines if line not in claimed and room[line] and _alike(line, book)]

@@ -13,6 +13,7 @@ from solver.services.planning import approval, make_list
 from solver.services.planning.promises import Enquiry, ask
 from solver.services.records.cutting import record_cuts
 from solver.services.records.promised_orders import reserve, terms_of
+from solver.services.records.subitems import cancel_subitems
 from solver.services.reports.consistency import audit
 from tests.company import fresh
 from tests.reelsite.sheets.samples import imported, subitem_row
@@ -203,3 +204,14 @@ def test_an_order_that_ships_together_is_not_offered_two_plants(company):
     company.reel(850), company.reel(850, company.west)
     with pytest.raises(Conflict, match="no one plant has them all"):
         promised(company, 850, 850)
+
+
+@pytest.mark.parametrize("complete", [False, True])
+def test_the_erps_line_is_the_promise_that_stands_and_not_its_cancelled_forerunner(company, complete):
+    company.reel(9000)
+    cancel_subitems(promised(company, 850).subitems, actor=None, reason="Wrong plant")
+    again = promised(company, 850).subitems[0]
+    imported(subitem_row("P1", "1", 850, want_date=in_days(20), pieces=1), complete=complete)
+    assert (fresh(again).label, fresh(again).status) == ("P1/1", "reserved")
+    imported(subitem_row("P1", "1", 850, want_date=in_days(20), status="cancelled"), conflicts="apply")
+    assert reserved() == []
