@@ -1,6 +1,10 @@
 from datetime import UTC, date, datetime, timedelta
+from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
+from django.apps import apps
+from django.db import connection
 
 from inventory import clock
 from inventory.models import CableType
@@ -126,3 +130,18 @@ def test_tallying_again_rewrites_nothing(history):
     rows = list(WeekTally.objects.values_list("pk"))
     tally()
     assert list(WeekTally.objects.values_list("pk")) == rows
+
+
+def test_the_upgrade_recounts_stored_weeks_as_they_are_counted_today(history):
+    with in_week(2):
+        history.reel(700)
+        history.subitem(700, lateness=3)
+        cut_all(history)
+    tally()
+    stored = WeekTally.objects.filter(shipped__gt=0).order_by("week", "plant")
+    figures = stored.values_list("shipped", "on_time", "ordered_length")
+    assert list(figures.all()) == (right := [(1, 1, 1000), (2, 1, 1050), (1, 1, 900)])
+    stored.update(on_time=0, ordered_length=0)
+    migration = import_module("solver.migrations.0011_recount_weekly_totals")
+    migration.recount(apps, SimpleNamespace(connection=connection))
+    assert list(figures.all()) == right
