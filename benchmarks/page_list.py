@@ -12,9 +12,9 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from benchmarks.history import USER
 from inventory import clock
-from inventory.models import LedgerEntry, Plant, Reel
+from inventory.models import ExpectedReel, LedgerEntry, Plant, Reel
 from orders.models import Subitem
-from solver.models import Assignment, Cutting, Event, Job, Plan, Run, Shipment
+from solver.models import Assignment, Cutting, Difference, Event, Job, Plan, Run, Shipment
 
 # Downloads of a whole list grow with the list, and the others need a secret or an upload to exist.
 LEFT_OUT = (
@@ -104,6 +104,8 @@ def _examples() -> dict[str, Arguments]:
         "what-if-result": _ids(Job.objects.filter(run__kind="what_if").first()),
         **dict.fromkeys(("cut-sheet", "station-plant"), _ids(*Plant.objects.all())),
         **dict.fromkeys(("shipment", "api:shipments"), _ids(Shipment.objects.first())),
+        **dict.fromkeys(("expected-", "api:expected-reels"), _ids(ExpectedReel.objects.first())),
+        **dict.fromkeys(("difference-answer", "api:differences"), _ids(Difference.objects.first())),
         "api:history": _ids(Event.objects.first()),
         "admin:app_list": [["inventory"]],
     }
