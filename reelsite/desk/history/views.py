@@ -73,7 +73,7 @@ def _changes(event: Event, site: Site) -> list[tuple[str, str, str]]:
 
 
 def _totals(event: Any, site: Site) -> list[tuple[str, str, str]]:
-    """The event of a new or improved plan holds every goal's value, with money in the plan's own whole-number scale."""
+    """A new or improved plan's event holds every goal's value, with money in the plan's own scale."""
 
     def shown(goal: str, value: int) -> str:
         if goal == "freight":

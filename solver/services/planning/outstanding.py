@@ -227,7 +227,7 @@ def _unchanged(proposed: Collection[Plan], stopped: Collection[int]) -> dict[int
 
 
 def _no_longer_allowed(proposed: Collection[Plan]) -> set[int]:
-    """The subitems that a rule now keeps off their proposed reels: by plant, by route or by the reel's terms."""
+    """The subitems that their plant, their route or a reel's terms now keep off their proposed reels."""
     pieces = Assignment.objects.filter(plan__in=proposed)
     rates = FreightRate.objects.filter(plant=OuterRef("plant"))
     no_route = Exists(rates) & ~Exists(rates.filter(destination=OuterRef("subitem__destination")))
