@@ -9,6 +9,7 @@ from django.utils.functional import SimpleLazyObject
 
 from inventory.models import Site
 from solver.roles import Role, has_role
+from solver.services.books.unposted import last_exports
 
 
 def desk(request: HttpRequest) -> dict[str, Any]:
@@ -18,5 +19,6 @@ def desk(request: HttpRequest) -> dict[str, Any]:
         "unit": SimpleLazyObject(lambda: site().unit),
         "currency": SimpleLazyObject(lambda: site().currency),
         "single_sign_on": bool(settings.REELSITE_OIDC_ISSUER),
+        "has_erp": SimpleLazyObject(lambda: bool(last_exports())),
         "has_role": SimpleLazyObject(lambda: {role.value: has_role(request.user, role) for role in Role}),
     }

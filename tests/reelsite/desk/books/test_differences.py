@@ -89,3 +89,8 @@ def test_the_erps_habits_can_be_set(company, client, login):
     login("planner")
     client.post(reverse("erp-habits"), {"quantity": "original", "remnant_number": ""})
     assert (ErpHabits.load().quantity, ErpHabits.load().remnant_number) == ("original", "")
+
+
+def test_every_page_links_to_it_once_there_is_an_erp(reel, client, login):
+    login("viewer")
+    assert f'href="{reverse("reconciliation")}"' in client.get(reverse("runs")).text
