@@ -10,7 +10,6 @@ from simple_history.models import HistoricalRecords
 
 from inventory import clock
 from inventory.models import CableType, Plant, one_line, one_of, percentage, tags_field, unique_in_any_case
-from orders.labels import subitem_label as subitem_label
 from solver.engine.problem import MAX_LENGTH
 
 

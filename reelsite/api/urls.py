@@ -55,7 +55,7 @@ _CHANGE = {"patch": "partial_update"}
 _version_1 = [
     path("", site.Caller.as_view({**_READ}, basename="caller"), name="caller"),
     *_router.urls,
-    path("make-list/", make_list.MakeList.as_view({**_READ}, basename="make-list"), name="make-list"),
+    path("make-list/", make_list.MakeListRoute.as_view({**_READ}, basename="make-list"), name="make-list"),
     path("site/", site.SiteSettings.as_view(_READ | _CHANGE, basename="site"), name="site"),
     path(
         "run-settings/",

@@ -20,7 +20,7 @@ def deliveries(trade: TradingDay, cable_type: CableType, may_fall_short: bool) -
     """Each is made at the plant nearest its customer. If it `may_fall_short`, a few come a week late."""
     problem = snapshot(cable_type, trade.day).problem
     filled = best_fit(problem)
-    rooms: dict[str, list[Space]] = {plant.name: [] for plant in trade.plants}
+    spaces: dict[str, list[Space]] = {plant.name: [] for plant in trade.plants}
     plants = {plant.name: plant for plant in trade.plants}
     made = []
     for group in problem.groups:
@@ -28,10 +28,10 @@ def deliveries(trade: TradingDay, cable_type: CableType, may_fall_short: bool) -
             continue
         for plant in best_plants(problem, group)[:1]:
             for piece in group:
-                if not take_tightest(rooms[plant], piece):
+                if not take_tightest(spaces[plant], piece):
                     reel = trade.reel(
                         cable_type, max(piece.length, new_reel_length(trade.random)), plants[plant]
                     )
-                    insort(rooms[plant], Space(reel.length, reel.number).less(piece))
+                    insort(spaces[plant], Space(reel.length, reel.number).less(piece))
                     made.append(reel)
     return made

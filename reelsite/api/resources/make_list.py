@@ -57,7 +57,7 @@ class MakeListSerializer(StrictSerializer):
     nothing_to_make = NothingToMakeSerializer(many=True)
 
 
-class MakeList(Endpoint):
+class MakeListRoute(Endpoint):
     serializer_class = MakeListSerializer
 
     @reads()

@@ -15,7 +15,7 @@ from reelsite.api.endpoints import Endpoint, writes
 from reelsite.api.fields import Amount, Flag, IsoDate, Length, Named, StrictSerializer, Tags, Text
 from solver.engine.problem import STANDARD
 from solver.roles import FORCING_NEEDS, RESERVING_NEEDS, Role, has_role, may_reserve
-from solver.services.planning.promises import MAX_LENGTHS, Answer, Enquiry, Offer, ask
+from solver.services.planning.promises import MAX_LENGTHS, Enquiry, EnquiryResult, Offer, ask
 from solver.services.records.promised_orders import reserve as reserve_promise
 
 
@@ -102,7 +102,7 @@ class Promises(Endpoint):
             return _shown(ask(enquiry))
         self._require_the_right(enquiry)
         done = reserve_promise(enquiry, **reserve, actor=self.actor)
-        shown = _shown(Answer(done.offer))
+        shown = _shown(EnquiryResult(done.offer))
         for piece, subitem in zip(shown["pieces"], done.subitems, strict=True):
             piece["subitem"] = subitem.label
         return shown | {"order": done.subitems[0].order.number, "plan": done.plan.pk}
@@ -119,7 +119,7 @@ class Promises(Endpoint):
             raise PermissionDenied(FORCING_NEEDS)
 
 
-def _shown(answer: Answer) -> dict[str, Any]:
+def _shown(answer: EnquiryResult) -> dict[str, Any]:
     if answer.offer:
         return {"possible": True, "settled": True, "reason": "", **asdict(answer.offer)}
     alternatives = {"later": answer.later, "longest": answer.longest, "if_forced": answer.if_forced}

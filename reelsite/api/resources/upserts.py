@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from rest_framework import serializers
 
 from inventory.models import Reel, Site
+from orders.labels import MAX_PIECES
 from orders.models import Subitem
 from reelsite.api.errors import FieldFault, Refused
 from reelsite.api.fields import (
@@ -23,7 +24,7 @@ from reelsite.api.fields import (
     WholeNumber,
 )
 from reelsite.sheets.reading import Kind, ReelRow, SheetError, SubitemRow
-from reelsite.sheets.reading.limits import MAX_PIECES, MAX_ROWS
+from reelsite.sheets.reading.limits import MAX_ROWS
 from solver.services.books import importing
 from solver.services.books.batch import Batch, Decisions, Undecided
 from solver.services.books.report import Change, NewName, Outcome, Report

@@ -36,7 +36,7 @@ def usual_size(unit: str) -> str:
 
 
 @dataclass(frozen=True)
-class Label:
+class PrintedLabel:
     kind: str
     name: str
     length: str
@@ -49,7 +49,7 @@ class Label:
         return barcode(self.code, min(size.width for size in SIZES.values()) - 2 * MARGIN)
 
 
-def labels_for(pieces: Iterable[int], reels: Iterable[int], plants: QuerySet[Plant]) -> list[Label]:
+def labels_for(pieces: Iterable[int], reels: Iterable[int], plants: QuerySet[Plant]) -> list[PrintedLabel]:
     """Of those of the pieces that are cut, and of the reels that hold cable, at these plants."""
     unit = Site.load().unit
     cut = Assignment.objects.filter(pk__in=pieces, state=Assignment.State.CUT, plant__in=plants)
@@ -67,7 +67,7 @@ def labels_for(pieces: Iterable[int], reels: Iterable[int], plants: QuerySet[Pla
     ]
 
 
-def _of_piece(piece: Assignment, unit: str) -> Label:
+def _of_piece(piece: Assignment, unit: str) -> PrintedLabel:
     subitem, order = piece.subitem, piece.subitem.order
     assert piece.cutting
     facts = {
@@ -83,10 +83,12 @@ def _of_piece(piece: Assignment, unit: str) -> Label:
     }
     kind = f"Piece, cut {day(timezone.localdate(piece.cutting.at))}"
     length = show_length(piece.ship_length, unit)
-    return Label(kind, subitem.label, length, piece.cutting.cable_type.name, _given(facts), piece_code(piece))
+    return PrintedLabel(
+        kind, subitem.label, length, piece.cutting.cable_type.name, _given(facts), piece_code(piece)
+    )
 
 
-def _of_reel(reel: Reel, unit: str, set_aside_for: str) -> Label:
+def _of_reel(reel: Reel, unit: str, set_aside_for: str) -> PrintedLabel:
     facts = {
         "Set aside for": set_aside_for,
         "Marks": _marks(reel.outer_mark, reel.inner_mark, "outer", "inner") if Marks.of(reel).trusted else "",
@@ -99,7 +101,7 @@ def _of_reel(reel: Reel, unit: str, set_aside_for: str) -> Label:
     }
     kind = f"Reel{' on hold' * (reel.status == Reel.Status.ON_HOLD)}, as of {day(clock.today())}"
     length = show_length(reel.length, unit)
-    return Label(kind, reel.number, length, reel.cable_type.name, _given(facts), reel_code(reel))
+    return PrintedLabel(kind, reel.number, length, reel.cable_type.name, _given(facts), reel_code(reel))
 
 
 def _marks(first: int | None, last: int | None, *names: str) -> str:

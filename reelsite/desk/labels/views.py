@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from inventory.models import Reel, Site
-from reelsite.desk.labels.content import SIZES, Label, labels_for, usual_size
+from reelsite.desk.labels.content import SIZES, PrintedLabel, labels_for, usual_size
 from reelsite.desk.labels.zpl import DOTS_PER_MM, as_zpl
 from reelsite.desk.service_calls import actor
 from solver.models import Assignment
@@ -43,7 +43,7 @@ def _size(request: HttpRequest) -> str:
     return size
 
 
-def _chosen(request: HttpRequest) -> list[Label]:
+def _chosen(request: HttpRequest) -> list[PrintedLabel]:
     pieces, reels, cuts = (_ids(request, name) for name in ("piece", "reel", "cut"))
     if shipments := _ids(request, "shipment"):
         pieces += Assignment.objects.filter(shipment__in=shipments).values_list("pk", flat=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from textwrap import wrap
 
 from reelsite.desk.labels.barcodes import QUIET
-from reelsite.desk.labels.content import MARGIN, Label, Size
+from reelsite.desk.labels.content import MARGIN, PrintedLabel, Size
 
 DOTS_PER_MM = {"203": 8, "300": 12}
 _VALUES_AT = 30  # mm from the left
@@ -17,11 +17,11 @@ _LETTER = 0.58
 _UNSAFE = re.compile(r"[^A-Za-z0-9 .,:/#()+-]")
 
 
-def as_zpl(label: Label, size: Size, dots: int) -> str:
+def as_zpl(label: PrintedLabel, size: Size, dots: int) -> str:
     return "\n".join(["^XA", *_commands(label, size, dots), "^XZ", ""])
 
 
-def _commands(label: Label, size: Size, dots: int) -> Iterator[str]:
+def _commands(label: PrintedLabel, size: Size, dots: int) -> Iterator[str]:
     y: float = MARGIN
 
     def text(words: str, x: float, height: float, most: int = 1) -> Iterator[str]:

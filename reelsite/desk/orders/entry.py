@@ -12,6 +12,7 @@ from django.db.models import Model
 from django.urls import reverse
 
 from inventory.models import CableType, Plant
+from orders.labels import MAX_PIECES
 from orders.models import Destination, Order, Subitem, SubitemClass
 from reelsite.desk.actions import ActionForm, ActionResult, LengthField, address_of
 from reelsite.desk.orders.forms import LINKUP_HELP
@@ -19,7 +20,7 @@ from solver.engine.problem import listed
 from solver.filters import DayField
 from solver.services.common.errors import Conflict
 from solver.services.common.lookup import by_name
-from solver.services.records.ordering import MAX_PIECES, NewSubitem, add_subitems
+from solver.services.records.ordering import NewSubitem, add_subitems
 
 LINES_AT_A_TIME = 5
 # Django takes 1,000 fields a request, and a line has nine.

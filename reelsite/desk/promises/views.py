@@ -15,7 +15,7 @@ from reelsite.desk.promises.forms import EnquiryForm, ReserveForm, as_typed
 from reelsite.desk.service_calls import actor, refusals_as_messages, refusals_on
 from solver.engine.problem import listed
 from solver.roles import FORCING_NEEDS, RESERVING_NEEDS, Role, has_role, may_reserve, requires
-from solver.services.planning.promises import Answer, ask
+from solver.services.planning.promises import EnquiryResult, ask
 from solver.services.records.promised_orders import Reserved, reserve, terms_of
 
 
@@ -52,7 +52,7 @@ def _reserve(request: HttpRequest, form: EnquiryForm, posted: ReserveForm) -> Re
 
 
 def _answered(
-    request: HttpRequest, form: EnquiryForm, answer: Answer, posted: ReserveForm | None
+    request: HttpRequest, form: EnquiryForm, answer: EnquiryResult, posted: ReserveForm | None
 ) -> dict[str, Any]:
     shorter = request.GET.copy()
     shorter["lengths"] = as_typed(answer.longest)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from reelsite.sheets.reading.cells import is_nothing, split_count, word
 from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.headers import LENGTH_SOURCES, LENGTHS, heading
-from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
+from reelsite.sheets.reading.numbers import MARKS, WrittenNumber, decimal_mark
 from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.table import Table
 from reelsite.sheets.reading.units import METRES, UNIT_NAMES
@@ -32,7 +32,7 @@ _UNIT_IN_TITLE = re.compile(
 WHICH_UNIT = choice_of("unit", UNIT_NAMES)
 
 
-class Length(NamedTuple):
+class ReadLength(NamedTuple):
     """`exact` is in the unit that is wanted, and `unit` is the one that the file gave."""
 
     exact: Exact
@@ -52,7 +52,9 @@ def stated_unit(table: Table) -> str:
     columns = ColumnReader(table)
     key = main_key(table)
     suffixes = {
-        amount.suffix for cell in set(columns.cells(key)) if (amount := Amount.of(split_count(cell)[1]))
+        amount.suffix
+        for cell in set(columns.cells(key))
+        if (amount := WrittenNumber.of(split_count(cell)[1]))
     }
     said = table.options.meanings(table.header("unit") or table.header(key))
     words = suffixes | set(map(word, set(columns.cells("unit"))))
@@ -110,7 +112,7 @@ class LengthReader:
         self.key = main_key(self.table)
         self.rounded: list[Rounding] = []
         taken = self.table.guess.taken
-        self._amounts: dict[int, list[tuple[Amount, int | None] | None]] = {
+        self._amounts: dict[int, list[tuple[WrittenNumber, int | None] | None]] = {
             index: columns.read_at(index, partial(_amount, self.table.kind))
             for key in LENGTHS
             for index in taken.get(key, ())
@@ -120,9 +122,9 @@ class LengthReader:
         self._check_m_is_metres()
         self._mark = self._decimal_mark()
 
-    def read(self, key: str) -> list[Length | None]:
+    def read(self, key: str) -> list[ReadLength | None]:
         """None where the cell is blank or at fault. A field's several columns are added up."""
-        lengths: list[Length | None] = [None] * len(self._units)
+        lengths: list[ReadLength | None] = [None] * len(self._units)
         for index in self.table.guess.taken.get(key, ()):
             more = self._read_at(index, key)
             lengths = [
@@ -153,26 +155,26 @@ class LengthReader:
         value = exact * METRES[self.target] / METRES[unit]
         return f"{(Decimal(round(value * 10**9)) / 10**9).normalize():,f} {unit}"
 
-    def _read_at(self, index: int, key: str) -> list[Length | None]:
+    def _read_at(self, index: int, key: str) -> list[ReadLength | None]:
         in_header = heading(self.table.headers[index]).unit
         if key != self.key and in_header and in_header not in METRES:
             self.columns.refuse(0, key, f"Lengths must be in ft, kft, m or km, not {in_header}.")
             return [None] * len(self._units)
-        known: dict[object, Length] = {}
-        lengths: list[Length | None] = []
+        known: dict[object, ReadLength] = {}
+        lengths: list[ReadLength | None] = []
         rows = zip(self.columns.row_numbers, self._amounts[index], self._units, self._in_column, strict=True)
         for row, given, unit, beside in rows:
             if given and key != self.key:
                 unit = self._own_unit(given[0], index) or in_header or beside or unit
             try:
                 if given and unit and (given, unit) not in known:
-                    known[given, unit] = Length(self._exact(given[0], unit), unit, given[1])
+                    known[given, unit] = ReadLength(self._exact(given[0], unit), unit, given[1])
             except BadCell as error:
                 self.columns.refuse(row, key, str(error), error.answers)
             lengths.append(known.get((given, unit)))
         return lengths
 
-    def _exact(self, amount: Amount, unit: str) -> Exact:
+    def _exact(self, amount: WrittenNumber, unit: str) -> Exact:
         value: Exact
         if amount.digits.isdigit() and not amount.negative:
             value = int(amount.digits)
@@ -182,7 +184,7 @@ class LengthReader:
             value = Fraction(amount.value(self._mark))
         return value if unit == self.target else value * METRES[unit] / METRES[self.target]
 
-    def _own_unit(self, amount: Amount, index: int) -> str:
+    def _own_unit(self, amount: WrittenNumber, index: int) -> str:
         if not amount.suffix:
             return ""
         said = self.table.options.meanings(self.table.headers[index]).get(amount.suffix, "")
@@ -251,7 +253,7 @@ class LengthReader:
             message = '"M" may be metres or, where cable is sold by the foot, a thousand feet.'
             self.columns.refuse(self.columns.row_numbers[rows[0]], key, message, answers)
 
-    def _check_not_thousands(self, lengths: list[Length | None]) -> None:
+    def _check_not_thousands(self, lengths: list[ReadLength | None]) -> None:
         values = [length.exact for length in lengths if length]
         small = values and max(values) < _TOO_SHORT and any(value % 1 for value in values)
         if small and not stated_unit(self.table):
@@ -280,9 +282,9 @@ class LengthReader:
         return mark
 
 
-def _amount(kind: Kind, cell: str) -> tuple[Amount, int | None]:
+def _amount(kind: Kind, cell: str) -> tuple[WrittenNumber, int | None]:
     count, text = split_count(cell)
-    amount = Amount.of(text)
+    amount = WrittenNumber.of(text)
     if count is not None and kind is Kind.REELS:
         raise BadCell(f"{quoted(cell)} is several lengths. Give each a row and an id of its own.")
     if amount is None or not amount.marks:

@@ -15,7 +15,6 @@ MAX_WORKBOOK_MEMORY = 180 * MB
 # Columns and characters past these are dropped.
 MAX_COLUMNS = 500
 MAX_TEXT = 2_000
-MAX_PIECES = 2_000
 # Titles and the header stand within this many rows of the top.
 HEAD_ROWS = 50
 

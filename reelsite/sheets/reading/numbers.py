@@ -27,7 +27,7 @@ _WITHOUT_NOISE = Context(prec=13)
 
 
 @dataclass(frozen=True, slots=True)
-class Amount:
+class WrittenNumber:
     """A cell taken apart: "-1,250 ft" is negative, "1,250" and "ft"."""
 
     digits: str
@@ -37,12 +37,12 @@ class Amount:
 
     @staticmethod
     @lru_cache(maxsize=2**14, typed=True)
-    def of(cell: str) -> Amount | None:
+    def of(cell: str) -> WrittenNumber | None:
         match = _AMOUNT.fullmatch(fold(unguarded(cell)))
         if match is None:
             return None
         before, digits, after, suffix = match.groups()
-        return Amount(
+        return WrittenNumber(
             digits, suffix.rstrip("."), before in ("-", "(") or after == "-", isinstance(cell, NumberCell)
         )
 
@@ -85,7 +85,7 @@ class Amount:
 
 
 def decimal_mark(
-    amounts: Iterable[Amount], separator: str, *, lengths: bool, unit_known: bool = False
+    amounts: Iterable[WrittenNumber], separator: str, *, lengths: bool, unit_known: bool = False
 ) -> str:
     """The column's decimal mark, or "" if it cannot be told.
 

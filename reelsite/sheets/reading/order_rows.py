@@ -8,12 +8,13 @@ from collections.abc import Collection, Hashable, Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from orders.labels import MAX_PIECES
 from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.cells import identifier, is_nothing, whole_number
 from reelsite.sheets.reading.column import ColumnReader, blank_cell
 from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, joined, names, refuse_repeats
 from reelsite.sheets.reading.dates import read_dates
-from reelsite.sheets.reading.lengths import Exact, Length, LengthReader
+from reelsite.sheets.reading.lengths import Exact, LengthReader, ReadLength
 from reelsite.sheets.reading.options import BLANK
 from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.statuses import PARTLY_SHIPPED, forced_flags
@@ -31,10 +32,10 @@ _SLACK = Fraction(1, 20)
 class _Quantities(NamedTuple):
     """A row's cells, each None where it is blank or the file has no such column."""
 
-    length: Length | None
-    total_length: Length | None
-    open_length: Length | None
-    shipped_length: Length | None
+    length: ReadLength | None
+    total_length: ReadLength | None
+    open_length: ReadLength | None
+    shipped_length: ReadLength | None
     pieces: int | None
     open_pieces: int | None
     shipped_pieces: int | None
@@ -72,7 +73,7 @@ def read_subitems(
         SubitemRow,
         order=names(columns, "order"),
         line=joined(columns, "line", _line) if "line" in guess else [""] * len(counts),
-        piece=columns.read("piece_number", lambda cell: whole_number(cell, 1, limits.MAX_PIECES), 0),
+        piece=columns.read("piece_number", lambda cell: whole_number(cell, 1, MAX_PIECES), 0),
         cable_type=names(columns, "cable_type"),
         length=lengths,
         want_date=_want_dates(columns, statuses),
@@ -192,8 +193,8 @@ def _demand(reader: LengthReader, cells: _Quantities) -> _Demand:
     if pieces == 1 and left <= each + 1:
         return _Demand(left or each, int(left > 0), shipped)
     count = round(Fraction(left) / each)
-    if _apart(left, count * each) > _SLACK * each * max(pieces - count, 0) + 1 or count > limits.MAX_PIECES:
-        unit = (cells.open_length or cells.shipped_length or Length(0, reader.target)).unit
+    if _apart(left, count * each) > _SLACK * each * max(pieces - count, 0) + 1 or count > MAX_PIECES:
+        unit = (cells.open_length or cells.shipped_length or ReadLength(0, reader.target)).unit
         raise BadCell(
             f"{reader.shown(left, unit)} is left, which is not a whole number of pieces of "
             f"{reader.shown(each, unit)}. Give the open pieces in a column of their own."
@@ -221,7 +222,7 @@ def _ordered(reader: LengthReader, cells: _Quantities) -> tuple[Exact, int]:
         raise BadCell(f"The length is {reader.shown(stated.exact, stated.unit)}, and must be above zero.")
     pieces = cells.pieces
     if stated.pieces is not None:
-        if pieces not in (None, 1, stated.pieces) or stated.pieces > limits.MAX_PIECES:
+        if pieces not in (None, 1, stated.pieces) or stated.pieces > MAX_PIECES:
             raise BadCell(f"The cell says {stated.pieces:,} pieces: too many, or not the row's number.")
         return stated.exact, stated.pieces
     total = _all_of(cells.total_length)
@@ -234,11 +235,7 @@ def _ordered(reader: LengthReader, cells: _Quantities) -> tuple[Exact, int]:
     if total is None or not stated.exact:
         return stated.exact, 1 if pieces is None else pieces
     count = round(Fraction(total) / stated.exact)
-    if (
-        _apart(total, count * stated.exact) > count
-        or pieces not in (None, count)
-        or count > limits.MAX_PIECES
-    ):
+    if _apart(total, count * stated.exact) > count or pieces not in (None, count) or count > MAX_PIECES:
         header = reader.table.header("total_length")
         raise BadCell(
             f"{quoted(header)} is not {pieces or 'a whole number of'} pieces of this length.",
@@ -263,7 +260,7 @@ def _apart(one: Exact, other: Exact) -> Exact:
     return max(one - other, other - one)
 
 
-def _all_of(length: Length | None) -> Exact | None:
+def _all_of(length: ReadLength | None) -> Exact | None:
     return length.exact * (1 if length.pieces is None else length.pieces) if length else None
 
 
@@ -314,7 +311,7 @@ def _line_of(row: SubitemRow) -> Hashable:
 
 def _piece_count(cell: str) -> int:
     # SAP writes three pieces as 3,000, and no line has 3,000.
-    return whole_number(re.sub(r"^([03-9]|\d\d+)[.,]000$", r"\1", cell), 0, limits.MAX_PIECES)
+    return whole_number(re.sub(r"^([03-9]|\d\d+)[.,]000$", r"\1", cell), 0, MAX_PIECES)
 
 
 def _line(cell: str) -> str:

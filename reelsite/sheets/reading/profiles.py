@@ -12,7 +12,7 @@ from itertools import islice
 from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, DateCell, is_nothing, split_count, word
 from reelsite.sheets.reading.grid import Row
 from reelsite.sheets.reading.headers import heading
-from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
+from reelsite.sheets.reading.numbers import MARKS, WrittenNumber, decimal_mark
 from reelsite.sheets.reading.options import Options
 from reelsite.sheets.reading.vocabulary import COUNT_UNITS, OTHER_UNITS, PACKAGE_UNITS, UNIT_WORDS, YES_NO
 
@@ -146,8 +146,8 @@ class Profile:
         return sum(facts) * 2 > len(facts)
 
 
-def _amount(cell: str) -> Amount | None:
-    amount = Amount.of(split_count(cell)[1]) if len(cell) < 50 else None
+def _amount(cell: str) -> WrittenNumber | None:
+    amount = WrittenNumber.of(split_count(cell)[1]) if len(cell) < 50 else None
     return amount if amount and amount.suffix in _NUMBER_SUFFIXES and amount.marks else None
 
 

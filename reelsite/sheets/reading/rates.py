@@ -9,7 +9,7 @@ from reelsite.sheets.reading.cells import word
 from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.headers import heading
 from reelsite.sheets.reading.lengths import read_unit_column
-from reelsite.sheets.reading.numbers import MARKS, Amount, decimal_mark
+from reelsite.sheets.reading.numbers import MARKS, WrittenNumber, decimal_mark
 from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.units import METRES
 from reelsite.sheets.reading.vocabulary import UNIT_WORDS
@@ -79,5 +79,5 @@ def _rate(cell: str, mark: str) -> Decimal:
     return value
 
 
-def _money(cell: str) -> Amount | None:
-    return Amount.of(cell.strip("$€£ ") if re.search("[$€£]", cell) else cell)
+def _money(cell: str) -> WrittenNumber | None:
+    return WrittenNumber.of(cell.strip("$€£ ") if re.search("[$€£]", cell) else cell)

@@ -9,7 +9,7 @@ from datetime import date
 from reelsite.sheets.reading.cells import identifier, is_nothing, unguarded, word
 from reelsite.sheets.reading.column import ColumnReader, blank_cell
 from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, joined, names, refuse_repeats
-from reelsite.sheets.reading.lengths import Exact, Length, LengthReader
+from reelsite.sheets.reading.lengths import Exact, LengthReader, ReadLength
 from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.vocabulary import NOT_STOCK, NOT_STOCK_WORDS
 from solver.services.books.faults import Answer, BadCell, in_rows, quoted
@@ -128,7 +128,7 @@ def _plants(columns: ColumnReader, away: set[int]) -> tuple[list[str], list[str 
 
 
 def _lengths(
-    reader: LengthReader, statuses: list[str | None], marks: list[list[Length | None]], away: set[int]
+    reader: LengthReader, statuses: list[str | None], marks: list[list[ReadLength | None]], away: set[int]
 ) -> list[int]:
     """What can be cut from each reel. A reel that is wholly blocked is put on hold in `statuses`."""
     columns, guess = reader.columns, reader.table.guess
@@ -166,7 +166,7 @@ def _lengths(
     return lengths
 
 
-def _stated_lengths(reader: LengthReader, marks: list[list[Length | None]]) -> list[Length | None]:
+def _stated_lengths(reader: LengthReader, marks: list[list[ReadLength | None]]) -> list[ReadLength | None]:
     columns, header = reader.columns, reader.table.header
     if reader.key == "length":
         return reader.read("length")
@@ -194,7 +194,7 @@ def _stated_lengths(reader: LengthReader, marks: list[list[Length | None]]) -> l
     ]
 
 
-def _printed_marks(reader: LengthReader, marks: list[list[Length | None]]) -> dict[str, list[int | None]]:
+def _printed_marks(reader: LengthReader, marks: list[list[ReadLength | None]]) -> dict[str, list[int | None]]:
     """Marks are what is printed on the cable, so those in another unit than the site's are of no use."""
     if any(mark and mark.unit != reader.target for column in marks for mark in column):
         reader.columns.notes.append(f"The marks are not in {reader.target}, so they are not kept.")

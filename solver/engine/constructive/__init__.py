@@ -5,7 +5,7 @@ from __future__ import annotations
 from solver.engine.constructive.algorithm import solve_programme
 from solver.engine.constructive.futures import offer_futures
 from solver.engine.constructive.look_ahead import first_offer, further_offer
-from solver.engine.constructive.model import Model, Offer
+from solver.engine.constructive.model import Model, ModelOffer
 from solver.engine.problem import Choice, Problem
 
 
@@ -20,7 +20,7 @@ def construct(problem: Problem) -> Choice:
     return choice
 
 
-def _solve_offer(problem: Problem, offer: Offer) -> Choice:
+def _solve_offer(problem: Problem, offer: ModelOffer) -> Choice:
     if not offer.pairings and not offer.generated:
         return offer.settled
     model = Model(problem, offer)

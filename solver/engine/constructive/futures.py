@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from solver.engine.best_fit import best_plants
-from solver.engine.constructive.model import Offer
+from solver.engine.constructive.model import ModelOffer
 from solver.engine.eligibility import Terms
 from solver.engine.load import load_of
 from solver.engine.problem import Choice, Piece, Problem, Reel, longest_first
@@ -17,7 +17,7 @@ _SETS = 20
 _STEPS = 400
 
 
-def offer_futures(problem: Problem, settled: Choice, turn: int) -> Offer | None:
+def offer_futures(problem: Problem, settled: Choice, turn: int) -> ModelOffer | None:
     """The futures that may go early. On each turn a linkup is offered the next of its plants."""
     short = problem.rules.short_remnant
     waiting: dict[str, list[Piece]] = defaultdict(list)
@@ -35,7 +35,7 @@ def offer_futures(problem: Problem, settled: Choice, turn: int) -> Offer | None:
         if reel.plant in at_plant and load_of(problem.rules, reel.length, load).leaves_short_remnant:
             sets = _emptying_sets(problem, reel, load, at_plant[reel.plant])
             generated += [(name, futures) for futures in islice(sets, _SETS)]
-    return Offer(settled, generated=generated)
+    return ModelOffer(settled, generated=generated)
 
 
 def _emptying_sets(

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from solver.engine.constructive.matches import find_matches
-from solver.engine.constructive.model import Offer, shortest_first
+from solver.engine.constructive.model import ModelOffer, shortest_first
 from solver.engine.constructive.programme import Array
 from solver.engine.constructive.provisional_plan import ProvisionalPlan, RemainingStock
 from solver.engine.constructive.selection import select_at_start, select_rest
@@ -20,20 +20,20 @@ _MOST_PAIRINGS = 750_000
 _MOST_ALIKE = 16
 
 
-def first_offer(problem: Problem) -> Offer:
+def first_offer(problem: Problem) -> ModelOffer:
     return _offer(select_at_start(problem))
 
 
-def further_offer(problem: Problem, settled: Choice) -> Offer | None:
+def further_offer(problem: Problem, settled: Choice) -> ModelOffer | None:
     """None unless what is left of the stock holds a subitem or linkup that is left."""
     plan = select_rest(RemainingStock(problem, settled), {})
     return _offer(plan) if plan.homes else None
 
 
-def _offer(plan: ProvisionalPlan) -> Offer:
+def _offer(plan: ProvisionalPlan) -> ModelOffer:
     in_use = set(plan.stock.settled.values())
     combinations = find_matches(plan, [reel for reel in plan.problem.reels if reel.id not in in_use])
-    return Offer(plan.stock.settled, dict(_pairings(plan)), list(combinations.items()), plan.homes)
+    return ModelOffer(plan.stock.settled, dict(_pairings(plan)), list(combinations.items()), plan.homes)
 
 
 def _pairings(plan: ProvisionalPlan) -> Iterator[tuple[str, Array]]:

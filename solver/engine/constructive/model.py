@@ -19,7 +19,7 @@ _UNLIMITED = np.iinfo(np.int64).max
 
 
 @dataclass(frozen=True)
-class Offer:
+class ModelOffer:
     """What the look-ahead lets into the model, beside the subitems that are `settled` already.
 
     `pairings` gives each subitem's reels as places in `shortest_first`. Each of `generated` puts
@@ -39,7 +39,7 @@ def shortest_first(problem: Problem) -> list[Reel]:
 class Model:
     """A variable puts one or more pieces, its members, on a reel. The first few hold what is settled."""
 
-    def __init__(self, problem: Problem, offer: Offer) -> None:
+    def __init__(self, problem: Problem, offer: ModelOffer) -> None:
         self.problem, self.offer = problem, offer
         self.reels = shortest_first(problem)
         self.pieces = sorted(problem.pieces.values(), key=lambda piece: piece.id)

@@ -15,7 +15,7 @@ from solver.engine.optimize.columns import Columns, StockByKind
 from solver.engine.optimize.instance import NOWHERE
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.nodes import Node
-from solver.engine.optimize.tables import Loads, Tables
+from solver.engine.optimize.tables import PricedLoads, Tables
 from solver.engine.optimize.totals import Array
 
 NEW_COLUMNS = 60
@@ -57,7 +57,7 @@ class Pricing:
         self._largest = np.abs(self._gain).max(axis=1, initial=0).sum(axis=0) + np.abs(self._held)
         self._largest += tables.largest if tables else 0
         self._profits = np.zeros(0)
-        self._found: Loads | None = None
+        self._found: PricedLoads | None = None
         self._priced = Duals(self._profits, self._held, {})
 
     def certify(self, node: Node, duals: Duals, rent: Array) -> Certificate:

@@ -24,7 +24,7 @@ _OF_USE = np.isin(NAMES, ("used", "used_length"))
 _OF_MATCH = np.isin(NAMES, ("single_match", "combined_pieces"))
 
 
-class Loads(NamedTuple):
+class PricedLoads(NamedTuple):
     """`apart` marks those that were found to share no piece with each other."""
 
     kind: Array
@@ -90,7 +90,7 @@ class Tables:
     def can_price(stock: StockByKind, goal: int) -> bool:
         return goal < len(goal_terms(stock.sub.instance.problem))
 
-    def best(self, node: Node, duals: Duals, rent: Array) -> tuple[Array, Loads]:
+    def best(self, node: Node, duals: Duals, rent: Array) -> tuple[Array, PricedLoads]:
         """A bound on the profit of each kind's loads, and some loads that earn more than `rent`."""
         floor = np.where(node.fewest > 0, -np.inf, 0)
         rows = 3 * len(floor) + 50 * len(self._knapsacks)
@@ -101,14 +101,14 @@ class Tables:
             best[knapsack.kind_index] = knapsack.kinds["best"]
         return best, loads
 
-    def above(self, node: Node, duals: Duals, least: Array, most: int) -> Loads | None:
+    def above(self, node: Node, duals: Duals, least: Array, most: int) -> PricedLoads | None:
         """Every load whose profit is `least[kind]` or more; None if there are more than `most`."""
         floor = np.nextafter(least, -np.inf)
         return self._search(kernel.ALL, node, duals, floor, floor, most + 1, 10 * most + MOST_NODES)
 
     def _search(
         self, purpose: int, node: Node, duals: Duals, floor: Array, rent: Array, rows: int, most_nodes: int
-    ) -> Loads | None:
+    ) -> PricedLoads | None:
         stock, sub = self.stock, self.stock.sub
         price = np.where(node.open_pieces(stock), duals.price, -np.inf)
         weights = duals.weight[: len(self._terms)] @ self._terms
@@ -140,7 +140,7 @@ class Tables:
         has = np.zeros((count, len(sub.pieces)), dtype=bool)
         has[load, found[load, place + 2]] = True
         apart = found[:, 0] < 0
-        return Loads(np.where(apart, -1 - found[:, 0], found[:, 0]).astype(np.int64), has, apart)
+        return PricedLoads(np.where(apart, -1 - found[:, 0], found[:, 0]).astype(np.int64), has, apart)
 
     def _modes(self, weights: Array, bonus: Array) -> Array:
         """Every load of two or more pieces is in exactly one."""

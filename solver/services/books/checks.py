@@ -11,13 +11,13 @@ from django.core.exceptions import ValidationError
 
 from inventory import clock
 from inventory.lists import drum_sizes
+from orders.labels import MAX_PIECES
 from solver.engine.problem import MAX_LENGTH
 from solver.services.books.faults import Fault, SheetError, choice_of, quoted
 from solver.services.books.names import key_of
 from solver.services.books.report import moment
 from solver.services.books.rows import Kind
 from solver.services.common.errors import Refusal
-from solver.services.records.ordering import MAX_PIECES
 
 _METRES_A_FOOT = 0.3048
 _LARGEST_RATE = 99_999

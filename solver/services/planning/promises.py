@@ -87,7 +87,7 @@ class Offer:
 
 
 @dataclass(frozen=True)
-class Answer:
+class EnquiryResult:
     """Either an `offer`, or the `reason` why not, with whichever alternatives exist.
 
     If it is not `settled`, the search ran out of time, and a longer one may still find an offer.
@@ -101,13 +101,13 @@ class Answer:
     settled: bool = True
 
 
-def ask(enquiry: Enquiry) -> Answer:
+def ask(enquiry: Enquiry) -> EnquiryResult:
     finder = OfferFinder(enquiry)
     if offer := finder.offer():
-        return Answer(offer)
+        return EnquiryResult(offer)
     if_forced = None if enquiry.forced else finder.forced_offer()
     later, longest = finder.later_offer(), finder.search.longest()
-    return Answer(None, finder.reason(if_forced), later, longest, if_forced, finder.settled)
+    return EnquiryResult(None, finder.reason(if_forced), later, longest, if_forced, finder.settled)
 
 
 class OfferFinder:

@@ -15,7 +15,8 @@ from inventory import clock
 from inventory.bulk import BATCH
 from inventory.lists import join_tags
 from inventory.models import CableType, Plant
-from orders.models import Destination, Linkup, Order, Subitem, SubitemClass, subitem_label
+from orders.labels import MAX_PIECES, subitem_label
+from orders.models import Destination, Linkup, Order, Subitem, SubitemClass
 from solver.engine.problem import listed, show_length
 from solver.filters import OUTSTANDING_STATUSES
 from solver.services.common.errors import Conflict, Refusal
@@ -23,8 +24,6 @@ from solver.services.common.history import Action, History, as_recorded
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.lookup import by_name, chunks
 from solver.services.common.validation import require_length, require_text, require_unit
-
-MAX_PIECES = 2_000
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from __future__ import annotations
 from reelsite.sheets.reading.guess import Guess
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.unread import cable_names, dates, disguised, lengths, numbers, states
-from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.context import TableContext
 
 
 def judge_unread(guess: Guess) -> None:
-    context = Context(guess)
+    context = TableContext(guess)
     cable_names.judge(context)
     lengths.judge_pairs(context)
     for column in guess.unread:
@@ -21,7 +21,7 @@ def judge_unread(guess: Guess) -> None:
             _judge(context, column)
 
 
-def _judge(context: Context, column: Profile) -> None:
+def _judge(context: TableContext, column: Profile) -> None:
     heading, is_label = column.heading, context.is_label(column)
     if _repeats_another(context.guess, column) or disguised.judge(context, column):
         return

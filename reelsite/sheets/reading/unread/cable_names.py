@@ -8,7 +8,7 @@ from reelsite.sheets.reading import comparing
 from reelsite.sheets.reading.cells import word
 from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.profiles import Profile
-from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.context import TableContext
 from reelsite.sheets.reading.unread.states import MOST_STATES
 from reelsite.sheets.reading.vocabulary import VALUES, entries
 from solver.services.books.faults import listed, quoted
@@ -23,7 +23,7 @@ _SIZE = re.compile(r"(\d+(?:[.,/]\d+)?) ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm)\b")
 _SIZED = re.compile(r"(?<![a-z\d])\d|\d$|\d ?[xg] ?\d|\d\d")
 
 
-def judge(context: Context) -> None:
+def judge(context: TableContext) -> None:
     guess = context.guess
     named = guess["cable_type"]
     vague = {name for name in set(context.types) if not _SIZED.search(name)}
@@ -61,7 +61,7 @@ def judge(context: Context) -> None:
     guess.explain(found + traits + [it for it in names if it.heading.joined != "type"])
 
 
-def _divides(context: Context, column: Profile, vague: set[str]) -> bool:
+def _divides(context: TableContext, column: Profile, vague: set[str]) -> bool:
     """Whether it has more codes than a status has, which recur, and differ within a type that has no size."""
     if not MOST_STATES < len(column.words) <= (len(context.types) - column.blanks) / 2:
         return False
@@ -72,7 +72,7 @@ def _divides(context: Context, column: Profile, vague: set[str]) -> bool:
     return any(context.types[at] in vague for at in context.varying(column))
 
 
-def _gives_two_sizes(context: Context, column: Profile) -> bool:
+def _gives_two_sizes(context: TableContext, column: Profile) -> bool:
     """Whether any text, even a description or a group, names two sizes for one cable type."""
     if column.is_numeric or not any(map(_SIZE.search, column.words)):
         return False

@@ -18,7 +18,7 @@ _ENOUGH_REPEATS = 5
 _ENOUGH_PROPORTIONS = 4
 
 
-class Context:
+class TableContext:
     def __init__(self, guess: Guess) -> None:
         self.guess = guess
         self.of_reels = guess.kind is Kind.REELS

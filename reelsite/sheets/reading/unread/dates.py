@@ -7,12 +7,12 @@ from datetime import date
 from reelsite.sheets.reading.dates import rough_dates
 from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.profiles import Profile
-from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.context import TableContext
 from reelsite.sheets.reading.unread.states import marking_answers
 from solver.services.books.faults import quoted
 
 
-def judge(context: Context, column: Profile) -> None:
+def judge(context: TableContext, column: Profile) -> None:
     heading = column.heading
     if heading.is_about("events") and (heading.has("count") or not heading.is_about("alarming")):
         return
@@ -22,7 +22,7 @@ def judge(context: Context, column: Profile) -> None:
         _beside_orders(context, column)
 
 
-def _beside_reels(context: Context, column: Profile) -> None:
+def _beside_reels(context: TableContext, column: Profile) -> None:
     today = date.today()
     ahead = {day > today for day in rough_dates(column.cells) if day}
     if False in ahead if column.heading.is_about("expiry") else column.blanks or len(ahead) == 2:
@@ -31,7 +31,7 @@ def _beside_reels(context: Context, column: Profile) -> None:
         context.guess.ask(message, [*answers, ignoring(column)], [column])
 
 
-def _beside_orders(context: Context, column: Profile) -> None:
+def _beside_orders(context: TableContext, column: Profile) -> None:
     guess = context.guess
     if "want_date" in guess.asked:
         return

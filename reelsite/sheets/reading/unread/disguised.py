@@ -11,14 +11,14 @@ from reelsite.sheets.reading.guess import answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.statuses import stop_word_in
 from reelsite.sheets.reading.unread import lengths, states
-from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.context import TableContext
 from solver.services.books.faults import quoted
 
 _PAPER_NUMBER = re.compile(r"\S*\d\S*")
 _MOST_PACKS = 12
 
 
-def judge(context: Context, column: Profile) -> bool:
+def judge(context: TableContext, column: Profile) -> bool:
     """Whether it has been asked about."""
     asked = len(context.guess.faults)
     if _splits_the_length(context, column):
@@ -43,7 +43,7 @@ def judge(context: Context, column: Profile) -> bool:
     return len(context.guess.faults) > asked
 
 
-def _shadows_the_length(context: Context, column: Profile) -> bool:
+def _shadows_the_length(context: TableContext, column: Profile) -> bool:
     """Of one cable, a weight or a value never equals the length on some rows and falls short on others."""
     seen = defaultdict(list)
     rows = zip(context.types, column.numbers, context.length.numbers, strict=True)
@@ -55,7 +55,7 @@ def _shadows_the_length(context: Context, column: Profile) -> bool:
     return mixed and found.count("same") >= max(1, len(found) // 4)
 
 
-def _splits_the_length(context: Context, column: Profile) -> bool:
+def _splits_the_length(context: TableContext, column: Profile) -> bool:
     """Whether it says how a line is put up, as "3 x 300" or "300" does beside 900."""
     guess = context.guess
     if context.of_reels or not column.is_numeric or guess.taken.keys() & {"pieces", "total_length"}:
@@ -68,7 +68,7 @@ def _splits_the_length(context: Context, column: Profile) -> bool:
     return (counted or packs) and comparing.multiples(whole, sizes)
 
 
-def _ask_if_pieces(context: Context, column: Profile) -> None:
+def _ask_if_pieces(context: TableContext, column: Profile) -> None:
     length = context.length
     context.guess.ask(
         f"{quoted(column.header)} may be the pieces into which {quoted(length.header)} is cut.",
@@ -78,7 +78,7 @@ def _ask_if_pieces(context: Context, column: Profile) -> None:
     )
 
 
-def _is_progress(context: Context, column: Profile) -> bool:
+def _is_progress(context: TableContext, column: Profile) -> bool:
     """Percentages, of which some are complete."""
     heading = column.heading
     if context.is_net or heading.is_about("harmless"):
@@ -90,7 +90,7 @@ def _is_progress(context: Context, column: Profile) -> bool:
     return marked and "100" in figures and (len(figures) > 1 or bool(column.blanks))
 
 
-def _marks_rows_as_gone(context: Context, column: Profile) -> bool:
+def _marks_rows_as_gone(context: TableContext, column: Profile) -> bool:
     """A reel's customer, or a line's delivery note or day of shipment, that only some rows have."""
     heading = column.heading
     if not column.blanks or heading.is_about("promised"):
@@ -104,7 +104,7 @@ def _marks_rows_as_gone(context: Context, column: Profile) -> bool:
     return bool(vocabulary.pattern("<shipping_paper>").fullmatch(heading.joined))
 
 
-def _is_day_shipped(context: Context, column: Profile) -> bool:
+def _is_day_shipped(context: TableContext, column: Profile) -> bool:
     guess, heading = context.guess, column.heading
     if context.is_net or "want_date" not in guess or heading.is_about("intended"):
         return False
@@ -114,7 +114,7 @@ def _is_day_shipped(context: Context, column: Profile) -> bool:
     return heading.is_about("shipping") and unexplained
 
 
-def _ask_if_gone(context: Context, column: Profile) -> None:
+def _ask_if_gone(context: TableContext, column: Profile) -> None:
     guess, answers = context.guess, states.marking_answers(context, column)
     if column.is_dates:
         answers.append(

@@ -9,7 +9,7 @@ from reelsite.sheets.reading.cells import word
 from reelsite.sheets.reading.comparing import Numbers
 from reelsite.sheets.reading.guess import answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
-from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.context import TableContext
 from reelsite.sheets.reading.vocabulary import UNIT_WORDS
 from solver.services.books.faults import Answer, quoted
 
@@ -18,7 +18,7 @@ _MOST_OVER = 1.1
 _MOST_PIECES_OFFERED = 200
 
 
-def judge_units(context: Context, column: Profile) -> None:
+def judge_units(context: TableContext, column: Profile) -> None:
     guess, length = context.guess, context.length
     units = [UNIT_WORDS.get(word(cell)) for cell in column.cells]
     if "unit" in guess:
@@ -32,7 +32,7 @@ def judge_units(context: Context, column: Profile) -> None:
     guess.ask(message, [guess.as_field("It is", "unit", column), ignoring(column)], [column, length])
 
 
-def judge_pairs(context: Context) -> None:
+def judge_pairs(context: TableContext) -> None:
     """On a reel, two columns may account for each other, or be the marks at its two ends."""
     guess, length = context.guess, context.length
     if not context.of_reels or "length" not in guess:
@@ -66,7 +66,7 @@ def judge_pairs(context: Context) -> None:
             guess.explain([other])
 
 
-def judge_beside_reel(context: Context, column: Profile) -> bool:
+def judge_beside_reel(context: TableContext, column: Profile) -> bool:
     """Whether it is a length, and so has been dealt with."""
     guess, length = context.guess, context.length
     amounts, whole = guess.lengths(column, length), _on_reels(context)
@@ -103,7 +103,7 @@ def judge_beside_reel(context: Context, column: Profile) -> bool:
     return True
 
 
-def _on_reels(context: Context) -> Numbers:
+def _on_reels(context: TableContext) -> Numbers:
     guess, length = context.guess, context.length
     other = next((key for key in ("used_length", "inner_mark") if key in guess), None)
     if "length" in guess or other is None:
@@ -111,7 +111,7 @@ def _on_reels(context: Context) -> Numbers:
     return [abs(n) for n in comparing.plus(length.numbers, guess.lengths(guess[other], length), -1)]
 
 
-def judge_beside_order(context: Context, column: Profile) -> bool:
+def judge_beside_order(context: TableContext, column: Profile) -> bool:
     """Whether it is a length, and so has been dealt with."""
     guess, length = context.guess, context.length
     amounts, each = guess.lengths(column, length), length.numbers
@@ -158,13 +158,13 @@ def judge_beside_order(context: Context, column: Profile) -> bool:
     return True
 
 
-def _may_be_revised(context: Context, column: Profile) -> bool:
+def _may_be_revised(context: TableContext, column: Profile) -> bool:
     """An order may have grown, so a greater figure is not always the first one."""
     is_later = column.heading.is_about("revised") or context.length.heading.has("original")
     return is_later and "open_length" not in context.guess and not column.heading.has("stock", "available")
 
 
-def _as_part_of_order(context: Context, column: Profile, whole: Numbers) -> list[Answer]:
+def _as_part_of_order(context: TableContext, column: Profile, whole: Numbers) -> list[Answer]:
     guess, answers = context.guess, []
     if "open_length" not in guess:
         answers.append(guess.as_field("It is what is still open", "open_length", column))
@@ -179,7 +179,7 @@ def _as_part_of_order(context: Context, column: Profile, whole: Numbers) -> list
     return answers
 
 
-def _could_be_part(context: Context, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
+def _could_be_part(context: TableContext, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
     """Whether it could be a part of each row's length, and is no price or weight of the cable."""
     if not any(n > 0 for n in amounts):  # a ledger writes what has gone with a minus
         amounts = [-n for n in amounts]
@@ -213,7 +213,7 @@ def _could_be_part(context: Context, column: Profile, amounts: Numbers, whole: N
     return not (context.follows_the_cable(shares) or context.follows_the_cable(amounts))
 
 
-def _follows_from_progress(context: Context, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
+def _follows_from_progress(context: TableContext, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
     """Whether what is read already says how much is open, and this only agrees with it."""
     guess = context.guess
     # "Actual Qty" is ERPNext's stock, and elsewhere what was cut, which is often just what was ordered.
@@ -233,6 +233,6 @@ def _follows_from_progress(context: Context, column: Profile, amounts: Numbers, 
     return context.is_net and column.heading.has("invoiced", "ship", "returned")
 
 
-def _is_money(context: Context, amounts: Numbers) -> bool:
+def _is_money(context: TableContext, amounts: Numbers) -> bool:
     prices = (it for it in context.guess.profiles if it.heading.is_about("harmless") and it.is_numeric)
     return any(comparing.equal(comparing.times(context.length.numbers, it.numbers), amounts) for it in prices)

@@ -10,11 +10,11 @@ from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.units import METRES
 from reelsite.sheets.reading.unread import lengths, states
-from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.context import TableContext
 from solver.services.books.faults import quoted
 
 
-def judge(context: Context, column: Profile) -> None:
+def judge(context: TableContext, column: Profile) -> None:
     heading, values = column.heading, column.values
     if (
         heading.has("%", "percent", "pct")
@@ -35,13 +35,13 @@ def judge(context: Context, column: Profile) -> None:
     return states.judge(context, column) if are_codes or heading.has("status", "state") else None
 
 
-def _is_promised(context: Context, column: Profile) -> bool:
+def _is_promised(context: TableContext, column: Profile) -> bool:
     heading = column.heading
     is_fact = heading.has("shipped", "delivered") or (context.of_reels and heading.has("confirmed"))
     return heading.is_about("promised") and not is_fact
 
 
-def _counts(context: Context, column: Profile) -> None:
+def _counts(context: TableContext, column: Profile) -> None:
     guess, heading = context.guess, column.heading
     values, alarming = set(column.values), heading.is_about("alarming")
     if (heading.has("invoiced") and context.is_net) or (

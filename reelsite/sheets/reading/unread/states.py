@@ -9,7 +9,7 @@ from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.options import ANY
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.statuses import MEANINGS, NOT_CABLE, stop_word_in, stop_words
-from reelsite.sheets.reading.unread.context import Context
+from reelsite.sheets.reading.unread.context import TableContext
 from reelsite.sheets.reading.vocabulary import NOT_DEMAND, NOT_STOCK, VALUES, YES_NO
 from solver.services.books.faults import Answer, in_rows, listed, quoted
 
@@ -19,7 +19,7 @@ _LENGTH_IN_TEXT = re.compile(r"\d\d ?(?:m|ft|feet|met(?:er|re)s?)\b|\b\d\d? ?[xÃ
 _US_STATES = frozenset(VALUES["us_states"].split())
 
 
-def judge_stop_words(context: Context, column: Profile) -> bool:
+def judge_stop_words(context: TableContext, column: Profile) -> bool:
     """Asks if it holds a status that takes a row out of the plan. In a remark or a name, as a whole cell."""
     guess, kind = context.guess, context.guess.kind
     is_harmless = column.heading.is_about("harmless") or column.is_measured
@@ -50,7 +50,7 @@ def judge_stop_words(context: Context, column: Profile) -> bool:
     return bool(found)
 
 
-def note_lengths(context: Context, column: Profile) -> None:
+def note_lengths(context: TableContext, column: Profile) -> None:
     """Points out remarks such as "only 200 m left" and "cut 3 x 300", which are not interpreted."""
     guess, cells = context.guess, column.cells
     found = {cell for cell in set(cells) if _LENGTH_IN_TEXT.search(cell[:200])}
@@ -63,7 +63,7 @@ def note_lengths(context: Context, column: Profile) -> None:
         )
 
 
-def _stops(context: Context, is_harmless: bool) -> dict[str, str]:
+def _stops(context: TableContext, is_harmless: bool) -> dict[str, str]:
     stops = stop_words(context.guess.kind)
     if context.of_reels:
         return dict.fromkeys(NOT_STOCK, "on_hold") | stops
@@ -73,7 +73,7 @@ def _stops(context: Context, is_harmless: bool) -> dict[str, str]:
     return dict.fromkeys(NOT_DEMAND, "cancelled") | stops
 
 
-def judge(context: Context, column: Profile) -> None:
+def judge(context: TableContext, column: Profile) -> None:
     """A few values that recur, or a cell filled here and there, may be states in words of the site's own."""
     if not _could_be_states(context, column):
         return
@@ -100,7 +100,7 @@ def judge(context: Context, column: Profile) -> None:
     guess.ask(message, [*answers(context, column), *offered, ignoring(column)], [column])
 
 
-def _could_be_states(context: Context, column: Profile) -> bool:
+def _could_be_states(context: TableContext, column: Profile) -> bool:
     heading = column.heading
     alarming = heading.is_about("alarming")
     states = {YES_NO[text] for text in column.words} if column.is_flag else column.words
@@ -123,7 +123,7 @@ def _could_be_states(context: Context, column: Profile) -> bool:
     return len(states) <= MOST_STATES and not all_differ and not context.follows_the_cable(column.cells)
 
 
-def answers(context: Context, column: Profile) -> list[Answer]:
+def answers(context: TableContext, column: Profile) -> list[Answer]:
     guess = context.guess
     if column.is_flag:
         return [it for said in ("yes", "no") for it in marking_answers(context, column, said)]
@@ -134,7 +134,7 @@ def answers(context: Context, column: Profile) -> list[Answer]:
     return found
 
 
-def marking_answers(context: Context, column: Profile, said: str = ANY) -> list[Answer]:
+def marking_answers(context: TableContext, column: Profile, said: str = ANY) -> list[Answer]:
     start = "A filled cell" if said == ANY else said.title()
     return [
         Answer(f"{start} means {name}", (("means", f"{column.header}:{said}={meaning}"),))

@@ -7,7 +7,7 @@ import zxingcpp
 
 from inventory.models import Reel
 from reelsite.desk.labels.barcodes import barcode
-from reelsite.desk.labels.content import SIZES, Label
+from reelsite.desk.labels.content import SIZES, PrintedLabel
 from reelsite.desk.labels.zpl import as_zpl
 from solver.services.common.reservations import live
 from solver.services.floor.codes import find_reel, reel_code
@@ -69,7 +69,7 @@ def test_users_text_stays_text_in_zpl_and_on_the_page(planner, client, company):
 @pytest.mark.parametrize("dots", [8, 12])
 @pytest.mark.parametrize("size", SIZES.values())
 def test_the_longest_texts_stay_above_a_barcode_that_fits(size, dots):
-    label = Label(
+    label = PrintedLabel(
         "Piece", "W" * 600, "1,000,000 ft", "W " * 50, [("Purchase order", "W " * 100)] * 9, "W" * 28
     )
     zpl = as_zpl(label, size, dots)

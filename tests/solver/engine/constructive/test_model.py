@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver.engine.constructive.algorithm import solve_programme
-from solver.engine.constructive.model import Model, Offer, shortest_first
+from solver.engine.constructive.model import Model, ModelOffer, shortest_first
 from solver.engine.problem import Plant, Subitem
 from tests.solver.engine.sketches import sketch
 
@@ -17,7 +17,7 @@ def decide(problem, combinations=(), homes=None, settled=None):
         if piece.id not in (settled or {})
     }
     generated = [(reel, [problem.pieces[name] for name in names]) for reel, names in combinations]
-    model = Model(problem, Offer(settled or {}, pairings, generated, homes or {}))
+    model = Model(problem, ModelOffer(settled or {}, pairings, generated, homes or {}))
     return model.choice(solve_programme(model.programme(), model.settled))
 
 
@@ -27,7 +27,7 @@ def reel_for(length, reels, *plants):
 
 def test_the_model_has_twelve_levels_and_only_the_eighth_is_reciprocal():
     problem = sketch({"E1": 900}, Subitem("S", 500), plants=[Plant("EAST", rates={"Z": 1})])
-    goals = Model(problem, Offer({}, {"S": np.array([0])})).programme().goals
+    goals = Model(problem, ModelOffer({}, {"S": np.array([0])})).programme().goals
     assert sorted(goal.level for goal in goals) == list(range(1, 13))
     assert [goal.level for goal in goals if getattr(goal, "exponent", 1) == -1] == [8]
 
