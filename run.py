@@ -25,10 +25,10 @@ def install(requirement: str) -> None:
     if installed.exists():
         return
     print(f"Installing Reelsite into {ENVIRONMENT}. This takes a minute, once.", file=sys.stderr)
-    # Debian's Python cannot put pip into a new environment, but its own pip can install into one.
-    own_pip = find_spec("ensurepip") is not None
     if not PYTHON.exists():
-        venv.create(ENVIRONMENT, with_pip=own_pip, symlinks=True)
+        venv.create(ENVIRONMENT, with_pip=find_spec("ensurepip") is not None, symlinks=True)
+    # Debian's Python and uv make environments without pip, but the system's pip can install into one.
+    own_pip = any(ENVIRONMENT.glob("lib/*/site-packages/pip"))
     pip = [str(PYTHON), "-m", "pip"] if own_pip else [sys.executable, "-m", "pip", "--python", str(PYTHON)]
     command = [*pip, "install", "--quiet", "--disable-pip-version-check", "--editable", requirement]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=False).returncode:
