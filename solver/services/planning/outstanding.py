@@ -13,16 +13,16 @@ from django.db.models.functions import Coalesce
 
 from inventory import clock
 from inventory.models import CableType, Reel, Site
-from orders.models import FreightRate, Subitem
+from orders.models import Customer, FreightRate, Subitem
 from solver.engine import dates
 from solver.engine.load import Load
 from solver.engine.problem import Rules
-from solver.models import Assignment, Cutting, Event, Plan
+from solver.models import Assignment, Cutting, Event, Job, Plan
 from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.lookup import chunks
 from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import settings_for
-from solver.services.common.trade_rules import barred_from_proposals
+from solver.services.common.trade_rules import barred_from_proposals, customer_key
 from solver.services.planning.snapshot import free_length
 
 Status, Action = Subitem.Status, Event.Action
@@ -239,10 +239,21 @@ def _no_longer_allowed(proposed: Collection[Plan]) -> set[int]:
         Exists(later.filter(reel=OuterRef("reel"), action=Action.REEL_CHANGED))
         | Exists(later.filter(subitem=OuterRef("subitem"), action=Action.SUBITEM_CHANGED))
         | Exists(later.filter(order=OuterRef("subitem__order"), action=Action.ORDER_CHANGED))
+        | Q(subitem__order__customer__in=_customers_with_new_terms(proposed))
     )
     held_to = changed.values_list("subitem", "plant", Coalesce("subitem__plant", "subitem__order__plant"))
     elsewhere = {subitem for subitem, plant, wanted in held_to if wanted not in (None, plant)}
     return {*cut_off.values_list("subitem", flat=True), *elsewhere, *barred_from_proposals(changed)}
+
+
+def _customers_with_new_terms(proposed: Collection[Plan]) -> list[str]:
+    """As the plans' orders spell them."""
+    began = Job.objects.filter(pk__in=[plan.job_id for plan in proposed]).order_by("started_at")
+    changed = Customer.history.filter(history_date__gte=began.values("started_at")[:1])
+    if not (keys := set(map(customer_key, changed.values_list("name", flat=True)))):
+        return []
+    names = Assignment.objects.filter(plan__in=proposed).values_list("subitem__order__customer", flat=True)
+    return [name for name in set(names) if customer_key(name) in keys]
 
 
 def _whole_linkups(pieces: Sequence[Row], waiting: Sequence[Row]) -> list[Row]:

@@ -1,11 +1,12 @@
 import pytest
 
 from inventory import clock
-from orders.models import Destination, FreightRate
+from orders.models import Customer, Destination, FreightRate
 from solver.services.planning.outstanding import standings
 from solver.services.records.orders import change_order
 from solver.services.records.stock import change_reel
 from solver.services.records.subitems import change_subitem
+from solver.services.setup.customers import save_customer
 
 
 def standing(company, plan):
@@ -38,6 +39,14 @@ def test_a_proposed_piece_is_filled_only_while_the_rules_allow_its_reel(
     }[record]
     for value, figures in (harmless, (1, 0, 6)), (barring, (0, 1, 0)):
         change(row, actor=None, **{field: vars(company).get(value, value)})
+        assert standing(company, plan) == figures
+
+
+def test_a_proposed_piece_is_unfilled_once_its_customers_terms_bar_its_reel(company):
+    company.reel(2000, tags="UL"), company.subitem(900, customer="Câbles Ltd")
+    plan, customer = company.plan(), Customer(name="CÂBLES LTD")
+    for needs, figures in ("UL", (1, 0, 6)), ("CSA", (0, 1, 0)):
+        save_customer(customer, {"needs": needs}, actor=None)
         assert standing(company, plan) == figures
 
 
