@@ -28,6 +28,7 @@ def command(port: int) -> None:
     # A line for each job would scroll the login off the screen.
     os.environ.update(REELSITE_HOME=str(folder), REELSITE_LOG_LEVEL="warning")
     click.echo(f"The demo's data is synthetic, and is kept in {folder}. Delete that folder to start afresh.")
+    click.echo("The first start compiles the optimiser, so its first plan can take half a minute.")
     serve(port, prepare=_make_company, when_ready=_make_history, new_password=True)
 
 

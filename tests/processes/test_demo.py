@@ -29,7 +29,7 @@ def start_and_log_in(installation, page):
 
 
 def stop(installation, demo):
-    assert len(installation.output().splitlines()) == 5, "no log line scrolls the login away"
+    assert len(installation.output().splitlines()) == 6, "no log line scrolls the login away"
     demo.send_signal(signal.SIGINT)
     assert demo.wait(PATIENCE_SECONDS) == 0
     assert "Traceback" not in installation.output()

@@ -43,6 +43,7 @@ def this_week(request: HttpRequest) -> HttpResponse:
         "unfilled": unfilled,
         "unfilled_lines": with_causes(list(unfilled), rows, next_run),
         "running": with_job_counts(unfinished).order_by("pk"),
+        "ever_planned": Plan.objects.exclude(method=Plan.PROMISE).exists,
         "next_run": next_run,
         "warnings": warnings_before_a_run(),
         "flagged": flagged[:_MOST_FLAGS],

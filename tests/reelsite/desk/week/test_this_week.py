@@ -196,3 +196,12 @@ def test_queries_do_not_grow_with_cable_types(client, login, company):
         company.approved(stocked_type(company, f"{name} approved"))
         company.plan(stocked_type(company, name))
     assert queries(client, "week") == few
+
+
+def test_only_a_sites_first_run_says_that_it_takes_longer(client, login, company):
+    login("viewer")
+    kind = stocked_type(company, "A")
+    for first in True, False:
+        run = runs.run_now([kind], actor=None)
+        assert ("prepares its search" in client.get(reverse("week")).text) is first
+        company.finish(run)
