@@ -24,6 +24,7 @@ from solver.engine.synthetic import reel_lengths
 from solver.models import RunSettings
 from solver.services.records.ordering import add_subitems
 from solver.services.records.stock import receive_reels
+from solver.services.setup.master_data import save
 from solver.services.setup.site import choose_unit
 
 # So that a visitor sees all 26 plans within half a minute. A site starts with 10.
@@ -45,13 +46,12 @@ def seed_company(products: Sequence[Product] = PRODUCTS) -> None:
         return
     actor = desk()
     choose_unit("ft", actor=actor)
-    _make_master_data(clock.today())
+    _make_master_data(clock.today(), actor)
     trade = TradingDay(clock.today(), seed=0)
     reels, subitems = [], []
     for product in products:
-        cable_type = CableType.objects.create(
-            name=product.name, description=product.description, price=product.price, drum_sizes=_DRUM_SIZES
-        )
+        details = {"description": product.description, "price": product.price, "drum_sizes": _DRUM_SIZES}
+        cable_type = save(CableType(name=product.name), details, actor=actor)
         subitems += (ordered := trade.subitems(cable_type, product.subitems))
         stock = product.stock and product.stock * _DUE * sum(item.length for item in ordered)
         reels += [
@@ -61,38 +61,33 @@ def seed_company(products: Sequence[Product] = PRODUCTS) -> None:
     # Dated before the history, so that Trends does not show all this stock arriving in one week.
     receive_reels(reels, actor=actor, reason="Opening stock", as_of=clock.now() - timedelta(weeks=WEEKS))
     add_subitems(subitems, actor=actor)
-    _schedule_the_run_for_now()
+    _schedule_the_run_for_now(actor)
 
 
-def _make_master_data(today: date) -> None:
-    site = Site.load()
-    site.currency, site.handling_cost, site.cut_cost = "USD", Decimal(25), Decimal(5)
-    site.processing_days = DEFAULT_PROCESSING_DAYS
-    site.save()
-    plants = [Plant.objects.create(name=name) for name in PLANTS]
+def _make_master_data(today: date, actor: User) -> None:
+    prices = {"currency": "USD", "handling_cost": Decimal(25), "cut_cost": Decimal(5)}
+    save(Site.load(), prices | {"processing_days": DEFAULT_PROCESSING_DAYS}, actor=actor)
+    plants = [save(Plant(name=name), actor=actor) for name in PLANTS]
     for name, routes in ROUTES.items():
-        destination = Destination.objects.create(name=name)
+        destination = save(Destination(name=name), actor=actor)
         for plant, route in zip(plants, routes, strict=True):
             if route:
-                cents, days = route
-                FreightRate.objects.create(
-                    plant=plant, destination=destination, rate=Decimal(cents) / 100, transit_days=days
-                )
-    SubitemClass.objects.create(name="prepared", tolerance=4, cut_allowance=5)
-    first_day = today + timedelta(weeks=1)
-    Shutdown.objects.create(
-        plant=plants[1],
-        first_day=first_day,
-        last_day=first_day + timedelta(days=6),
-        reason="Maintenance week",
-    )
+                freight = {"rate": Decimal(route[0]) / 100, "transit_days": route[1]}
+                save(FreightRate(plant=plant, destination=destination), freight, actor=actor)
+    save(SubitemClass(name="prepared", tolerance=4, cut_allowance=5), actor=actor)
+    closed = {"first_day": today + timedelta(days=7), "last_day": today + timedelta(days=13)}
+    save(Shutdown(plant=plants[1], reason="Maintenance week"), closed, actor=actor)
 
 
-def _schedule_the_run_for_now() -> None:
+def _schedule_the_run_for_now(actor: User) -> None:
     """Beat then starts the first run, as it does every week."""
-    now, settings = timezone.localtime(clock.now()), RunSettings.load()
-    settings.weekday, settings.time_of_day = now.weekday(), now.time().replace(second=0, microsecond=0)
-    settings.scheduled_since = now - timedelta(days=1)
-    settings.weekly_minutes = 0
-    settings.seconds, settings.policy = _SECONDS_A_TYPE, list(POLICIES["least_cost"])
-    settings.save()
+    now = timezone.localtime(clock.now())
+    changes = {
+        "weekday": now.weekday(),
+        "time_of_day": now.time().replace(second=0, microsecond=0),
+        "scheduled_since": now - timedelta(days=1),
+        "weekly_minutes": 0,
+        "seconds": _SECONDS_A_TYPE,
+        "policy": list(POLICIES["least_cost"]),
+    }
+    save(RunSettings.load(), changes, actor=actor)
