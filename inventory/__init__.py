@@ -1,0 +1,1 @@
+"""Models of the stock: settings, plants, cable types, reels and their ledger."""

@@ -1,0 +1,1 @@
+"""Models of what is ordered: orders, subitems, linkups, destinations and classes."""

@@ -1,0 +1,1 @@
+"""The ways in: pages, admin, API and commands. The rules are in `solver`."""

@@ -1,3 +1,5 @@
+"""The admin site, at /admin/. Its screens are in `reelsite.admin`."""
+
 from typing import Any
 
 from django.contrib import admin

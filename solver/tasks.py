@@ -1,3 +1,5 @@
+"""The one Celery task. Brokers may hold its name, so it stays here."""
+
 from celery import shared_task
 
 from solver.models.runs import MAX_SECONDS

@@ -1,3 +1,5 @@
+"""`reelsite serve`: a whole site on one machine, set up on first use."""
+
 from __future__ import annotations
 
 import os

@@ -1,3 +1,5 @@
+"""`reelsite web`: gunicorn, and the checks on where it may listen."""
+
 import ipaddress
 import os
 import socket

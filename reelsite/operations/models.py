@@ -1,3 +1,5 @@
+"""The state of the nightly audit and backup."""
+
 from django.db import models
 
 

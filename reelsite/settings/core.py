@@ -1,3 +1,5 @@
+"""Apps, middleware, templates, the database and the time zone."""
+
 import os
 from pathlib import Path
 from typing import Any

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
@@ -29,6 +30,10 @@ def one_of(name: str, choices: Sequence[str], default: str) -> str:
 
 def flag(name: str, default: bool) -> bool:
     return one_of(name, ("0", "1"), str(int(default))) == "1"
+
+
+def folder(name: str) -> Path | None:
+    return Path(given).expanduser().absolute() if (given := text(name)) else None
 
 
 def web_address(name: str) -> str:

@@ -1,11 +1,8 @@
 """The folder through which files pass to and from an ERP."""
 
-from pathlib import Path
+from reelsite.settings.environment import folder, whole_number
 
-from reelsite.settings.environment import text, whole_number
-
-_FOLDER = text("REELSITE_EXCHANGE_FOLDER")
-REELSITE_EXCHANGE_FOLDER = Path(_FOLDER).expanduser().absolute() if _FOLDER else None
+REELSITE_EXCHANGE_FOLDER = folder("REELSITE_EXCHANGE_FOLDER")
 # How long a file must lie unchanged before it is taken to be whole.
 REELSITE_EXCHANGE_QUIET_SECONDS = whole_number(
     "REELSITE_EXCHANGE_QUIET_SECONDS", default=60, least=0, most=3600

@@ -1,3 +1,5 @@
+"""The log's format and level."""
+
 import sys
 
 from reelsite.settings.environment import one_of

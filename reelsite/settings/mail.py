@@ -1,3 +1,5 @@
+"""The mail server and the sender."""
+
 import os
 from email.utils import parseaddr
 from urllib.parse import unquote, urlsplit

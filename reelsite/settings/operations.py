@@ -1,11 +1,10 @@
 """Settings for running unattended."""
 
 from datetime import datetime, time
-from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
 
-from reelsite.settings.environment import text, whole_number
+from reelsite.settings.environment import folder, text, whole_number
 
 
 def _nightly_time() -> time | None:
@@ -19,8 +18,7 @@ def _nightly_time() -> time | None:
 
 
 REELSITE_NIGHTLY_TIME = _nightly_time()
-_FOLDER = text("REELSITE_BACKUP_FOLDER")
-REELSITE_BACKUP_FOLDER = Path(_FOLDER).expanduser().absolute() if _FOLDER else None
+REELSITE_BACKUP_FOLDER = folder("REELSITE_BACKUP_FOLDER")
 REELSITE_BACKUP_KEEP = whole_number("REELSITE_BACKUP_KEEP", default=14, least=1)
 REELSITE_LOW_DISK_MB = whole_number("REELSITE_LOW_DISK_MB", default=500, least=0)
 # How long a request waits behind one other transaction before it is told that the site is busy.

@@ -1,3 +1,5 @@
+"""The broker, Celery's options, and the lease on a job."""
+
 import os
 from typing import Any
 from urllib.parse import urlsplit

@@ -1,3 +1,5 @@
+"""Host names, HTTPS, logins and the Content-Security-Policy."""
+
 import os
 from datetime import timedelta
 

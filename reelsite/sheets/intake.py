@@ -1,4 +1,4 @@
-"""From a file to a batch, in the same way for the browser and the command line."""
+"""Reads a file into the rows to import, in the same way for the browser and the command line."""
 
 from __future__ import annotations
 

@@ -1,3 +1,5 @@
+"""Remembered ways to read a file, and uploads that await confirmation."""
+
 from __future__ import annotations
 
 from django.conf import settings

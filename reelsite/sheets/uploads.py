@@ -1,4 +1,4 @@
-"""A file's way through the browser: kept, corrected, confirmed."""
+"""Stores an uploaded file while its preview is corrected, and imports it once confirmed."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The way to the provider, and the way back."""
+"""The views that send a user to the provider, and log them in on their return."""
 
 from collections.abc import Callable
 from datetime import timedelta

@@ -1,4 +1,4 @@
-"""Defines each goal, and scores a plan on them. `optimize/terms.py` restates them for the compiled search."""
+"""Defines each goal, and scores a plan on them. `optimize/goal_weights.py` restates them for the kernels."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The history."""
+"""The history: who did what and when, as append-only events."""
 
 from __future__ import annotations
 

@@ -1,3 +1,5 @@
+"""Uploading a file, and saying how to read it."""
+
 from __future__ import annotations
 
 import json

@@ -96,7 +96,7 @@ def review(request: HttpRequest, pk: int) -> HttpResponseBase:
         return download(request, "import-report", Listing("Report", headers, _report_rows(found)))
     context = {"upload": upload, "intake": found.intake, "form": form, "most": _MOST_SHOWN}
     context["faults"] = [fault for fault in found.faults if not fault.answers]
-    context["doubts"] = [
+    context["reading_questions"] = [
         (fault, [(answer_token(answer), answer) for answer in fault.answers])
         for fault in [fault for fault in found.faults if fault.answers][:_MOST_SHOWN]
     ]

@@ -21,7 +21,7 @@ from solver.models import Assignment, Plan, Unassigned
 from solver.roles import Role, requires
 from solver.services.common.errors import Conflict
 from solver.services.common.locks import locked
-from solver.services.common.trade_rules import Customers
+from solver.services.common.trade_rules import CustomerTerms
 from solver.services.records import subitems
 from solver.services.records.orders import linked_apart
 from solver.services.reports.overruled_plants import overruled
@@ -56,7 +56,7 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "order": order,
         "counts": _counts(order.subitems.all()),
-        "terms": Customers().named(order.customer),
+        "terms": CustomerTerms().named(order.customer),
         "apart": linked_apart(order),
         "overruled": list(overruled(order.subitems.all()).values()),
         "shipped": shipped_lines(order),
@@ -75,7 +75,7 @@ def subitem(request: HttpRequest, pk: int) -> HttpResponse:
         Prefetch("assignments", Assignment.objects.filter(subitem=subitem).select_related("reel"), "placed"),
         Prefetch("unassigned", Unassigned.objects.filter(subitem=subitem), "left_out"),
     )
-    customers = Customers()
+    customers = CustomerTerms()
     context = {
         "subitem": subitem,
         "class": customers.class_of(subitem),

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
+from solver.engine.optimize.goal_weights import goal_terms, rules_record
 from solver.engine.optimize.instance import NOWHERE, Instance
 from solver.engine.optimize.kernels import anneal as kernel
 from solver.engine.optimize.kernels.reel_value import TERMS
 from solver.engine.optimize.subproblem import Subproblem
-from solver.engine.optimize.terms import goal_terms, rules_record
 from solver.engine.optimize.totals import Array
 
 MOVES_A_STEP = 4_000

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.optimize.columns import Family, Shapes, StockByKind
+from solver.engine.optimize.goal_weights import NAMES, goal_terms, rules_record
 from solver.engine.optimize.kernels import knapsack as kernel
 from solver.engine.optimize.kernels.knapsack import EITHER, NO, YES
 from solver.engine.optimize.kernels.reel_value import TERMS
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.nodes import BarredColumn, Node
-from solver.engine.optimize.terms import NAMES, goal_terms, rules_record
 from solver.engine.optimize.totals import Array
 
 # A table's cells stand for more than one unit of length if it would otherwise have more than this.

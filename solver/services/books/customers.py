@@ -17,12 +17,12 @@ from solver.services.books.names import tidy
 from solver.services.books.report import Change, Outcome, Question, change_of
 from solver.services.books.rows import CustomerRow
 from solver.services.common.settings_in_force import settings_for
-from solver.services.common.trade_rules import Customers, against_customers
+from solver.services.common.trade_rules import CustomerTerms, against_customers
 from solver.services.setup import customers
 
 
 def compare_customers(context: Context) -> list[Change]:
-    known = Customers()
+    known = CustomerTerms()
     return [_compare(context, row, known.named(row.customer)) for row in context.batch.rows]
 
 

@@ -31,7 +31,7 @@ def customer_key(name: str) -> str:
     return " ".join(name.split()).casefold()
 
 
-class Customers:
+class CustomerTerms:
     """What a subitem asks for once its order and its customer have had their say. It may be unsaved."""
 
     def __init__(self, unsaved: Iterable[Customer] = ()) -> None:
@@ -108,7 +108,7 @@ def barred(reserved: QuerySet[Assignment]) -> dict[Assignment, str]:
 
     Age is taken on the day of the plan, so that a reservation does not lapse while it waits to be cut.
     """
-    customers, found = Customers(), {}
+    customers, found = CustomerTerms(), {}
     on_reels = live().filter(reel__in=reserved.values("reel")).order_by("pk")
     days = dict(Plan.objects.filter(pk__in=on_reels.values("plan")).values_list("pk", "run_date"))
     for pieces in by_reel(on_reels.select_related("reel__plant", "subitem__order")).values():
@@ -127,13 +127,13 @@ def barred(reserved: QuerySet[Assignment]) -> dict[Assignment, str]:
 def barred_from_proposals(pieces: QuerySet[Assignment]) -> set[int]:
     """The ids of the subitems among these proposed pieces that their reels' terms would now keep off."""
     rows = list(pieces.select_related("reel__plant", "subitem__order").annotate(day=F("plan__run_date")))
-    customers = Customers()
+    customers = CustomerTerms()
     return {piece.subitem_id for piece in rows if _bar(piece, piece.reel, customers, piece.day)}
 
 
 def bar_on(piece: Assignment, reel: Reel) -> str | None:
     """What keeps a reserved piece off a reel, in words that follow its name. Unsaved changes count."""
-    return _bar(piece, reel, Customers(), _day_planned(piece))
+    return _bar(piece, reel, CustomerTerms(), _day_planned(piece))
 
 
 def _day_planned(piece: Assignment) -> date:
@@ -141,11 +141,11 @@ def _day_planned(piece: Assignment) -> date:
 
 
 def tolerance_today(subitem: Subitem) -> int:
-    kind = engine_class(Customers().class_of(subitem), settings_for(subitem.cable_type))
+    kind = engine_class(CustomerTerms().class_of(subitem), settings_for(subitem.cable_type))
     return kind.tolerance_for(subitem.length)
 
 
-def _bar(piece: Assignment, reel: Reel, customers: Customers, day: date) -> str | None:
+def _bar(piece: Assignment, reel: Reel, customers: CustomerTerms, day: date) -> str | None:
     needs = customers.needs_of(piece.subitem)
     if not (needs or reel.sealed or reel.kept_for):
         return None
@@ -173,7 +173,7 @@ def against_customers(
 
     `reclassed` says that their default classes may have changed.
     """
-    customers, site, types, found = Customers(unsaved), Site.load(), CableType.objects.in_bulk(), {}
+    customers, site, types, found = CustomerTerms(unsaved), Site.load(), CableType.objects.in_bulk(), {}
     for piece in pieces:
         kind = engine_class(
             customers.class_of(piece.subitem), settings_for(types[piece.subitem.cable_type_id], site)

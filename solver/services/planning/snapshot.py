@@ -18,7 +18,7 @@ from solver.services.common.lookup import share_related
 from solver.services.common.money import policy_for, whole_number_scale
 from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
-from solver.services.common.trade_rules import Customers, EngineReels, customer_key, engine_class
+from solver.services.common.trade_rules import CustomerTerms, EngineReels, customer_key, engine_class
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def snapshot(
 
     For a consistent view, hold the cable type's lock.
     """
-    in_force, customers = settings_for(cable_type), Customers()
+    in_force, customers = settings_for(cable_type), CustomerTerms()
     policy = policy_for(RunSettings.load().policy, priced=in_force.prices is not None)
     rows = [*_waiting_subitems(cable_type), *extra]
     routes = list(FreightRate.objects.select_related("destination").order_by("pk"))
@@ -96,7 +96,7 @@ def _subitems(
     routes: Sequence[FreightRate],
     plants: Mapping[int, str],
     in_force: SettingsInForce,
-    customers: Customers,
+    customers: CustomerTerms,
     run_date: date,
     pins: Mapping[str, str],
 ) -> tuple[engine.Subitem, ...]:
@@ -148,7 +148,7 @@ def _classes(
     rows: Sequence[Subitem],
     subitems: Sequence[engine.Subitem],
     in_force: SettingsInForce,
-    customers: Customers,
+    customers: CustomerTerms,
 ) -> dict[str, engine.SubitemClass]:
     in_use = {item.class_name for item in subitems}
     return {engine.STANDARD: in_force.standard} | {

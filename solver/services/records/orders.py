@@ -15,7 +15,7 @@ from solver.models import Assignment
 from solver.services.common.history import Action, History, apply_changes
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.reservations import Released, live
-from solver.services.common.trade_rules import Customers, against_customers, release_each
+from solver.services.common.trade_rules import CustomerTerms, against_customers, release_each
 from solver.services.common.validation import require_text
 from solver.services.records.ordering import order_label
 from solver.services.records.subitems import change_subitems
@@ -57,7 +57,7 @@ def would_release(order: Order, changes: Mapping[str, Any]) -> dict[Assignment, 
     for piece in pieces:
         piece.subitem.order = changed
     if pieces and "customer" in after:
-        has_terms = any(map(Customers().named, (order.customer, changed.customer)))
+        has_terms = any(map(CustomerTerms().named, (order.customer, changed.customer)))
         causes = against_customers(pieces, reclassed=has_terms)
     relinked = _to_relink(changed) if pieces and "ship_together" in after else []
     for piece in pieces:

@@ -15,7 +15,7 @@ from solver.services.common.errors import Conflict
 from solver.services.common.history import History
 from solver.services.common.locks import lock_cable_types
 from solver.services.common.reservations import Released, live
-from solver.services.common.trade_rules import Customers, against_customers, customer_key, release_each
+from solver.services.common.trade_rules import CustomerTerms, against_customers, customer_key, release_each
 from solver.services.setup import master_data
 
 
@@ -26,7 +26,7 @@ def save_customer(
     lock_cable_types()
     names = list(Customer.objects.filter(pk=row.pk).values_list("name", flat=True))
     # The database's own test of uniqueness knows neither accents nor doubled spaces.
-    if (other := Customers().named((changes or {}).get("name", row.name))) and other.pk != row.pk:
+    if (other := CustomerTerms().named((changes or {}).get("name", row.name))) and other.pk != row.pk:
         raise Conflict(f"There is already a customer {other}.")
     master_data.save(row, changes, actor=actor, reason=reason)
     return _release([*names, row.name], actor)

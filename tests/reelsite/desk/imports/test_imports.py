@@ -144,9 +144,9 @@ def test_a_question_is_answered_on_the_page_and_not_asked_again(company, upload)
     page = upload(content)
     assert "Gives R1 200 ft of A at East" in page.text
     page = submit(page)  # sending the guessed columns back is no answer
-    [(_, answers)] = page.context["doubts"]
+    [(_, answers)] = page.context["reading_questions"]
     page = submit(page, **{"reading:1": answers[0][0]})
-    assert submit(page, afresh="yes").context["doubts"]
+    assert submit(page, afresh="yes").context["reading_questions"]
     submit(submit(upload(content), **{"reading:1": answers[0][0]}), confirm="yes")
     assert Reel.objects.get(number="R1").length == 200
     assert upload(content).context["report"].counts["unchanged"] == 2

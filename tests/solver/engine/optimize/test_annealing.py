@@ -8,10 +8,10 @@ import numpy as np
 from solver.engine import Budget
 from solver.engine.goals import GOALS
 from solver.engine.optimize.annealing import Annealer
+from solver.engine.optimize.goal_weights import goal_terms
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.subproblem import Subproblem
-from solver.engine.optimize.terms import goal_terms
 from solver.engine.optimize.work_counter import WorkCounter
 from solver.engine.pins import place_pins
 from tests.solver.engine.optimize.exhaustive import best_rank, small_problem
