@@ -12,7 +12,7 @@ from django.contrib.auth.models import User
 
 from inventory.models import Plant, Site
 from solver.engine.problem import show_length
-from solver.models import Cutting, Difference, ErpHabits, Import
+from solver.models import Cutting, Difference, ErpHabits, Import, MovementBatch
 from solver.services.books.batch import Batch, Decisions
 from solver.services.books.directory import Directory
 from solver.services.books.report import Change, OpenQuestion, Outcome, Question, moment
@@ -72,6 +72,11 @@ class Context:
     def approved_by_then(self) -> set[int]:
         """Reservations, by id. One that was made after the as-of time cannot have been cut by then."""
         return set(live().filter(plan__decided_at__lte=self.as_of).values_list("pk", flat=True))
+
+    @cached_property
+    def books_from_batches(self) -> bool:
+        """Then the ERP hardly hears of a cut in any other way."""
+        return MovementBatch.objects.filter(created_at__gte=self.as_of - LONGEST_LAG).exists()
 
     @cached_property
     def reels_in_doubt(self) -> set[int]:

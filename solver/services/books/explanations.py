@@ -13,7 +13,7 @@ from solver.models import Assignment, ErpReel, Movement
 _ROUNDING = 1  # a length may have been converted from the other unit
 _MOST_SUBSETS = 4_000
 # Stock and order exports this close together show the ERP at one moment, except for a cut made just then.
-_SAME_MOMENT = timedelta(minutes=10)
+SAME_MOMENT = timedelta(minutes=10)
 
 
 class Booking(NamedTuple):
@@ -100,10 +100,26 @@ def without_unsent_mistakes(movements: Sequence[Movement], as_of: datetime) -> l
 
 
 def undone_before(movements: Sequence[Movement], moment: datetime) -> list[Movement]:
-    """Each movement undone by then, with its undo. Booked or not, the two show in no export."""
+    """Each undo by then, with what it undid or the cut made again. Booked or not, no export shows them."""
     by_id = {movement.pk: movement for movement in movements}
-    undos = (it for it in movements if it.reverses_id in by_id and it.at < moment)
-    return [each for undo in undos for each in (by_id[undo.reverses_id or 0], undo)]
+    undos = [it for it in movements if it.reverses_id and it.at < moment]
+    found = [each for undo in undos if undo.reverses_id in by_id for each in (by_id[undo.reverses_id], undo)]
+    undone = {it.reverses_id for it in movements}
+    for undo in (it for it in undos if it.reverses_id not in by_id):
+        again = (
+            it for it in movements if it.pk not in undone and it not in found and _makes_up_for(it, undo)
+        )
+        if cut := next(again, None):
+            found += [undo, cut]
+    return found
+
+
+def _makes_up_for(cut: Movement, undo: Movement) -> bool:
+    """One that waits for a batch must not be taken as booked."""
+    if not (cut.pk > undo.pk and cut.pieces > 0 > undo.pieces and cut.ordered_length == -undo.ordered_length):
+        return False
+    assert undo.reverses
+    return bool(cut.batch_id) or not (undo.batch_id or undo.reverses.batch_id)
 
 
 def booked_in_stock(cuts: Sequence[Movement], as_of: datetime) -> list[Movement] | None:
@@ -111,7 +127,7 @@ def booked_in_stock(cuts: Sequence[Movement], as_of: datetime) -> list[Movement]
     reels = ErpReel.objects.filter(reel__in={cut.reel_id for cut in cuts})
     reported, found = dict(reels.values_list("reel", "as_of")), []
     for cut in cuts:
-        slack = _SAME_MOMENT if cut.at < as_of - _SAME_MOMENT else timedelta()
+        slack = SAME_MOMENT if cut.at < as_of - SAME_MOMENT else timedelta()
         if cut.in_stock_export and cut.in_stock_export <= as_of + slack:
             found.append(cut)
         elif cut.in_stock_export or cut.reel_id not in reported or reported[cut.reel_id] < as_of - slack:

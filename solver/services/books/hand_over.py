@@ -6,10 +6,11 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Max, Q, QuerySet
+from django.db.models import F, Max, Q, QuerySet
 
 from inventory.models import Reel, Site
 from solver.models import ErpLine, Movement, MovementBatch
+from solver.services.books.explanations import SAME_MOMENT
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types
@@ -35,10 +36,19 @@ def waiting() -> QuerySet[Movement]:
     own = Movement.objects.filter(origin=Movement.Origin.HERE, batch=None)
     # A line that the ERP has cancelled no longer waits for its cut, but the cable is still off the reel.
     only_in_orders = own.filter(in_stock_export=None).exclude(in_order_export=None)
-    called_off = ErpLine.objects.filter(called_off=True, order__in=only_in_orders.values("subitem__order"))
-    closed = [pk for ids in called_off.values_list("posted_by_closing", flat=True) for pk in ids]
-    never_booked = Q(pk__in=closed, in_stock_export=None)
+    never_booked = _posted_by_closing(only_in_orders, called_off=True)
+    # So too with one that has only left the export, if the stock export has the reel uncut.
+    still_on_reel = only_in_orders.filter(reel__erp__as_of__gte=F("in_order_export") - SAME_MOMENT).filter(
+        reel__erp__as_of__gt=F("at")
+    )
+    never_booked |= _posted_by_closing(still_on_reel, quantity=0, finished_rows=0)
     return own.filter(unshown | undoes_a_batched | never_booked).exclude(undoes_an_unknown).order_by("pk")
+
+
+def _posted_by_closing(movements: QuerySet[Movement], **line: Any) -> Q:
+    lines = ErpLine.objects.filter(order__in=movements.values("subitem__order"), **line)
+    closed = [pk for ids in lines.values_list("posted_by_closing", flat=True) for pk in ids]
+    return Q(pk__in=movements.filter(pk__in=closed).values("pk"))
 
 
 @transaction.atomic

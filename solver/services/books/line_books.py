@@ -26,6 +26,7 @@ class ListedLine:
     """The rows of one line in an export."""
 
     rows: list[SubitemRow]
+    added_beside: set[Cable] = field(default_factory=set)  # what the order's new lines ask for
 
     @property
     def number(self) -> str:

@@ -99,6 +99,8 @@ class QuantityComparison:
                 return posted
             if (booked := self._booked_in_stock()) is not None and len(booked) < drop:
                 return self._ask_which_are_booked(" The stock export does not show them all.")
+            if booked is None and (doubt := self._doubt_about_a_booking(posted)):
+                return self._ask_which_are_booked(doubt)
             return posted if self._shows_what_is_left(habit, sure=False) else []
         if not self.cuts:
             return self._undone_cuts_booked(drop)
@@ -112,9 +114,22 @@ class QuantityComparison:
             return booked if not booked or self._shows_what_is_left(habit, sure=True) else []
         return self._ask_which_are_booked()
 
+    def _doubt_about_a_booking(self, posted: Sequence[Movement]) -> str:
+        """Why a quantity that has fallen by some cuts may have been lowered instead."""
+        unsent = any(it.origin == Movement.Origin.HERE and not it.batch_id for it in posted)
+        if unsent and self.asker.context.books_from_batches:
+            return " The ERP has not been handed them in a batch yet."
+        if self.line and self.line.cables & self.line.added_beside:
+            return " The order also has a new line of that length, so the line may have been split."
+        return ""
+
     def _hidden_by_a_rise(self) -> list[Movement]:
         """A cut is booked and a piece is added, and the quantity is as it was. Ask once it is overdue."""
         context = self.asker.context
+        if _filled(self.likely) <= 0:  # a return or an undo makes up for each cut
+            shown = [it.in_stock_export or context.as_of for it in self.likely]
+            settled = shown and not _filled(self.likely) and max(shown) + USUAL_LAG <= context.as_of
+            return self.likely if settled else []
         overdue = (it.in_stock_export + USUAL_LAG for it in self.cuts if it.in_stock_export)
         if not any(self.book.said.as_of < moment <= context.as_of for moment in overdue):
             return []

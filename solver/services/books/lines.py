@@ -100,6 +100,11 @@ class OrderComparison:
             self._leave(books, [halted.change])
             return
         self._note_standing(subject, number, lines, found.unlisted)
+        added = {
+            cable for line in lines if line not in found.pairs and line.open_rows for cable in line.cables
+        }
+        for line in found.pairs:
+            line.added_beside = added
         closing = [
             book for book in found.unlisted if context.batch.complete and book.said.pk and book.said.quantity
         ]

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from itertools import islice
+from itertools import chain, islice
 
 from inventory.models import LedgerEntry, Reel
 from solver.models import ErpHabits, ErpReel, FormerName, Movement
@@ -20,6 +20,8 @@ from solver.services.books.reel_books import ReelBook, ReelBooks
 from solver.services.books.rows import ReelRow
 
 _MOST_COMBINATIONS = 200
+# A number with a mark after it, as in R1-A, R1A, R1/2 or R1-REM.
+_MARKED = re.compile(r"(.*\d)(?:[-/._ ]?[a-z]{1,4}|[-/._ ][a-z]{0,4}\d{1,2})")
 _CUTS = {Movement.Kind.CUT, Movement.Kind.SCRAP, Movement.Kind.SPLIT}
 
 
@@ -90,8 +92,11 @@ def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatc
     for book, fitting in claims.items():
         for match in fitting:
             match.remnant_of.append(book)
-    _mark_the_certain(context, claims, fits, listed)
-    _find_former_numbers(context, books, [match for rows in new.values() for match in rows], listed)
+    if context.batch.only is None:  # a row that was asked about only looks certain without its rivals
+        _mark_the_certain(context, claims, fits, listed)
+    every = [match for rows in new.values() for match in rows]
+    _find_former_numbers(context, books, every, listed)
+    _find_namesakes(context, books, every, listed)
 
 
 def _length(match: ReelMatch) -> int:
@@ -227,3 +232,30 @@ def _find_former_numbers(
             [book] = books.load([pk])
             if book.has("cable_type", match.row.cable_type):
                 match.remnant_of = [book]
+
+
+def _find_namesakes(
+    context: Context, books: ReelBooks, new: Sequence[ReelMatch], listed: dict[int, int]
+) -> None:
+    """R1-A may be what is left of R1 though no cut here explains it, if both would stay in stock."""
+    by_stem = defaultdict(list)
+    for match in new:
+        if not match.remnant_of and (marked := _MARKED.fullmatch(match.subject)):
+            by_stem[marked[1]].append(match)
+    if not by_stem:
+        return
+    numbers = Reel.objects.filter(length__gt=0, erp__retired=False).values_list("number", "pk")
+    former = FormerName.objects.filter(reel__length__gt=0, reel__erp__retired=False)
+    named = chain(numbers.iterator(10_000), former.values_list("name", "reel").iterator(10_000))
+    stems = {pk: key for name, pk in named if (key := key_of(name)) in by_stem}
+    claimed = {book for match in new for book in match.remnant_of}
+    for book in books.load(stems):
+        rows = [it for it in by_stem[stems[book.reel.pk]] if book.has("cable_type", it.row.cable_type)]
+        if book in claimed or not context.covers(book.subject):
+            continue
+        if listed.get(book.reel.pk) == book.said.length:  # the ERP may have yet to write the old one off
+            rows = list(_fitting(book, sorted(rows, key=_length), cut_lately=False))
+        elif _is_gone(context, book, listed):
+            continue
+        for match in (it for it in rows if it.length < book.said.length):
+            match.remnant_of.append(book)

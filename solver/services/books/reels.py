@@ -61,6 +61,16 @@ def _is_unheard_of(movement: Movement) -> bool:
     return movement.pieces > 0 and not (movement.batch_id or movement.in_order_export)
 
 
+def _doubt_about_a_refill(book: ReelBook, length: int) -> str:
+    """Why more cable on an emptied reel may only be a recount of the old."""
+    if length >= 2 * book.said.length:
+        return ""
+    if book.lost:
+        return "It was on hold when a count did not find it." if book.said.held_when_lost else ""
+    unbooked = any(it.change and not it.in_order_export for it in book.unposted)
+    return "It has been emptied here, which no export has shown yet." if unbooked else ""
+
+
 class StockComparison:
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -73,7 +83,8 @@ class StockComparison:
 
         matches = match_by_number(context, self.books)
         known = [(match, match.book) for match in matches if match.book]
-        self._compared = {book for _, book in known}
+        self._row_of = {book: match.row for match, book in known}
+        self._compared = set(self._row_of)
         if context.batch.unit_assumed:
             check_unit([(match.length, book.reel.length) for match, book in known], context.unit)
         find_remnants(context, self.books, matches)
@@ -86,9 +97,20 @@ class StockComparison:
         for match in sorted(matches, key=lambda match: not match.remnant_of):
             self._attempt(match.subject, match.row.row, [match.row], partial(self._listed, match))
         self.results.sort(key=lambda result: result.change.row or 0)
-        # An answer about one row does not say that another reel is missing: another row may be that reel.
         if context.batch.only is None or not matches:
             self._unlisted()
+        elif context.batch.complete and (claimed := {it for match in matches for it in match.remnant_of}):
+            self._in_question |= self._claimed_by_other_rows(claimed, matches)
+            if claimed - self._in_question - self._spoken_for:
+                self._unlisted()
+
+    def _claimed_by_other_rows(self, books: set[ReelBook], matches: Sequence[ReelMatch]) -> set[ReelBook]:
+        """That one new number is another reel does not make these missing: a second may be theirs."""
+        others = Difference.objects.filter(kind=Kind.REELS).exclude(
+            subject__in=[it.subject for it in matches]
+        )
+        subjects = {subject for only in others.values_list("batch__only", flat=True) for subject in only}
+        return {book for book in books if book.subject in subjects}
 
     def standing_differences(self) -> set[int]:
         """A row about one plant's reel does not withdraw the question about another with its number."""
@@ -156,6 +178,8 @@ class StockComparison:
         if not (books := [book for book in match.remnant_of if book not in self._spoken_for]):
             return None
         asker.also = [book.subject for book in books]
+        # Their own rows wait with the question, and go in with its answer.
+        asker.rows = [match.row, *(self._row_of[book] for book in books if book in self._row_of)]
         keys = ["same"] if len(books) == 1 else [f"same{number}" for number in range(1, len(books) + 1)]
         choices, show = dict(zip(keys, books, strict=True)), self.context.show
         answer = "same"
@@ -191,6 +215,11 @@ class StockComparison:
             refilled = emptied and not explained and match.length > book.said.length
             if not refilled and self._may_be_another_lot(match, book):
                 return self._is_another_lot(match, book, asker)
+            if refilled and (doubt := _doubt_about_a_refill(book, match.length)):
+                show = self.context.show
+                evidence = f"The ERP had {show(book.said.length)}, and now has {show(match.length)}. {doubt}"
+                answers = {"new": "It has been filled again", "same": "It is the same cable"}
+                return asker.ask(Question("difference", match.row.reel, evidence, answers)) == "new"
         if refilled and self.context.batch.may_be_old:
             evidence = f"This number's reel was emptied, and the file has cable on it. {MAY_BE_OLD}"
             answers = {"new": "It has been filled again", "skip": "Leave it alone"}
@@ -217,6 +246,10 @@ class StockComparison:
 
     def _has_moved(self, match: ReelMatch, book: ReelBook, asker: Asker) -> bool:
         same = match.length == book.said.length or explained_by_movements(book, book.unposted, match.length)
+        # Two plants' counts would otherwise hand a shared number to and fro for ever.
+        if same and self.context.batch.complete:
+            plant = self.context.names.find("plant", match.row.plant)
+            same = not (plant.pk and book.reel.ledger.filter(plant=plant).exists())
         if same or book.lost or key_of(book.reel.plant.name) in self._plants_in_file:
             asker.answered.append("moved")
             return True
