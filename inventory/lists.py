@@ -9,7 +9,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 
-MAX_DRUM_SIZES = 20
+from inventory.drums import parse_drum_sizes
 
 
 def split_tags(text: str) -> list[str]:
@@ -31,13 +31,10 @@ class TagsField(models.CharField):
 
 
 def drum_sizes(text: str) -> list[int]:
-    """A comma counts only before a space, since 2,500 could be one size or two."""
-    words = [word.rstrip(",;") for word in text.split()]
-    if not all(re.fullmatch("[1-9][0-9]{0,5}", word) for word in words):
-        raise ValidationError("Give whole lengths below a million, with spaces between, such as 1000 2500.")
-    if len(words) > MAX_DRUM_SIZES:
-        raise ValidationError(f"Give at most {MAX_DRUM_SIZES} sizes.")
-    return sorted(set(map(int, words)))
+    try:
+        return parse_drum_sizes(text)
+    except ValueError as error:
+        raise ValidationError(str(error)) from error
 
 
 def validate_drum_sizes(text: str) -> None:

@@ -5,9 +5,7 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 
-from django.core.exceptions import ValidationError
-
-from inventory.lists import drum_sizes
+from inventory.drums import parse_drum_sizes
 from reelsite.sheets.reading.cells import unguarded
 from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.common_fields import cable_rows, names, refuse_repeats
@@ -55,9 +53,9 @@ def _drums(columns: ColumnReader, units: list[str], target: str) -> list[str | N
 
 def _sizes(cell: str) -> list[int]:
     try:
-        return drum_sizes(unguarded(cell))
-    except ValidationError as error:
-        raise BadCell(error.messages[0]) from error
+        return parse_drum_sizes(unguarded(cell))
+    except ValueError as error:
+        raise BadCell(str(error)) from error
 
 
 def _percent(cell: str) -> Decimal:
