@@ -42,13 +42,13 @@ class ShipmentSerializer(StrictModelSerializer):
 
 
 class PackedSerializer(ShipmentSerializer):
-    warnings = serializers.SerializerMethodField(help_text="One for each linkup that is incomplete.")
+    warnings = serializers.SerializerMethodField(help_text="Of incomplete linkups, and of lots on hold.")
 
     class Meta(ShipmentSerializer.Meta):
         fields = [*ShipmentSerializer.Meta.fields, "warnings"]
 
     def get_warnings(self, shipment: Shipment) -> list[str]:
-        return packing.linkup_warnings(list(shipment.pieces.all()))
+        return packing.warnings(list(shipment.pieces.all()))
 
 
 class NewShipmentSerializer(StrictSerializer):

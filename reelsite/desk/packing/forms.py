@@ -49,7 +49,7 @@ class PackForm(ActionForm[Order]):
 
     def perform(self, actor: User) -> ActionResult:
         shipment = packing.pack(actor=actor, **self.cleaned_data)
-        warnings = packing.linkup_warnings(list(shipment.pieces.select_related("subitem")))
+        warnings = packing.warnings(list(shipment.pieces.select_related("subitem", "reel")))
         return ActionResult(f"{shipment} is packed.", warnings=tuple(warnings), page=address_of(shipment))
 
 

@@ -75,6 +75,12 @@ def held_lots(pieces: Iterable[Assignment]) -> list[str]:
     return sorted(filter(lot_is_held, {piece.reel.lot for piece in pieces} - {""}))
 
 
+def warnings(pieces: Sequence[Assignment]) -> list[str]:
+    """What to know before these pieces leave."""
+    held = [f"All that is left of lot {lot} is on hold." for lot in held_lots(pieces)]
+    return [*linkup_warnings(pieces), *held]
+
+
 def linkup_warnings(pieces: Sequence[Assignment]) -> list[str]:
     """A sentence for each linkup that has members beyond these pieces, with where those are."""
     here = {piece.subitem_id for piece in pieces}

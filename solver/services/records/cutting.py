@@ -221,6 +221,7 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
             f"Say what is on the reel: it has {before:,} here, and undoing alone would make it {uncut:,}."
         )
     require_length(uncut if length is None else length, f"Reel {reel}, uncut", least=0)
+    hold = "" if before else _lasting_hold(reel, shipped=bool(pieces))
     _reverse(cutting, reel, Posting(actor, reason), part)
     movements.note_undo(cutting, before)
     if length is not None and length != uncut:
@@ -244,7 +245,18 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
         released += release_barred(live().filter(reel=reel), history)
         released += release(stranded_futures([reel.pk]), history, "its cut was undone")
         released += release_overflow(reel, history, f"reel {reel} is too short")
-        return released
+    if hold and reel.length:
+        released += hold_reel(reel, actor=actor, reason=hold)
+    return released
+
+
+def _lasting_hold(reel: Reel, shipped: bool) -> str:
+    """Why an empty reel, which can show no hold, must go on hold if it gets its cable back."""
+    if lot_is_held(reel.lot):
+        return f"All that is left of lot {reel.lot} is on hold"
+    holds = reel.events.filter(action__in=[Action.REEL_HELD, Action.REEL_FREED]).order_by("pk")
+    was_held = not shipped and holds.values_list("action", flat=True).last() == Action.REEL_HELD
+    return "It was on hold when it was scrapped" * was_held
 
 
 def _withdraw_consent(pieces: Sequence[Assignment], reel: Reel) -> None:

@@ -66,4 +66,19 @@ def test_a_piece_of_a_held_lot_is_marked_even_if_its_reel_is_empty(planner, comp
     cutting.record_cuts(live(), actor=None)
     assert "on hold" not in planner.open("order-pack", order)
     hold_lot("L7", actor=None, reason="Recall")
-    assert "Its lot is on hold" in planner.open("order-pack", order)
+    assert "Its lot is on hold" in (form := planner.open("order-pack", order))
+    assert ("lot L7 is on hold." in form.press("Make the shipment"), Shipment.objects.count()) == (True, 0)
+
+
+def test_a_packed_piece_that_came_back_stays_on_its_list_and_its_replacement_is_packed_anew(
+    planner, company, order
+):
+    first, line = packing.pack(packing.unpacked(), actor=None), order.subitems.get(line="3")
+    back = {"number": "B1", "length": 900, "plant": company.east, "reopen": True}
+    cutting.return_piece(line, actor=None, reason="Kinked", **back)
+    company.reel(3000)
+    company.approved()
+    cutting.record_cuts(live().filter(subitem=line), actor=None)
+    second = packing.pack(packing.unpacked(), actor=None)
+    assert "SO1/3 Returned" in planner.open("shipment", first).text
+    assert "1 piece 3,000 ft" in planner.open("shipment", second)

@@ -6,6 +6,7 @@ from solver.services.common.lookup import reels_of_lot
 from solver.services.floor import tracing
 from solver.services.floor.damage import record_damage
 from solver.services.records import cutting, stock
+from tests.company import fresh
 
 
 @pytest.fixture
@@ -36,6 +37,24 @@ def test_a_corrected_lot_reaches_those_that_inherited_it(family):
     stock.change_reel(Reel.objects.get(number="R1-A"), lot="Its own", actor=None)
     stock.change_reel(family, lot="Öl-9", actor=None)
     assert numbers(reels_of_lot("öL-9")) == ["B1", "B2", "R1"]
+
+
+def test_an_undo_does_not_put_a_held_lots_cable_back_in_play(piece, company):
+    cutting.record_cuts([piece], left={piece.reel: 0}, actor=None)
+    company.reel(900, lot="L7")
+    tracing.hold_lot("L7", actor=None, reason="Recall")
+    cutting.undo_cut(piece.reel.cuttings.get(), actor=None, reason="A mistake")
+    assert (fresh(piece.reel).status, fresh(piece.subitem).status) == ("on_hold", "open")
+
+
+@pytest.mark.parametrize("status", ["on_hold", "available"])
+def test_a_reel_that_was_scrapped_by_mistake_comes_back_as_it_was(company, status):
+    stock.hold_reel(reel := company.reel(900), actor=None, reason="Dropped")
+    if status == "available":
+        stock.free_reel(reel, actor=None, reason="Tested")
+    done = record_damage(reel, good=0, bad=900, actor=None)
+    cutting.undo_cut(done.incident.cutting, actor=None, reason="A mistake")
+    assert fresh(reel).status == status
 
 
 def test_reels_with_no_lot_are_not_one_lot(company):
