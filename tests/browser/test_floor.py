@@ -4,11 +4,13 @@ import numpy as np
 import pypdfium2
 import pytest
 import zxingcpp
+from django.urls import reverse
 from playwright.sync_api import expect
 
 from inventory.models import Reel
 from solver.models import Assignment, Cutting
 from solver.services.common.reservations import live
+from solver.services.floor import packing
 from solver.services.records import cutting
 from solver.services.reports.consistency import audit
 from tests.browser.kit import serious_findings, sign_in
@@ -139,6 +141,20 @@ def printed(page, address, dpi=203):
         size = tuple(round(points * 25.4 / 72) for points in sheet.get_size())
         sheets.append((size, codes, sheet.get_textpage().get_text_range()))
     return sheets
+
+
+def test_a_long_packing_list_names_its_shipment_on_each_page_and_has_one_total(page, live_server):
+    company = Company()
+    company.reel(9000, lot="L7", maker="Ashby", certificate="C-1")
+    for line in range(30):
+        company.subitem(200, order="SO1", line=str(line))
+    company.approved()
+    cutting.record_cuts(live(), actor=None)
+    shipment = packing.pack(packing.unpacked(), actor=None)
+    sign_in(page, live_server, "viewer")
+    first, last = (it[2] for it in printed(page, live_server.url + reverse("shipment", args=[shipment.pk])))
+    assert [f"{shipment}, order SO1" in text for text in (first, last)] == [True, True]
+    assert ("30 pieces" in first, "30 pieces" in last, "Received by" in last) == (False, True, True)
 
 
 def test_printed_barcodes_read_back(page, live_server):
