@@ -16,6 +16,7 @@ from simple_history.models import HistoricalRecords
 from inventory import clock
 from inventory.lists import TagsField, validate_drum_sizes
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS, DEFAULT_PROCESSING_DAYS
+from solver.engine.marks import MAX_MARK
 from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, MAX_LENGTH, show_length
 
 one_line = RegexValidator(
@@ -245,9 +246,6 @@ class ReelTerms(models.Model):
 
 
 REEL_TERMS = tuple(field.name for field in ReelTerms._meta.fields)
-
-
-MAX_MARK = 999_999_999
 
 
 def mark_field(help_text: str) -> models.PositiveIntegerField[int | None, int | None]:

@@ -15,7 +15,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
 from inventory.lists import TagsField, drum_sizes, join_tags, split_tags
-from inventory.models import MAX_MARK
+from solver.engine.marks import MAX_MARK
 from solver.engine.problem import MAX_LENGTH
 from solver.services.common.errors import Refusal
 from solver.services.common.lookup import by_name

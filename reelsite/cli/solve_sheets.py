@@ -98,17 +98,25 @@ def _json(cut_list: CutList) -> bytes:
 
 
 def _tables(cut_list: CutList, name: str) -> Iterator[Table | Text]:
-    cuts = [cut for cut in cut_list.cuts if cut.cable_type == name]
     yield Text(name, style="bold")
-    reels = _table("Reel", "Plant", "Length>", "Order", "Line", "Ordered>", "Ships>", "Scrap>", "Left>")
+    marked = [
+        (cut, marks)
+        for cut, marks in zip(cut_list.cuts, cut_list.marks, strict=True)
+        if cut.cable_type == name
+    ]
+    ends = ("From mark>", "To mark>")[: len(cut_list.mark_headers)]
+    reels = _table(
+        "Reel", "Plant", "Length>", "Order", "Line", "Ordered>", "Ships>", *ends, "Scrap>", "Left>"
+    )
     for _, reel, plant, length, _, scrap, left, _ in cut_list.reels_used(name, cut_list.plan_files[name]):
-        pieces = sorted((cut for cut in cuts if cut.reel == reel), key=lambda cut: -cut.length)
-        for cut in pieces:
-            head = (reel, plant, length) if cut is pieces[0] else ("", "", "")
-            tail = (scrap, left) if cut is pieces[-1] else ("", "")
-            reels.add_row(*map(_cell, (*head, cut.order, cut.line, cut.length, cut.ship_length, *tail)))
+        pieces = sorted((it for it in marked if it[0].reel == reel), key=lambda it: -it[0].length)
+        for cut, marks in pieces:
+            head = (reel, plant, length) if cut is pieces[0][0] else ("", "", "")
+            tail = (scrap, left) if cut is pieces[-1][0] else ("", "")
+            shown = (*("" if mark is None else str(mark) for mark in marks), *tail)
+            reels.add_row(*map(_cell, (*head, cut.order, cut.line, cut.length, cut.ship_length, *shown)))
     waiting = _table("Not assigned", "Line", "Ordered>", "Why")
-    for cut in cuts:
+    for cut, _marks in marked:
         if cut.reason:
             waiting.add_row(*map(_cell, (cut.order, cut.line, cut.length, cut.detail)))
     yield from (table for table in (reels, waiting) if table.row_count)

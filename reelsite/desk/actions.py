@@ -20,8 +20,9 @@ from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
-from inventory.models import MAX_MARK, Site
+from inventory.models import Site
 from reelsite.desk.service_calls import actor, refusals_on
+from solver.engine.marks import MAX_MARK
 from solver.engine.problem import MAX_LENGTH
 from solver.filters import DayField
 from solver.roles import Role, View, requires

@@ -13,7 +13,9 @@ from reelsite.sheets.week import FileWeek, naturally
 from reelsite.sheets.writer import Cell, Listing
 from solver.engine import Plan, Reason
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS
+from solver.engine.marks import PrintedCount
 
+MARK_HEADERS = ("start_mark", "end_mark")
 REEL_HEADERS = ("cable_type", "reel", "plant", "length", "cut_loss", "scrap", "remnant", "unit")
 
 
@@ -59,13 +61,32 @@ class CutList:
         reel = self.plans[item.cable_type].problem.reel_by_id[outcome["reel"]]
         return cut._replace(reel=reel.id, plant=reel.plant, ship_length=outcome["ship_length"])
 
+    @cached_property
+    def mark_headers(self) -> tuple[str, ...]:
+        """None, where the stock has no marks."""
+        return MARK_HEADERS if any(reel.outer_mark is not None for reel in self.week.reels) else ()
+
+    @cached_property
+    def marks(self) -> list[tuple[int | None, ...]]:
+        """For each of `cuts`, under `mark_headers`. A reel is cut in the order of its plan file."""
+        counts = {it.reel: PrintedCount(it.outer_mark, it.inner_mark, it.length) for it in self.week.reels}
+        taken, marks = dict.fromkeys(counts, 0), {}
+        for name, file in self.plan_files.items():
+            for row in file["assignments"]:
+                count, start = counts[row["reel"]], taken[row["reel"]]
+                marks[row["subitem"]] = (count.at(start), count.at(start + row["ship_length"]))
+                taken[row["reel"]] += row["ship_length"] + self.plans[name].problem.pieces[row["subitem"]].cut
+        return [marks.get(item.id, (None, None))[: len(self.mark_headers)] for item in self.week.subitems]
+
     def as_csv(self) -> Listing:
-        return Listing("Cut list", Cut._fields[:-1], (cut[:-1] for cut in self.cuts))
+        rows = ((*cut[:-1], *marks) for cut, marks in zip(self.cuts, self.marks, strict=True))
+        return Listing("Cut list", (*Cut._fields[:-1], *self.mark_headers), rows)
 
     def as_workbook(self) -> list[Listing]:
         reels = (row for name, plan in self.plan_files.items() for row in self.reels_used(name, plan))
+        cuts = ((*cut, self.week.unit, *marks) for cut, marks in zip(self.cuts, self.marks, strict=True))
         return [
-            Listing("Cut list", (*Cut._fields, "unit"), ((*cut, self.week.unit) for cut in self.cuts)),
+            Listing("Cut list", (*Cut._fields, "unit", *self.mark_headers), cuts),
             Listing("Reels", REEL_HEADERS, reels),
         ]
 
@@ -73,7 +94,10 @@ class CutList:
         return {
             "unit": self.week.unit,
             "date": self.run_date.isoformat(),
-            "subitems": [cut._asdict() for cut in self.cuts],
+            "subitems": [
+                cut._asdict() | dict(zip(self.mark_headers, marks, strict=True))
+                for cut, marks in zip(self.cuts, self.marks, strict=True)
+            ],
             "plans": self.plan_files,
         }
 

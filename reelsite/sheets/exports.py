@@ -12,15 +12,16 @@ from django.utils import timezone
 
 from inventory.models import Reel, Site
 from orders.models import Order, Subitem
-from reelsite.sheets.cut_list import REEL_HEADERS, Cut
+from reelsite.sheets.cut_list import MARK_HEADERS, REEL_HEADERS, Cut
 from reelsite.sheets.reading import Kind
 from reelsite.sheets.reading.headers import FIELDS
 from reelsite.sheets.week import naturally
 from reelsite.sheets.writer import Cell, Listing, Word
-from solver.models import Event, Plan
+from solver.models import Assignment, Event, Plan
 from solver.services.planning import make_list
 from solver.services.planning.names import use_todays_names
 from solver.services.planning.outcome import reel_uses
+from solver.services.records.cut_sheets import cut_sheet
 
 _CHUNK = 2_000
 _OF_THE_ORDER = {
@@ -122,11 +123,26 @@ def plan(stored: Plan) -> list[Listing]:
     uses, lengths = reel_uses(use_todays_names(stored))
     unit, cable_type = stored.problem["unit"], stored.cable_type.name
     used = ((cable_type, *astuple(use), unit) for use in uses)
+    marks = _marks(stored)
     headers = (*Cut._fields, "piece_number", "customer", "linkup", "state", "unit")
-    return [Listing("Cut list", headers, _cuts(stored, lengths)), Listing("Reels", REEL_HEADERS, used)]
+    return [
+        Listing("Cut list", (*headers, *MARK_HEADERS) if marks else headers, _cuts(stored, lengths, marks)),
+        Listing("Reels", REEL_HEADERS, used),
+    ]
 
 
-def _cuts(stored: Plan, lengths: Mapping[int, int]) -> Iterator[tuple[Cell, ...]]:
+def _marks(stored: Plan) -> dict[int, tuple[int | None, int | None]]:
+    """By subitem id, where they are known: as they were cut, or as the cut sheet has them."""
+    marked = stored.assignments.filter(reel__outer_mark__isnull=False).values("reel")
+    sheet = cut_sheet(Assignment.objects.filter(reel__in=marked))
+    pieces: list[tuple[Assignment, Any]] = [(it, it) for it in stored.assignments.exclude(start_mark=None)]
+    pieces += [(it.assignment, it) for cut in sheet for it in cut.pieces if it.start_mark is not None]
+    return {row.subitem_id: (it.start_mark, it.end_mark) for row, it in pieces if row.plan_id == stored.pk}
+
+
+def _cuts(
+    stored: Plan, lengths: Mapping[int, int], marks: Mapping[int, tuple[int | None, int | None]]
+) -> Iterator[tuple[Cell, ...]]:
     planned = {item["id"]: item for item in stored.problem["subitems"]}
     plants = {reel["id"]: reel["plant"] for reel in stored.problem["reels"]}
     outcomes = {row["subitem"]: row for row in (*stored.result["assignments"], *stored.result["unassigned"])}
@@ -141,7 +157,8 @@ def _cuts(stored: Plan, lengths: Mapping[int, int]) -> Iterator[tuple[Cell, ...]
             cut = cut._replace(length=row.length, reel=row.reel.number, plant=row.plant.name)
             cut = cut._replace(ship_length=lengths[item.pk])
             state = stored.state if row.state == row.State.PROPOSED else row.state
-        yield (*cut, item.piece, item.order.customer, as_planned.get("linkup"), state, stored.problem["unit"])
+        more = (item.piece, item.order.customer, as_planned.get("linkup"), state, stored.problem["unit"])
+        yield (*cut, *more, *(marks.get(item.pk, (None, None)) if marks else ()))
 
 
 def as_cells(values: Iterable[Any]) -> tuple[Cell, ...]:

@@ -14,6 +14,7 @@ from typing import Any
 from reelsite.sheets.week_files import read_files
 from solver.engine import Problem, ProblemError, dates, problem_to_dict, read_problem
 from solver.engine.goals import DEFAULT_POLICY
+from solver.engine.marks import PrintedCount
 from solver.engine.problem import DEFAULT_CLASS, DEFAULT_RULES, STANDARD, Plant, Reel, Subitem, rates_warning
 from solver.services.books.faults import Setting, listed
 from solver.services.books.names import closest, fold
@@ -150,6 +151,10 @@ def read_week(
     subitems = _respelled(subitems, "order_plant", plants)
     subitems = _respelled(subitems, "destination", (route.destination for route in rates))
     stock, wanted = _in_play(reels, subitems, notes)
+    if odd := [
+        it.reel for it in stock if PrintedCount(it.outer_mark, it.inner_mark, it.length).warning(unit)
+    ]:
+        notes.append(f"Reels whose marks disagree with their lengths: {listed(odd)}.")
     for name in sorted({row.plant for row in (*rates, *shutdowns)} - plants):
         notes.append(_lacking(f"There is no reel at {name}.", name, plants))
     served = {route.destination for route in rates}

@@ -1,18 +1,14 @@
-"""The running count of feet or metres that is printed along a cable, and that operators cut by."""
+"""Marks as operators read them from the cable, and how a cut moves a reel's."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from inventory.models import MAX_MARK, Reel
-from solver.engine.problem import show_length
+from inventory.models import Reel
+from solver.engine.marks import SLACK, PrintedCount, printable
 from solver.services.common.errors import Refusal
-
-# Marks are printed a metre or two feet apart.
-SLACK = 2
 
 
 class Span(NamedTuple):
@@ -33,46 +29,10 @@ class Span(NamedTuple):
         return f"{self.start:,} to {self.end:,}"
 
 
-@dataclass(frozen=True)
-class Marks:
-    outer: int | None
-    inner: int | None
-    length: int
-
+class Marks(PrintedCount):
     @classmethod
     def of(cls, reel: Reel) -> Marks:
         return cls(reel.outer_mark, reel.inner_mark, reel.length)
-
-    @property
-    def step(self) -> int:
-        """1 if the count rises from the free end, -1 if it falls, and 0 if that is not known."""
-        if self.outer is None or self.inner is None:
-            return 0
-        return (self.inner > self.outer) - (self.inner < self.outer)
-
-    @property
-    def surplus(self) -> int:
-        """How much more cable the marks say there is than the books do."""
-        if self.outer is None or self.inner is None or not self.length:
-            return 0
-        return abs(self.inner - self.outer) - self.length
-
-    @property
-    def trusted(self) -> bool:
-        """Printing is true to about 1%. Marks further out are stale, or count in another unit."""
-        return abs(self.surplus) <= SLACK + self.length // 100
-
-    def warning(self, unit: str) -> str:
-        if abs(self.surplus) <= SLACK:
-            return ""
-        apart, length = (
-            show_length(each, unit).strip() for each in (self.length + self.surplus, self.length)
-        )
-        return f"The marks {self.outer:,} and {self.inner:,} are {apart} apart, but the books have {length}."
-
-    def at(self, distance: int) -> int | None:
-        """The mark to expect this far from the free end."""
-        return self._moved(distance) if self.trusted else None
 
     def after(self, taken: int, left: int) -> Marks:
         """Once this much has come off the free end."""
@@ -90,10 +50,10 @@ class Marks:
         if inner is None:
             # From the outer mark that was known, so that a piece that starts elsewhere disagrees with it.
             first = min((span.start for span in spans), key=lambda start: step * start)
-            inner = _printable(outer + step * left - (0 if self.outer is None else first - self.outer))
+            inner = printable(outer + step * left - (0 if self.outer is None else first - self.outer))
         elif step * (inner - outer) <= 0 and step != self.step:
-            inner = _printable(outer + step * left)
-        read = Marks(_printable(outer), inner, left)
+            inner = printable(outer + step * left)
+        read = Marks(printable(outer), inner, left)
         return read if step != self.step or read.trusted else self._already_at(left) or read
 
     def _already_at(self, left: int) -> Marks | None:
@@ -103,7 +63,7 @@ class Marks:
 
     def require_on_reel(self, spans: Sequence[Span], reel: Reel) -> None:
         for span in spans:
-            if not span.length or _printable(min(span)) is None or _printable(max(span)) is None:
+            if not span.length or printable(min(span)) is None or printable(max(span)) is None:
                 raise Refusal(f"A piece cannot run from mark {span}.")
             if self.step and self.trusted and not self._holds(span):
                 raise Refusal(
@@ -131,11 +91,6 @@ class Marks:
         slack = SLACK + self.length // 100
         return all(-slack <= span.step * (mark - self.outer) <= self.length + slack for mark in span)
 
-    def _moved(self, distance: int) -> int | None:
-        if self.outer is None or (distance and not self.step):
-            return None
-        return _printable(self.outer + self.step * distance)
-
 
 def length_by(span: Span | None, length: int | None, subject: object) -> int | None:
     """A piece's real length, from its marks or as given. If both are given, they must agree."""
@@ -153,7 +108,3 @@ def move_marks(reel: Reel, marks: Marks) -> dict[str, list[object]]:
             setattr(reel, name, mark)
     reel.save(update_fields=list(changes))
     return changes
-
-
-def _printable(mark: int) -> int | None:
-    return mark if 0 <= mark <= MAX_MARK else None

@@ -14,7 +14,8 @@ from inventory import clock
 from inventory.bulk import BATCH, save_many
 from inventory.ledger import Posting
 from inventory.lists import join_tags
-from inventory.models import MAX_MARK, REEL_TERMS, CableType, ExpectedReel, LedgerEntry, Plant, Reel
+from inventory.models import REEL_TERMS, CableType, ExpectedReel, LedgerEntry, Plant, Reel
+from solver.engine.marks import MAX_MARK
 from solver.engine.problem import listed, show_length
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History, apply_changes

@@ -146,3 +146,15 @@ def test_a_size_that_differs_between_the_two_files_is_a_question(solve):
     reels, orders = "Drum,Item,Size,Length\nR1,CU-1,16,2000\n", "Order,Item,Size,Length\nSO,CU-1,400,900\n"
     assert '"Size" differs between reels and orders' in solve(reels, orders).stderr
     assert reels_cut(solve(reels, orders, "--format", "csv", "--column", "cable_type=Item+Size")) == [""]
+
+
+def test_stock_with_marks_gives_each_piece_the_marks_to_cut_at(solve):
+    reels = "reel,cable_type,plant,length,outer_mark,inner_mark\nR1,A,East,3000,3000,0\nR2,B,East,900,0,700\n"
+    orders = ORDERS + "SO,1,A,500,2027-01-18\nSO,2,A,1000,2027-01-18\nSO,3,B,300,2027-01-18\n"
+    expected = [(1994, 1494), (3000, 2000), (None, None)]
+    result = solve(reels, orders, "--format", "json")
+    assert [(it["start_mark"], it["end_mark"]) for it in json.loads(result.stdout)["subitems"]] == expected
+    assert "marks disagree with their lengths: R2." in result.stderr
+    header, first, *_ = solve(reels, orders, "--format", "csv").stdout.splitlines()
+    assert (header.split(",")[-2:], first.split(",")[-2:]) == (["start_mark", "end_mark"], ["1994", "1494"])
+    assert "1994 1494" in " ".join(solve(reels, orders, "--format", "table").stdout.split())

@@ -5,7 +5,7 @@ import pytest
 from inventory.models import Reel
 from orders.models import Order
 from reelsite.sheets import exports
-from solver.models import Difference
+from solver.models import Cutting, Difference
 from solver.services.books.hand_over import make_batch
 from solver.services.books.unposted import unposted_movements
 from solver.services.common.reservations import live
@@ -13,6 +13,7 @@ from solver.services.floor.damage import record_damage
 from solver.services.floor.miscuts import record_miscut, ship_over_long
 from solver.services.floor.tracing import hold_lot
 from solver.services.records import cutting
+from solver.services.records.marks import Span
 from tests.company import fresh
 from tests.reelsite.sheets.samples import imported, reel_row, subitem_row
 
@@ -128,3 +129,38 @@ def test_an_import_keeps_the_hold_on_a_held_lots_parts_and_returns(piece):
     cutting.return_piece(piece.subitem, actor=None, reason="Recall", **back)
     imported(*(reel_row(*reel, status="available") for reel in ours().items()))
     assert list(Reel.objects.values_list("status", flat=True)) == ["on_hold"] * 3
+
+
+def test_a_plans_export_has_the_marks_to_cut_at_and_then_those_that_were_read(piece):
+    def exported():
+        listing = exports.plan(piece.plan)[0]
+        [row] = [dict(zip(listing.headers, row, strict=True)) for row in listing.rows]
+        return row["start_mark"], row["end_mark"]
+
+    assert exported() == (5000, 3500)
+    cutting.record_cuts([piece], spans={piece: Span(5000, 3496)}, actor=None)
+    assert exported() == (5000, 3496)
+
+
+@pytest.mark.parametrize("booked_first", [True, False])
+@pytest.mark.parametrize("step", STEPS)
+def test_an_undone_step_leaves_both_books_as_they_were(piece, step, booked_first):
+    erp = {"R1": 5000}
+
+    def book_a_batch():
+        truth = ours()
+        for row in make_batch(actor=None).rows:
+            erp[row["reel"]] = erp.get(row["reel"], 0) + row["change"]
+            assert erp[row["reel"]] == row["remnant"]
+        imported(*(reel_row(*reel) for reel in erp.items() if reel[1]), complete=True)
+        assert ours() == truth
+
+    STEPS[step](piece)
+    if booked_first:
+        book_a_batch()
+    for cut in Cutting.objects.order_by("-pk"):
+        cutting.undo_cut(cut, actor=None, reason="A mistake")
+    book_a_batch()
+    assert ours() == {name: length for name, length in erp.items() if length} == {"R1": 5000}
+    assert (fresh(piece.reel).outer_mark, fresh(piece.reel).inner_mark) == (5000, 0)
+    assert not unposted_movements().filter(awaits_stock=True).exists()
