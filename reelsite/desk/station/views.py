@@ -108,5 +108,6 @@ def _shown(request: HttpRequest, plant: Plant, screen: Screen, unit: str) -> dic
 
 def _choices(piece: Assignment, reel: Reel, length: int) -> list[tuple[str, str]]:
     outcomes = miscuts.outcomes_for(piece, length) if length < reel.length else ()
-    codes = [*(code for code, outcome in OUTCOMES.items() if outcome in outcomes), ".WHOLE"]
+    codes = [code for code, outcome in OUTCOMES.items() if outcome in outcomes]
+    codes += [".WHOLE"] * (length != reel.length)
     return [(code, COMMANDS[code]) for code in codes]

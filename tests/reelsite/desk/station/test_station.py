@@ -47,7 +47,8 @@ def station(company, week):
 
 def test_a_cutter_sees_only_the_station_of_their_own_plants(company, week, client):
     client.force_login(make_cutter(company.west), "django.contrib.auth.backends.ModelBackend")
-    let_in = {name for name, path, _ in guarded_routes() if not turned_away(client.get(path))}
+    ways = (client.get, client.post)
+    let_in = {name for name, path, _ in guarded_routes() for send in ways if not turned_away(send(path))}
     let_in.discard("admin:logout")
     assert let_in == {"week", "station", "station-plant", "station-commands", "labels", "labels-zpl"}
     assert client.get("/", follow=True).request["PATH_INFO"] == reverse(
@@ -155,6 +156,13 @@ def test_a_piece_that_is_set_aside_is_not_fetched(station):
     listed = scan(station, "R1", "1515", ".ASIDE")
     assert "To fetch: 2 reels" in listed
     assert "waits for an approver" in scan(listed, "R1-A")
+
+
+def test_the_station_offers_nothing_that_cannot_help(station, company):
+    uncut = scan(station, "R1", "5000")
+    assert ("That is the whole reel, uncut" in uncut, "Corrects it" in uncut) == (True, False)
+    company.reel(9000, company.west, "W1")
+    assert ["instead" in scan(station, "R1", other) for other in ("R3", "W1")] == [True, False]
 
 
 def test_a_cut_moves_to_the_other_reel_if_the_rules_allow(station, company, week):
