@@ -110,20 +110,20 @@ def _stop_expecting(arrived: Sequence[ExpectedReel], history: History) -> None:
         ExpectedReel.objects.filter(pk__in=some).delete()
 
 
-def _require_details(details: Mapping[str, object]) -> None:
+def _require_details(number: str, details: Mapping[str, object]) -> None:
     for name, value in details.items():
         if name not in Reel.DETAILS:
             raise TypeError(f"A reel's {name} cannot be changed this way.")
         if isinstance(value, str):
             require_text(value, Reel, name)
         if name in Reel.MARKS and isinstance(value, int) and not 0 <= value <= MAX_MARK:
-            raise Refusal(f"A mark must be from 0 to {MAX_MARK:,}, not {value:,}.")
+            raise Refusal(f"Reel {number}: a mark must be from 0 to {MAX_MARK:,}, not {value:,}.")
 
 
 def _store(new: Sequence[NewReel]) -> list[Reel]:
     for item in new:
         require_text(item.number, Reel, "number")
-        _require_details(_details(item))
+        _require_details(item.number, _details(item))
         require_length(item.length, f"Reel {item.number}")
     now = clock.now()
     reels = [
@@ -308,8 +308,8 @@ def change_reels(
         changes, [values["cable_type"].pk for values in changes.values() if "cable_type" in values]
     )
     changes = {reel: _tidied(values) for reel, values in changes.items()}
-    for values in changes.values():
-        _require_details({name: value for name, value in values.items() if name != "cable_type"})
+    for reel, values in changes.items():
+        _require_details(reel.number, {name: value for name, value in values.items() if name != "cable_type"})
     relied_on = [
         reel
         for reel in reels

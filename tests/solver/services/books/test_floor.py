@@ -8,6 +8,7 @@ from reelsite.sheets import exports
 from solver.models import Cutting, Difference
 from solver.services.books.hand_over import make_batch
 from solver.services.books.unposted import unposted_movements
+from solver.services.common.errors import Refusal
 from solver.services.common.reservations import live
 from solver.services.floor.damage import record_damage
 from solver.services.floor.miscuts import record_miscut, ship_over_long
@@ -56,6 +57,11 @@ def test_a_blank_does_not_clear_a_lot_that_the_erp_never_knew(piece):
     record_damage(piece.reel, good=1000, bad=50, actor=None)
     imported(reel_row("R1", 3950, lot="L7"), reel_row("R1-A", 1000, lot=""))
     assert Reel.objects.get(number="R1-A").lot == "L7"
+
+
+def test_a_mark_that_cannot_be_printed_is_refused_with_its_reel(company):
+    with pytest.raises(Refusal, match="Reel R2: a mark must be from 0"):
+        imported(reel_row("R1", 900), reel_row("R2", 900, outer_mark=-5))
 
 
 def test_the_new_columns_are_exported(piece):
