@@ -1,7 +1,7 @@
 """Works out, from a 1.0 site's history, its movements and what its ERP last said."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
@@ -14,6 +14,7 @@ from solver.services.books.names import key_of, tidy
 BY_IMPORT = re.compile(r"(?:^|: )Import (\d+) \(.*\)$", re.DOTALL)
 # After this long, 1.0 took an export's word for a reel's length.
 LAG = timedelta(days=30)
+SAME_MOMENT = timedelta(minutes=10)
 NAMES = ("plant", "cable_type", "destination", "subitem_class", "linkup")
 WAITING = ("open", "reserved", "on_hold")
 CHANGES = (
@@ -39,6 +40,7 @@ class Upgrade:
         self.said: dict[tuple[str, int], dict[str, str]] = defaultdict(dict)
         self.changed_by: dict[tuple[str, int], set[int]] = defaultdict(set)
         self.cancelled_by_import: set[int] = set()
+        self.styles: Counter[str] = Counter()  # lines that show how a partly shipped one is exported
         events = self.rows("solver.Event").filter(action__in=CHANGES).order_by("pk")
         for action, reel, subitem, after, reason in events.values_list(
             "action", "reel", "subitem", "after", "reason"
@@ -62,11 +64,13 @@ class Upgrade:
                 yield each, self.rows("solver.Import").values_list("keys", flat=True).get(pk=each.pk)
 
     def run(self) -> None:
-        movements = [*self.cuts(), *self.corrections()]
-        movements.sort(key=lambda movement: movement.at)
+        movements = [*self.cuts(), *self.corrections(), *self.returns()]
         self.rows("solver.ErpReel").bulk_create(self.reels(movements), BATCH)
         self.rows("solver.ErpLine").bulk_create(self.lines(movements), BATCH)
         self.rows("solver.Movement").bulk_create(movements, BATCH)
+        for style, other in (("left", "original"), ("original", "left")):
+            if self.styles[style] > 2 * self.styles[other]:
+                self.rows("solver.ErpHabits").update_or_create(pk=1, defaults={"quantity": style})
 
     def movement(self, **fields: Any) -> Any:
         return self.apps.get_model("solver.Movement")(origin="upgrade", **fields)
@@ -125,6 +129,42 @@ class Upgrade:
                     kind="correction", entry_id=entry.pk, change=entry.change, remnant=entry.balance, **where
                 )
 
+    def returns(self) -> Iterator[Any]:
+        """Each made a reel, whose receipt came just before the event."""
+        received = self.rows("inventory.LedgerEntry").filter(
+            kind="received", reason__startswith="Returned from "
+        )
+        for event in self.rows("solver.Event").filter(action="subitem_returned").select_related("subitem"):
+            own = received.filter(reason__startswith=f"Returned from {event.subitem.label}: ")
+            if entry := own.filter(at__lte=event.at).order_by("pk").last():
+                yield self.movement(
+                    kind="return",
+                    at=entry.at,
+                    reel_id=entry.reel_id,
+                    plant_id=entry.plant_id,
+                    subitem_id=event.subitem_id,
+                    pieces=-(event.after["status"] == "open"),
+                    change=entry.change,
+                    remnant=entry.change,
+                    ordered_length=-event.subitem.length,
+                    real_length=-entry.change,
+                )
+
+    def undos(self, agreed: dict[int, Any]) -> Iterator[Any]:
+        """Those of cuts that the last export had booked. Any other cut and its undo add up to nothing."""
+        for cutting in self.rows("solver.Cutting").exclude(undone_at=None).order_by("pk"):
+            if cutting.at <= agreed.get(cutting.reel_id, cutting.undone_at) < cutting.undone_at:
+                entries = list(cutting.entries.exclude(reverses=None).order_by("pk"))
+                yield self.movement(
+                    kind="correction",
+                    at=cutting.undone_at,
+                    reel_id=cutting.reel_id,
+                    plant_id=cutting.plant_id,
+                    change=sum(entry.change for entry in entries),
+                    remnant=entries[-1].balance,
+                    cut_loss=-cutting.cut_loss - cutting.scrap,
+                )
+
     def reels(self, movements: list[Any]) -> Iterator[Any]:
         # An import that left nothing alone found every length equal to ours, or made it so.
         reports = self.rows("solver.Event").filter(action="file_imported").values_list("summary", "after")
@@ -146,8 +186,14 @@ class Upgrade:
         for pk, reason in set_by_import.values_list("reel", "reason").iterator():
             if source := self.import_of(reason):
                 agreed[pk] = max(agreed.get(pk, source.as_of), source.as_of)
+        movements += self.undos(agreed)
+        movements.sort(key=lambda movement: movement.at)
+        newest = max(last.values(), default=None)
         for movement in movements:
             by_reel[movement.reel_id].append(movement)
+            if movement.kind == "return" and newest:
+                overdue = newest if movement.at < newest - LAG else None
+                movement.in_stock_export = last.get(movement.reel_id, overdue)
         for pk, length in self.rows("inventory.Reel").values_list("pk", "length"):
             if pk not in last:
                 continue
@@ -174,7 +220,7 @@ class Upgrade:
                     listed[1].add(int(piece))
         newest: Any = max((each.as_of for each, _ in last.values()), default=None)
         cuts, lines = defaultdict(list), defaultdict(list)
-        for movement in movements:
+        for movement in (it for it in movements if it.pieces):
             cuts[movement.subitem_id].append(movement)
         columns = ("order", "order__number", "line", "pk", "piece", "status")
         for order, number, line, *item in self.rows("orders.Subitem").values_list(*columns).iterator():
@@ -189,10 +235,15 @@ class Upgrade:
             quantity = sum(piece in listed and pk not in cancelled for pk, piece, _ in items)
             waiting = sum(status in WAITING for _, _, status in items)
             own = sorted((cut for pk, _, _ in items for cut in cuts.get(pk, ())), key=lambda cut: cut.at)
+            self.note_style(own, quantity, sum(it[2] != "cancelled" for it in items), source.as_of)
             if not waiting and all(cut.at < newest - LAG for cut in own) and source.as_of < newest:
                 quantity = 0
             # What the ERP has open beyond what waits here is what it has yet to hear of.
             unposted = max(0, min(len(own), quantity - waiting))
+            if any(it.pieces < 0 and it.at > newest - LAG for it in own):  # a piece is wanted again
+                counts = range(1, len(own) + 1)
+                fitting = (n for n in counts if sum(it.pieces for it in own[-n:]) == quantity - waiting)
+                unposted = max(fitting, default=unposted)
             for cut in own[: len(own) - unposted]:
                 cut.in_order_export = source.as_of
             pieces = {
@@ -206,6 +257,16 @@ class Upgrade:
                 cancelled=cancelled,
                 as_of=source.as_of,
             )
+
+    def note_style(self, own: list[Any], shown: int, pieces: int, as_of: Any) -> None:
+        cuts = [it for it in own if it.at <= as_of]
+        if not shown or any(it.pieces < 0 for it in own):
+            return
+        in_stock = [it for it in cuts if it.in_stock_export and it.in_stock_export <= as_of + SAME_MOMENT]
+        if pieces - len(cuts) <= shown < pieces:
+            self.styles["left"] += 1
+        elif shown == pieces > len(cuts) and (in_stock or any(it.at < as_of - LAG for it in cuts)):
+            self.styles["original"] += 1
 
 
 def work_out_the_books(apps: Any, schema_editor: Any) -> None:

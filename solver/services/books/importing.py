@@ -115,7 +115,16 @@ def answer(difference: Difference, given: str, *, actor: User | None, seen: str 
         found.context.notes.append("Your answer was not used: things have changed since it was asked.")
     found.context.subjects.add(stored.subject)
     found.standing.discard(stored.pk)
-    return _written(found, actor, f"The answer about {stored} ({stored.source})", lambda done, total: None)
+    style = ErpHabits.load().quantity
+    report = _written(found, actor, f"The answer about {stored} ({stored.source})", lambda done, total: None)
+    if found.context.habits.quantity != style:  # every other line that asked the same now has its answer
+        for other in Difference.objects.filter(kind=Kind.ORDERS).defer("batch").order_by("pk"):
+            if (
+                dict(other.answers) == dict(stored.answers)
+                and Difference.objects.filter(pk=other.pk).exists()
+            ):
+                answer(other, "", actor=actor)
+    return report
 
 
 def _is_as_asked(question: Question, stored: Difference) -> bool:

@@ -12,6 +12,7 @@ from django.db.models.fields import BooleanField
 
 from inventory import clock
 from inventory.models import Reel
+from solver.filters import OUTSTANDING_STATUSES
 from solver.models import ErpHabits, ErpLine, ErpReel, Event, Import, Movement
 from solver.services.books.rows import Kind
 from solver.services.common.errors import Conflict
@@ -41,7 +42,10 @@ def unposted_movements() -> QuerySet[Movement]:
     )
     if ErpHabits.load().quantity == ErpHabits.Quantity.ORIGINAL:
         lines = lines.filter(net=True)  # the others show nothing until they close
-    orders = Q(in_order_export=None) & ~Q(pieces=0) & Q(Exists(lines))
+    # A closed line whose piece is undone and cut again may never reopen in an export.
+    still_open = Q(Exists(lines.filter(quantity__gt=0)))
+    wanted = Q(subitem__status__in=OUTSTANDING_STATUSES) & Q(Exists(lines))
+    orders = Q(in_order_export=None) & ~Q(pieces=0) & (still_open | wanted)
     # A movement and its undo leave an export as it was, whether the ERP has booked both or neither.
     pair = Movement.objects.filter(Q(pk=OuterRef("reverses")) | Q(reverses=OuterRef("pk")))
     stock &= ~Q(Exists(pair.filter(in_stock_export=None)))

@@ -6,7 +6,7 @@ import pytest
 
 from inventory import clock
 from orders.models import Subitem
-from solver.models import Cutting, Difference, ErpHabits
+from solver.models import Assignment, Cutting, Difference, ErpHabits
 from solver.services.books.hand_over import make_batch
 from solver.services.books.unposted import unposted_movements
 from solver.services.records import cutting, stock
@@ -128,6 +128,15 @@ def test_an_undo_and_the_same_cut_again_wait_for_no_export(desk, batched):
     assert (list(unposted_movements()), to_hand_over(), desk.lengths()) == ([], [], [700])
 
 
+def test_a_closed_line_whose_piece_is_undone_and_cut_again_waits_for_no_order_export(desk):
+    desk.begin("1,700,1", cut=1)
+    desk.orders("B,1,9000,1", complete=True)
+    cutting.undo_cut(Cutting.objects.get(), **WHY)
+    assert [it.change for it in unposted_movements() if it.awaits_orders] == [706]
+    desk.cut()
+    assert not [it for it in unposted_movements() if it.awaits_orders]
+
+
 def test_a_cut_and_a_return_that_leave_a_quantity_as_it_was_are_no_question(desk, company):
     with days_ago(12):
         ErpHabits(quantity="left").save()
@@ -157,3 +166,13 @@ def test_a_reels_own_row_goes_in_once_a_new_number_turns_out_to_be_another_reel(
     desk.reels("K1,East,0", "77,East,2298", later=True)
     answer("77", "new")
     assert Difference.objects.get().safe_length == 0
+
+
+def test_one_answer_about_the_exports_style_settles_every_line_that_asked(desk):
+    with days_ago(12):
+        desk.begin("1,700,2", "B,1,300,2")
+        cutting.record_cuts(Assignment.objects.filter(subitem__piece=1), actor=None)
+        desk.reels("K1,East,3000")
+    assert len(desk.orders("1,700,2", "B,1,300,2", later=True).new_differences) == 2
+    answer("B/1", "original")
+    assert (Difference.objects.count(), desk.lengths(), desk.lengths(order="B")) == (0, [700], [300])
