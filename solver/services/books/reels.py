@@ -186,11 +186,11 @@ class StockComparison:
         if not match.certain:
             answers = {key: f"It is what is left of {book.reel}" for key, book in choices.items()}
             names = listed(f"{book.reel} ({show(book.length)} here)" for book in books)
-            evidence = f"This number is new, with {show(match.length)}. That fits what is left of {names}."
+            evidence = f"This number is new, with {show(match.length)}. It may be what is left of {names},"
             question = Question(
                 "difference",
                 match.row.reel,
-                f"{evidence} The ERP may have given the remnant a new number.",
+                f"{evidence} if the ERP has given the remnant a new number.",
                 answers | {"new": "It is another reel"},
                 **self._safe(books[0], min(books[0].length, match.length)),
             )

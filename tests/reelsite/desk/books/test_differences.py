@@ -3,6 +3,7 @@ from django.urls import reverse
 
 from inventory.models import Reel
 from solver.models import Assignment, Difference, ErpHabits
+from solver.services.books.hand_over import make_batch
 from solver.services.records import cutting, stock
 from solver.services.records.cut_sheets import cut_sheet
 from tests.company import fresh
@@ -89,6 +90,12 @@ def test_the_erps_habits_can_be_set(company, client, login):
     login("planner")
     client.post(reverse("erp-habits"), {"quantity": "original", "remnant_number": ""})
     assert (ErpHabits.load().quantity, ErpHabits.load().remnant_number) == ("original", "")
+
+
+def test_an_unposted_movement_names_its_batch(reel, client, login):
+    login("viewer")
+    make_batch(actor=None)
+    assert "Batch 1" in client.get(reverse("reconciliation")).text
 
 
 def test_every_page_links_to_it_once_there_is_an_erp(reel, client, login):
