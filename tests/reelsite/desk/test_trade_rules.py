@@ -171,7 +171,10 @@ def test_a_bound_on_cost_names_the_goals_that_it_takes_as_given(planner, company
     company.reel(1000)
     company.reel(9000)
     company.subitem(1000)
-    assert "costs less, given the goals above cost." in planner.open("plan", company.plan())
+    assert "costs less, given the goals above cost." in planner.open("plan", plan := company.plan())
+    next(row for row in plan.result["score"] if row["goal"] == "cost")["bound"] = -(10**9)
+    plan.save(update_fields=["result"])
+    assert "stopped before it proved how near the least cost" in planner.open("plan", plan)
 
 
 def test_a_sealed_reel_that_is_cut_after_all_is_sealed_no_more(company):
