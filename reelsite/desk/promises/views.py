@@ -15,7 +15,7 @@ from reelsite.desk.promises.forms import EnquiryForm, ReserveForm, as_typed
 from reelsite.desk.service_calls import actor, refusals_as_messages, refusals_on
 from solver.engine.problem import listed
 from solver.roles import FORCING_NEEDS, RESERVING_NEEDS, Role, has_role, may_reserve, requires
-from solver.services.planning.promises import EnquiryResult, ask
+from solver.services.planning.promises import EnquiryResult, ask, plants_in_time
 from solver.services.records.promised_orders import Reserved, reserve, terms_of
 
 
@@ -64,6 +64,8 @@ def _answered(
         "longest": shorter["lengths"],
         "ask_for_longest": shorter.urlencode(),
     }
+    if answer.offer and by and by < answer.offer.arrives_on:
+        context["sooner"] = plants_in_time(form.enquiry(), by)
     if offer := answer.offer or answer.if_forced:
         # What was typed is kept, but the terms are always those of the answer now on the page.
         now = {"terms": terms_of(offer), "forced": answer.offer is None}

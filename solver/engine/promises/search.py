@@ -40,6 +40,7 @@ class PromiseSearch:
 
     `proposed` is a plan that waits for approval: its reels are used last, so that it stays valid. With
     `trust_proposed` it was made from this stock and these orders, so what it leaves over is not needed.
+    Room that is made by moving its subitems may be, unless it is `proved` to fill all that can be filled.
     A search that runs out of `seconds` may miss a way to say yes, and `settled` is then false. It never says
     yes wrongly.
     """
@@ -51,9 +52,10 @@ class PromiseSearch:
         *,
         proposed: Choice | None = None,
         trust_proposed: bool = False,
+        proved: bool = False,
         seconds: float = 0.6,
     ) -> None:
-        self.proposed, self.trust_proposed = proposed or {}, trust_proposed
+        self.proposed, self.trust_proposed, self.proved = proposed or {}, trust_proposed, proved
         self.optimiser = Optimiser(seconds)
         own = only(problem, asked)
         subitems = tuple(
@@ -65,12 +67,29 @@ class PromiseSearch:
         self.waiting = only(problem, due - set(asked))
 
     @cached_property
-    def claims(self) -> Claims:
+    def _first_claims(self) -> Claims:
         return claims_of(self.waiting, self.proposed, self.optimiser, self.trust_proposed)
+
+    @cached_property
+    def claims(self) -> Claims:
+        return self._first_claims
+
+    @cached_property
+    def _only_leftovers(self) -> bool:
+        """Whether the proposed plan is trusted, though a better one might fill what it leaves out."""
+        unproved = self.trust_proposed and not self.proved
+        return unproved and bool(could_be_filled(self.waiting, self._first_claims.choice))
 
     def places(self) -> Choice | None:
         """A reel for each piece, from one plant if that can be, leaving the waiting subitems their cable."""
-        return None if self.obstacle else self._harmless(self.claims.uncontested())
+        places = None if self.obstacle else self._harmless(self.claims.uncontested())
+        if places and self._only_leftovers:
+            both = replace(self.waiting, subitems=self.claims.problem.subitems + self.asked.subitems)
+            if check(both, {**self.claims.choice, **places}):
+                # There is room that the plan missed, and those whom it left out come first.
+                self.claims = claims_of(self.waiting, self.proposed, self.optimiser)
+                return self._harmless(self.claims.uncontested())
+        return places
 
     def settled(self) -> bool:
         """Where there are no `places`, whether more time could not find any. Ask before the alternatives."""
@@ -107,10 +126,10 @@ class PromiseSearch:
 
     def longest(self) -> list[int]:
         """The most of the order that can be had now: whole pieces first, then the longest that are left."""
-        claims = self.claims.uncontested()
+        claims = self._first_claims.uncontested()
         options = [
             sorted((item.length for item in shorter.subitems), reverse=True)
-            for arranged in _arrangements(claims)
+            for arranged in ([claims] if self._only_leftovers else _arrangements(claims))
             for avoided in (frozenset(), frozenset(arranged.choice.values()))
             for shorter, places in self._shortened(_free_space(arranged, avoided))
             if not check(shorter, places) and not self._displaced(arranged, shorter, places, arranged.choice)

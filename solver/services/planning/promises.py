@@ -11,13 +11,14 @@ from hashlib import sha256
 
 from inventory import clock
 from inventory.lists import join_tags
-from inventory.models import CableType, Plant
+from inventory.models import CableType, Plant, Reel
 from orders.models import Destination, FreightRate, Linkup, Order, Subitem, SubitemClass
 from solver.engine.load import load_of, ship_lengths
 from solver.engine.money import money_of
 from solver.engine.problem import Choice, Problem, listed, longest_first
 from solver.engine.problem_file import problem_to_dict
 from solver.engine.promises import PromiseSearch
+from solver.engine.promises.claims import FILLING
 from solver.models import Plan
 from solver.services.common.errors import Refusal
 from solver.services.common.money import in_currency
@@ -101,6 +102,17 @@ class EnquiryResult:
     settled: bool = True
 
 
+def plants_in_time(enquiry: Enquiry, by: date) -> list[Plant]:
+    """Those worth asking from: each has a long enough reel, and at its usual pace delivers by that day."""
+    reels = enquiry.cable_type.reels.filter(status=Reel.Status.AVAILABLE, length__gte=max(enquiry.lengths))
+    plants = Plant.objects.filter(pk__in=reels.values("plant"))
+    return [
+        plant
+        for plant in plants
+        if _ships_to(plant, enquiry.destination) and _dates(enquiry, {plant.name}, clock.today())[1] <= by
+    ]
+
+
 def ask(enquiry: Enquiry) -> EnquiryResult:
     finder = OfferFinder(enquiry)
     if offer := finder.offer():
@@ -133,6 +145,7 @@ class OfferFinder:
             self.labels,
             proposed=proposed.choice if proposed else None,
             trust_proposed=proposed is not None and self._searched_already(proposed, frozen.problem),
+            proved=proposed is not None and _fills_the_most(proposed),
             seconds=LONGER_SEARCH_SECONDS if enquiry.search_longer else SEARCH_SECONDS,
         )
 
@@ -164,7 +177,7 @@ class OfferFinder:
 
     def reason(self, if_forced: Offer | None = None) -> str:
         if not self.settled:
-            return "The search ran out of time. A longer one, or planning the type first, may find a way."
+            return "The search ran out of time. A longer one, or approving a plan first, may find a way."
         if obstacle := self.search.obstacle:
             for label in self.labels:
                 obstacle = obstacle.replace(label, "it")
@@ -204,21 +217,31 @@ class OfferFinder:
             waste,
             in_currency(money.freight, self.rate_scale),
             in_currency(money.spent, self.rate_scale) if problem.priced else None,
-            *self._dates({piece.plant for piece in offered}, start),
+            *_dates(self.enquiry, {piece.plant for piece in offered}, start),
             self.state,
         )
 
-    def _dates(self, plants: set[str], start: date) -> tuple[date, date]:
-        """When the last piece leaves its plant, and when the last arrives."""
-        days = settings_for(self.enquiry.cable_type).processing_days
-        routes = FreightRate.objects.filter(destination=self.enquiry.destination)
-        transit = dict(routes.values_list("plant__name", "transit_days"))
-        ready = {
-            plant.name: _ready_on(plant, start, days)
-            for plant in Plant.objects.filter(name__in=plants).prefetch_related("shutdowns")
-        }
-        arrivals = (day + timedelta(transit.get(plant, 0)) for plant, day in ready.items())
-        return max(ready.values()), max(arrivals)
+
+def _dates(enquiry: Enquiry, plants: set[str], start: date) -> tuple[date, date]:
+    """When the last piece leaves its plant, and when the last arrives."""
+    days = settings_for(enquiry.cable_type).processing_days
+    routes = FreightRate.objects.filter(destination=enquiry.destination)
+    transit = dict(routes.values_list("plant__name", "transit_days"))
+    ready = {
+        plant.name: _ready_on(plant, start, days)
+        for plant in Plant.objects.filter(name__in=plants).prefetch_related("shutdowns")
+    }
+    arrivals = (day + timedelta(transit.get(plant, 0)) for plant, day in ready.items())
+    return max(ready.values()), max(arrivals)
+
+
+def _ships_to(plant: Plant, destination: Destination | None) -> bool:
+    routes = set(FreightRate.objects.filter(plant=plant).values_list("destination", flat=True))
+    return not (routes and destination) or destination.pk in routes
+
+
+def _fills_the_most(plan: Plan) -> bool:
+    return all(row["proved"] for row in plan.result["score"] if row["goal"] in FILLING)
 
 
 def _ready_on(plant: Plant, start: date, processing_days: int) -> date:

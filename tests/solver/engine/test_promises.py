@@ -71,6 +71,16 @@ def test_the_reels_of_a_proposed_plan_are_used_last():
     assert ask(reels, [850], waiting, proposed={"S": "E1"}).places() == {"A0": "E2"}
 
 
+@pytest.mark.parametrize("seconds", [0, AMPLE])
+def test_room_that_a_proposed_plan_missed_goes_to_the_subitem_that_it_left_out(seconds):
+    """With Small moved to E2, E1 holds Big."""
+    reels, waiting = {"E1": 1000, "E2": 550}, (Subitem("Small", 500), Subitem("Big", 900))
+    plan = {"proposed": {"Small": "E1"}, "trust_proposed": True, "seconds": seconds}
+    search = ask(reels, [850], *waiting, **plan)
+    assert (search.places(), search.longest()) == (None, [550])
+    assert ask(reels, [540], *waiting, **plan).places() == {"A0": "E2"}
+
+
 def test_with_no_time_to_settle_who_gets_scarce_cable_none_of_it_is_promised():
     """Best fit fills 700 and leaves 306. The better plan fills both 500s, and leaves nothing."""
     waiting = [

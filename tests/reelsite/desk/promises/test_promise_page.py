@@ -1,9 +1,12 @@
+from datetime import timedelta
+
 import pytest
 from django.contrib.auth.models import Group
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from orders.models import Order, Subitem
+from inventory import clock
+from orders.models import Destination, FreightRate, Order, Subitem
 from reelsite.desk.promises.forms import LengthsField, as_typed
 from solver.roles import RESERVERS
 from tests.reelsite.desk.staff import Staff
@@ -52,6 +55,22 @@ def test_a_date_too_soon_for_processing_is_pointed_out(client, login, company):
     company.reel(3000)
     assert "Yes, if it is rushed" in ask(client, company, "850", by="2020-01-03")
     assert "rushed" not in ask(client, company, "850", by="2999-01-03")
+
+
+def test_a_plant_that_would_be_in_time_is_offered(client, login, company):
+    login("viewer")
+    zone = Destination.objects.create(name="Z")
+    for plant, rate, days in (company.east, 1, 9), (company.west, 2, 1):
+        company.reel(3000, plant)
+        FreightRate.objects.create(plant=plant, destination=zone, rate=rate, transit_days=days)
+
+    def page(days, **more):
+        return ask(client, company, "850", by=clock.today() + timedelta(days), destination=zone.pk, **more)
+
+    assert "Ask from" not in page(14)
+    assert "rushed: 850 ft from East" in page(15)
+    assert "free: Ask from West" in page(15)
+    assert "Yes: 850 ft from West" in page(15, plant=company.west.pk)
 
 
 def test_no_offers_shorter_lengths_and_forcing(client, login, company):
