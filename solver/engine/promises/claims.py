@@ -81,6 +81,7 @@ def _some_must_go_without(problem: Problem, found: SearchResult) -> bool:
     reached, plant = score(problem, found.choice), problem.plants[0].id
     for goal in problem.policy:
         worth = GOALS[goal].per_piece
+        assert worth, "Each filling goal is a sum over pieces."
         of_all = sum(worth(problem, plant, piece) for piece in problem.pieces.values())
         # A bound takes the goals above it as they were reached, so only the first that falls short can tell.
         if reached[goal] < of_all:
