@@ -131,7 +131,7 @@ class Tables:
                 *(job[0], self._rules[0], weights.view(TERMS)[0], own, pieces, kinds, bonus, tables),
                 *(np.empty((4, knapsack.width)), self._path, self._bounds, barred, found),
             )
-            stock.counter.spend(0.03 + tables.size / 1_500_000 + int(job["nodes"][0]) * len(pieces) / 300_000)
+            stock.counter.spend(0.08 + tables.size / 900_000 + int(job["nodes"][0]) * len(pieces) / 250_000)
             if job["gave_up"][0]:
                 return None
             count = int(job["found"][0])

@@ -16,6 +16,7 @@ from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.optimize.master import Duals
 from solver.engine.optimize.nodes import Node
+from solver.engine.optimize.programme import Programme
 from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.tables import Tables
 from solver.engine.optimize.work_counter import WorkCounter
@@ -34,6 +35,7 @@ def warm_up() -> None:
     node = Node(sub.options, 0 * stock.count, stock.count, stock.present())
     duals = Duals(np.zeros((2, len(sub.pieces))), np.zeros(len(instance.goals)), {})
     Tables(stock, 0).best(node, duals, np.zeros(len(stock.count)))
+    Programme(1, best.counter).solve()
 
 
 if __name__ == "__main__":

@@ -26,6 +26,12 @@ def inner(function: Callable[..., Any]) -> Any:
     return njit(**options)(function)
 
 
+def summing(function: Callable[..., Any]) -> Any:
+    """As `inner`, but sums may be taken in any order, which lets them use vector instructions."""
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "fastmath": {"reassoc", "contract"}}
+    return njit(**options)(function)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """For a function that Python calls."""
     # Numba's cache notices a change only in the function's own file, so the shared file goes in its name.

@@ -12,7 +12,7 @@ import pytest
 from solver.engine import Budget, Stop, make_plan, solve
 from solver.engine.best_fit import best_fit
 from solver.engine.goals import rank
-from solver.engine.optimize import optimize, work_counter
+from solver.engine.optimize import optimize, programme, work_counter
 from solver.engine.optimize.incumbent import Incumbent
 from solver.engine.optimize.instance import Instance
 from solver.engine.problem import Rules, Subitem, SubitemClass
@@ -70,13 +70,14 @@ def test_a_cancelled_search_keeps_what_it_has_found(monkeypatch):
         (MemoryError("no room"), Stop.SOLVER_ERROR, "MemoryError: no room"),
     ],
 )
-def test_an_interruption_inside_the_lp_library_keeps_what_was_found(monkeypatch, error, stop, detail):
-    monkeypatch.setattr(highspy.Highs, "run", failing_from(5, highspy.Highs.run, error))
+def test_an_interruption_inside_an_lp_keeps_what_was_found(monkeypatch, error, stop, detail):
+    monkeypatch.setattr(programme.Programme, "solve", failing_from(5, programme.Programme.solve, error))
     outcome, improved = improve(WEEK)
     assert (outcome.stop, outcome.detail, improved) == (stop, detail, True)
 
 
 def test_an_lp_that_cannot_be_solved_is_named(monkeypatch):
+    monkeypatch.setattr(programme, "MOST_DENSE_ROWS", 1)
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)
     outcome, improved = improve(WEEK)
     assert (outcome.stop, improved) == (Stop.SOLVER_ERROR, True)
@@ -84,6 +85,7 @@ def test_an_lp_that_cannot_be_solved_is_named(monkeypatch):
 
 
 def test_duals_that_are_not_numbers_end_the_search(monkeypatch):
+    monkeypatch.setattr(programme, "MOST_DENSE_ROWS", 1)
     solution_of = highspy.Highs.getSolution
 
     def broken(highs):
@@ -95,7 +97,7 @@ def test_duals_that_are_not_numbers_end_the_search(monkeypatch):
     outcome, _ = improve(WEEK)
     assert (outcome.stop, outcome.detail) == (
         Stop.SOLVER_ERROR,
-        "LpFailure: HiGHS gave duals that are not numbers.",
+        "LpFailure: A linear programme gave duals that are not numbers.",
     )
 
 

@@ -7,7 +7,6 @@ import os
 from dataclasses import replace
 from math import inf
 
-import highspy
 import numpy as np
 import pytest
 
@@ -16,6 +15,7 @@ from solver.engine.goals import GOALS, LESS, MORE, POLICIES, Goal, rank, score
 from solver.engine.optimize import branching, goal_search, optimize, relaxation, subset_search, tables, tree
 from solver.engine.optimize.columns import StockByKind
 from solver.engine.optimize.improvers import Improvers
+from solver.engine.optimize.programme import Programme
 from solver.engine.optimize.proof import Proof
 from solver.engine.pins import place_pins
 from solver.engine.problem import Costs
@@ -116,17 +116,17 @@ def test_the_cost_is_bounded_for_the_values_reached_while_a_goal_above_is_unprov
 
 @pytest.mark.parametrize("way", ["listing", "tables"])
 @with_and_without_trade_rules
-def test_wrong_duals_and_values_from_the_lp_library_prove_nothing_false(monkeypatch, way, trade):
+def test_wrong_duals_and_values_from_the_lp_prove_nothing_false(monkeypatch, way, trade):
     take_way(monkeypatch, way)
-    noise, solution_of = np.random.default_rng(0), highspy.Highs.getSolution
+    noise, solve_well = np.random.default_rng(0), Programme.solve
 
-    def careless(highs):
-        solution = solution_of(highs)
-        solution.row_dual = noise.normal(solution.row_dual, 0.3).tolist()
-        return solution
+    def careless(lp):
+        pivots = solve_well(lp)
+        lp.duals = noise.normal(lp.duals, 0.3)
+        return pivots
 
-    monkeypatch.setattr(highspy.Highs, "getSolution", careless)
-    monkeypatch.setattr(highspy.Highs, "getObjectiveValue", lambda highs: noise.normal(0, 100))
+    monkeypatch.setattr(Programme, "solve", careless)
+    monkeypatch.setattr(Programme, "value", property(lambda lp: noise.normal(0, 100)))
     for seed in range(12 * TIMES):
         problem = small_problem(seed, trade=trade)
         outcome = run(problem, work=150)
