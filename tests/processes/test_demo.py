@@ -14,6 +14,10 @@ from tests.processes.visitor import PATIENCE_SECONDS
 pytestmark = [pytest.mark.processes, pytest.mark.browser]
 
 
+def weekly_runs():
+    return Run.objects.filter(kind=Run.Kind.WEEKLY).order_by("pk")
+
+
 def start_and_log_in(installation, page):
     (installation.home / "log").write_text("")
     demo = installation.start("demo", "--port=0", module="reelsite")
@@ -42,10 +46,11 @@ def test_the_scheduled_run_is_approved_in_a_browser_and_a_second_start_keeps_it(
     database = f"sqlite:///{bare.home}/demo/reelsite.sqlite3"
     demo = start_and_log_in(bare, page)
     with using_database(database):
-        run = wait_for(Run.objects.order_by("pk").first, "beat to start the run")
-        assert (run.kind, run.requested_by) == (Run.Kind.WEEKLY, None)
+        run = wait_for(weekly_runs().first, "beat to start the run")
+        assert run.requested_by is None
+        assert Run.objects.filter(kind=Run.Kind.PROMISE).count() == 3
         assert [job.state for job in bare.wait_for_end(run)] == [Job.State.DONE] * 26
-        wait_for(lambda: Run.objects.count() > 1, "the history to begin")
+        wait_for(lambda: weekly_runs().count() > 1, "the history to begin")
         page.reload()
         page.get_by_label("Tick all").check()
         page.get_by_role("button", name="Approve the ticked plans").click()
@@ -53,7 +58,7 @@ def test_the_scheduled_run_is_approved_in_a_browser_and_a_second_start_keeps_it(
         stop(bare, demo)
 
         demo = start_and_log_in(bare, page)
-        wait_for(lambda: Run.objects.count() == 1 + WEEKS, "the rest of the history")
+        wait_for(lambda: weekly_runs().count() == 1 + WEEKS, "the rest of the history")
         assert Plan.objects.filter(job__run=run, state=Plan.State.APPROVED).count() == 26
         expect(page.locator("main")).to_contain_text("DCT-600-26")
         stop(bare, demo)
