@@ -21,11 +21,14 @@ from reelsite.sheets.plants import with_plants
 from reelsite.sheets.reading import Kind, Options, Sheet, SheetError, Table, open_table, read, stated_unit
 from reelsite.sheets.reading.cells import fold
 from reelsite.sheets.reading.options import as_settings, in_words, with_settings
+from reelsite.sheets.reading.table import SeveralSheets
 from solver.models import Import
 from solver.services.books import importing
 from solver.services.books.batch import Batch, Decisions
 from solver.services.books.faults import quoted
 from solver.services.books.report import Report
+
+_NOT_OPTIONS = ("names", "plants", "afresh", "if_asked", "sheets")
 
 
 class Intake:
@@ -40,7 +43,19 @@ class Intake:
 
     @cached_property
     def _as_given(self) -> Table:
-        return open_table(self._content, self.kind, self._options(self.upload.choices))
+        choices = self.upload.choices
+        try:
+            return open_table(self._content, self.kind, self._options(choices))
+        except SeveralSheets as error:
+            chosen = (
+                ""
+                if choices.get("sheet") or choices.get("afresh")
+                else layouts.sheet(self.kind, error.all_sheets)
+            )
+            if not chosen:
+                raise
+        table = open_table(self._content, self.kind, self._options({**choices, "sheet": chosen}))
+        return replace(table, notes=(*table.notes, "That sheet was chosen last time."))
 
     @cached_property
     def remembered(self) -> dict[str, Any]:
@@ -56,7 +71,20 @@ class Intake:
         """Those made for this file, over those remembered."""
         given = self.upload.choices
         meanings = {key: self.remembered[key] for key in layouts.MEANINGS if key in self.remembered}
-        return {**self.remembered, **given, **with_settings(meanings, as_settings(given))}
+        choices = {**self.remembered, **given, **with_settings(meanings, as_settings(given))}
+        spare = {key: it for key, it in choices.get("if_asked", {}).items() if not choices.get(key)}
+        # One answer can lead to the next question.
+        while spare and (asked := self._asked(choices) & spare.keys()):
+            choices |= {key: spare.pop(key) for key in asked}
+        return choices
+
+    def _asked(self, choices: dict[str, Any]) -> set[str]:
+        """The settings that the file's questions are about."""
+        try:
+            read(self._with(choices), self.site.unit or "ft", self._cable_types)
+        except SheetError as error:
+            return {fault.setting for fault in error.faults}
+        return set()
 
     @cached_property
     def table(self) -> Table:
@@ -132,9 +160,9 @@ class Intake:
         given = as_settings(self.upload.choices)
         said = [in_words(setting) for setting in as_settings(self.choices) if setting not in given]
         said += [
-            f"{key.replace('_', ' ')} {self.remembered[key]}"
-            for key in ("unit", "date_order", "decimal_mark")
-            if key in self.remembered and key not in self.upload.choices
+            f"{key.replace('_', ' ')} {self.choices[key]}"
+            for key in layouts.SPELLING
+            if self.choices.get(key) and not self.upload.choices.get(key)
         ]
         return [
             *([f"As last chosen for these headers: {', '.join(said)}."] if said else []),
@@ -151,12 +179,18 @@ class Intake:
         batch = self._batch()  # before the transaction: on SQLite, nobody else can write during it
         with self._by_header(), transaction.atomic():
             report = importing.apply(batch, actor=actor, **how)
-            # A flag on units, dates or numbers holds for one command. On the page they were on show.
+            # A flag on units, dates or numbers is used again only for a file that would ask for it.
+            # On the page they were on show.
             kept = {
                 key: value
                 for key, value in self.choices.items()
                 if self.upload.pk or key in (*layouts.MEANINGS, "afresh")
             }
+            flags = {key: it for key in layouts.SPELLING if (it := self.upload.choices.get(key))}
+            kept["if_asked"] = self.remembered.get("if_asked", {}) | ({} if self.upload.pk else flags)
+            if self.table.options.sheet:
+                earlier = self.remembered.get("sheets", {})
+                kept["sheets"] = {it: earlier.get(it) or it == self.table.sheet for it in self.table.sheets}
             if plant := self.table.options.plant:
                 kept["plants"] = sorted({*kept.get("plants", ()), plant})
             layouts.remember(self.kind, self.table.headers, self.remembered | kept)
@@ -189,11 +223,11 @@ class Intake:
         return [row.plant for row in self.sheet.rows[:1]]
 
     def _options(self, choices: dict[str, Any]) -> Options:
-        settings = {key: value for key, value in choices.items() if key not in ("names", "plants", "afresh")}
+        settings = {key: value for key, value in choices.items() if key not in _NOT_OPTIONS}
         if len(self.upload.plants) == 1:
             settings.setdefault("plant", self.upload.plants[0])
         settings["date_order"] = choices.get("date_order") or self.site.date_order
-        return Options(**settings)
+        return Options(**settings, currency=self.site.currency)
 
     def _with(self, choices: dict[str, Any]) -> Table:
         return replace(self._as_given, options=self._options(choices))

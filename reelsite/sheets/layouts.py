@@ -15,8 +15,9 @@ from solver.services.books.names import fold
 _ALIKE = 0.75
 # What a file's columns and words mean. It is remembered however it was said.
 MEANINGS = ("columns", "ignore", "means", "unanswered", "plants")
-# Not the sheet: next week's may be the one beside it.
-_KEPT = (*MEANINGS, "unit", "date_order", "decimal_mark", "names")
+SPELLING = ("unit", "date_order", "decimal_mark")
+# `if_asked` has the flags that were given for SPELLING. `sheets` says of each whether it was ever chosen.
+_KEPT = (*MEANINGS, *SPELLING, "names", "if_asked", "sheets")
 _OVERTAKEN = (*LENGTHS, "want_date")
 
 
@@ -70,6 +71,13 @@ def recall(kind: Kind, headers: Sequence[str]) -> dict[str, Any]:
     }
     choices["unanswered"] = [key for key in choices.get("unanswered", ()) if key not in arrived]
     return {key: value for key, value in choices.items() if value}
+
+
+def sheet(kind: Kind, sheets: Sequence[str]) -> str:
+    """The only one ever chosen of just these sheets. A new sheet beside it may be next week's."""
+    known = (layout.choices.get("sheets", {}) for layout in Layout.objects.filter(kind=kind))
+    chosen = {name for it in known if it.keys() == {*sheets} for name in sheets if it[name]}
+    return chosen.pop() if len(chosen) == 1 else ""
 
 
 def _without_blanks(choices: Mapping[str, Any]) -> dict[str, Any]:

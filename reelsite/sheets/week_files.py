@@ -61,6 +61,7 @@ def read_files(
         for kind, other in ((Kind.REELS, Kind.ORDERS), (Kind.ORDERS, Kind.REELS)):
             with gathering(kind):
                 _check_cables_agree(tables[kind], tables[other])
+                _check_named_alike(tables[kind], tables[other])
     if faults:
         raise SheetError(faults)
     return unit, sheets
@@ -118,6 +119,25 @@ def _check_cables_agree(table: Table, other: Table) -> None:
             ignoring(*unlike),
         ]
         raise SheetError.of(message, answers=answers)
+
+
+def _check_named_alike(table: Table, other: Table) -> None:
+    """One file has a code and a name for each cable, and the other has only the one that was not read."""
+    guess = table.guess
+    if "cable_type" in table.options.columns:
+        return
+    theirs, read = set(map(fold, other.guess["cable_type"].sample)), guess["cable_type"]
+    if not theirs.isdisjoint(map(fold, read.sample)):
+        return
+    for column in filter(None, [guess.get("cable_description"), *guess.profiles]):
+        if not column.is_numeric and not theirs.isdisjoint(map(fold, column.sample)):
+            raise SheetError.of(
+                f"The {other.kind} name their cables by {quoted(column.header)}, not {quoted(read.header)}.",
+                answers=[
+                    guess.as_field(f"The cable is {quoted(it.header)}", "cable_type", it, ignore=rest)
+                    for it, rest in ((column, [read]), (read, []))
+                ],
+            )
 
 
 def _traits(table: Table) -> dict[str, dict[str, set[str]]]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable
+from functools import cache
+from itertools import compress
 from typing import Any
 
 from reelsite.sheets.reading.cells import identifier, is_nothing, keyword, unguarded, word
@@ -17,6 +19,7 @@ from solver.services.books.names import fold, one_spelling
 from solver.services.books.rows import Kind
 
 _GOODS_UNITS = frozenset(entries(VALUES["goods_units"]))
+_MOST_GOODS = 20
 _NEVER_CABLE = frozenset(entries(VALUES["not_cable"]))
 
 
@@ -86,6 +89,8 @@ def cable_rows(columns: ColumnReader, cable_types: Collection[str]) -> list[str 
         for out, unit, length in zip(sure, units, lengths, strict=True)
     ]
     wanted = [not (one or two) for one, two in zip(sure, by_unit, strict=True)]
+    if table.kind is Kind.ORDERS:
+        _ask_about_counted_goods(columns, wanted, known, said_of_item)
     if all(wanted):
         return statuses
     if not any(wanted) and any(by_unit):
@@ -109,10 +114,49 @@ def cable_rows(columns: ColumnReader, cable_types: Collection[str]) -> list[str 
     return [status for status, keep in zip(statuses, wanted, strict=True) if keep]
 
 
-def refuse_repeats(columns: ColumnReader, key: str, entries: Iterable[tuple[int, Hashable, str]]) -> None:
+def _ask_about_counted_goods(
+    columns: ColumnReader, wanted: list[bool], known: set[str], said: dict[str, str]
+) -> None:
+    """With no unit to say so, 4 of one item among hundreds of the others are glands or drums."""
+    guess = columns.table.guess
+    quantity = guess.main_length
+    if "unit" in guess or (quantity.says_length and not quantity.heading.has("qty")):
+        return
+    most: dict[str, tuple[float, int]] = {}
+    for row, item, n in compress(
+        zip(columns.row_numbers, columns.cells("cable_type"), quantity.numbers, strict=True), wanted
+    ):
+        if n > most.get(item, (0, 0))[0]:
+            most[item] = n, row
+    if max(most.values(), default=(0, 0))[0] < 10 * _MOST_GOODS:
+        return
+    header = columns.table.header("cable_type")
+    for item, (n, row) in most.items():
+        if (
+            item
+            and n <= _MOST_GOODS
+            and n.is_integer()
+            and fold(item) not in known
+            and word(item) not in said
+        ):
+            labels = {NOT_CABLE: "It is not cable", "cable": "It is cable"}
+            answers = [Answer(label, (("means", f"{header}:{item}={it}"),)) for it, label in labels.items()]
+            message = f"{quoted(item)} may not be cable: only {n:.0f} of it is ordered."
+            columns.refuse(row, "cable_type", message, answers)
+
+
+def refuse_repeats(
+    columns: ColumnReader,
+    key: str,
+    entries: Iterable[tuple[int, Hashable, str]],
+    ways_out: Callable[[], list[Answer]] = list,
+) -> None:
+    ways_out = cache(ways_out)
     first: dict[Hashable, int] = {}
     refused = set()
     for row, identity, name in entries:
         if first.setdefault(identity, row) != row and row not in refused:
             refused.add(row)
-            columns.refuse(row, key, f"{name} is there twice: it is also in row {first[identity]}.")
+            columns.refuse(
+                row, key, f"{name} is there twice: it is also in row {first[identity]}.", ways_out()
+            )

@@ -48,6 +48,12 @@ def overfull_rows(names: list[str], rows: list[Row]) -> list[Row]:
     return [row for row in wide if any(row.cells[width:]) or is_shifted(row.cells)]
 
 
+def enclosed_rows(names: list[str], rows: list[Row], separator: str) -> list[Row]:
+    """Those that quotation marks make one cell of, and that would pass for a footer."""
+    single = (row for row in rows if row.cells[0] and not any(row.cells[1:]))
+    return [row for row in single if row.cells[0].count(separator) >= max(len(names) - 1, 2)]
+
+
 def _is_figure(cell: str) -> bool:
     return bool(re.fullmatch(r"[\d.,' ]+", cell))
 

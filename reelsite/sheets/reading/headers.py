@@ -49,7 +49,7 @@ def heading(text: str) -> Heading:
             unit = unit or _IMPLIED_UNITS[word]
         elif word not in _FILLERS:
             words.append(_WORDS.get(word, word))
-    if unit and (not words or words in (["start"], ["end"], ["from"], ["to"], ["total"])):
+    if unit and (not words or words in (["start"], ["end"], ["from"], ["to"], ["total"], ["original"])):
         words.append("length")
     return Heading(("id",) if text.strip() == "id" else tuple(words), unit)
 

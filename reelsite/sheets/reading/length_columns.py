@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT
+from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, word
 from reelsite.sheets.reading.comparing import close, equal, mostly, multiples, pairs, plus, times, within
 from reelsite.sheets.reading.guess import Guess, answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
-from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS
+from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS, UNIT_WORDS, pattern
 from solver.services.books.faults import listed, quoted
 from solver.services.books.rows import Kind
 
@@ -136,7 +136,7 @@ def _match_marks(guess: Guess) -> None:
     if all(key in guess or _candidates(guess, key) for key in ("outer_mark", "inner_mark")) or any(
         key in guess for key in ("outer_mark", "inner_mark")
     ):
-        keys = ["outer_mark", "inner_mark"]
+        keys = [] if _are_no_marks(guess) else ["outer_mark", "inner_mark"]
     else:  # alone, only a header that says "mark" will do
         keys = [
             k
@@ -147,8 +147,33 @@ def _match_marks(guess: Guess) -> None:
         _take_best(guess, key)
 
 
+def _are_no_marks(guess: Guess) -> bool:
+    """Asks where "Start length" and "End length" may as well be what a reel had, and what it has."""
+    if not (guess.is_open("inner_mark") and guess.is_open("outer_mark")):
+        return False
+    first, last = (_candidates(guess, key)[0][1] for key in ("inner_mark", "outer_mark"))
+    if any(it.heading.has("mark", "sequential", "seq", "inner", "outer") for it in (first, last)):
+        return False
+    if _candidates(guess, "length") or "length" in guess:
+        return not first.says_length or guess.fields["inner_mark"].rank(first.header) == 2
+    if not all(b <= a for a, b in pairs(first.numbers, last.numbers)) or not guess.rows:
+        return False
+    guess.ask(
+        f"{quoted(last.header)} may be a mark on the cable, or the length that is left.",
+        [
+            answer("They are the marks at its ends", {"inner_mark": first, "outer_mark": last}),
+            guess.as_field("It is what is left", "length", last, ignore=[first]),
+        ],
+        [last, first],
+        key="length",
+    )
+    return True
+
+
 def _is_blocked_length(guess: Guess, column: Profile) -> bool:
     """A bare "Blocked" may hold a reason's code, and "Inspection" a year or a report's number."""
+    if pattern("<elsewhere>").fullmatch(column.heading.joined):
+        return guess.main_length.heading.has("unrestricted", "labst")
     if column.says_length or column.heading.has("qty", "stock"):
         return True
     length = guess.main_length
@@ -411,11 +436,7 @@ def _check_each_or_total(guess: Guess) -> None:
     given = guess.options.columns
     if "length" in guess and "total_length" not in guess:
         column = guess["length"]
-        if (
-            "length" in given
-            or "length" in column.heading.joined
-            or column.heading.has("cut", "piece", "each")
-        ):
+        if "length" in given or _is_of_each(column, count, several):
             return _check_open_is_total(guess, several)
         whole = answer("It is the whole line's", {"length": None, "total_length": column})
     elif "total_length" not in guess and "open_length" not in given:
@@ -430,6 +451,18 @@ def _check_each_or_total(guess: Guess) -> None:
         several,
     )
     return None
+
+
+def _is_of_each(column: Profile, count: Profile, several: list[int]) -> bool:
+    heading = column.heading
+    if heading.has("cut", "piece", "each", "run", "section", "segment", "per"):
+        return True
+    if "length" not in heading.joined:
+        return False
+    # "Order length" or "Metres" beside a number of cuts is as often their total, if it divides among them.
+    is_bare_unit = word(column.header).strip("()[]") in UNIT_WORDS
+    is_vague = (heading.has("order", "ordered", "line") or is_bare_unit) and not count.heading.has("qty")
+    return not (is_vague and all(column.numbers[at] % count.numbers[at] == 0 for at in several))
 
 
 def _check_open_is_total(guess: Guess, several: list[int]) -> None:

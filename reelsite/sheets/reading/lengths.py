@@ -242,12 +242,16 @@ class LengthReader:
         if "m" in self.table.options.meanings(header):
             return
         cells = self.columns.cells(key)
-        rows = [
-            at for at, cell in enumerate(cells) if cell.endswith("M") and re.fullmatch(r"[\d.,' x×]*M", cell)
-        ]
         amounts = self._amounts[self.table.guess.columns[self.key]]
-        values = [given[0].roughly("") for at in rows if (given := amounts[at])]
         among_feet = {"ft", "kft"} & {unit for unit, given in zip(self._units, amounts, strict=True) if given}
+        sizes = {
+            at: given[0].roughly("")
+            for at, (cell, given) in enumerate(zip(cells, amounts, strict=True))
+            if given and cell.endswith(("M", "m")) and re.fullmatch(r"[\d.,' x×]*[Mm]", cell)
+        }
+        # A small m is metres, unless there are too few of them for a cable among feet.
+        rows = [at for at, n in sizes.items() if cells[at][-1] == "M" or (among_feet and 0 < n < _TOO_SHORT)]
+        values = [sizes[at] for at in rows]
         if rows and (among_feet or (self.target == "ft" and 0 < max(values, default=0) < _TOO_SHORT)):
             answers = [Answer(UNIT_NAMES[unit], (("means", f"{header}:M={unit}"),)) for unit in ("kft", "m")]
             message = '"M" may be metres or, where cable is sold by the foot, a thousand feet.'
@@ -287,6 +291,8 @@ def _amount(kind: Kind, cell: str) -> tuple[WrittenNumber, int | None]:
     amount = WrittenNumber.of(text)
     if count is not None and kind is Kind.REELS:
         raise BadCell(f"{quoted(cell)} is several lengths. Give each a row and an id of its own.")
+    if amount is None and re.search(r"\d\D{0,4}[+&;]\s*\d", cell):
+        raise BadCell(f"{quoted(cell)} is several lengths. Give each a row of its own.")
     if amount is None or not amount.marks:
         raise BadCell(f"{quoted(cell)} is not a number.")
     if amount.suffix and amount.suffix not in UNIT_WORDS:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from reelsite.sheets.reading import length_columns, vocabulary
+from reelsite.sheets.reading.cells import word
 from reelsite.sheets.reading.grid import Row
 from reelsite.sheets.reading.group_headings import HEADING
-from reelsite.sheets.reading.guess import Guess, StatusColumn
+from reelsite.sheets.reading.guess import Guess, StatusColumn, answer, ignoring
 from reelsite.sheets.reading.headers import LENGTH_SOURCES, LENGTHS
 from reelsite.sheets.reading.non_data_rows import set_apart
 from reelsite.sheets.reading.options import ANY
 from reelsite.sheets.reading.profiles import Profile
-from reelsite.sheets.reading.repeated_cells import fill_down
+from reelsite.sheets.reading.repeated_cells import fill_down, fill_want_dates
 from reelsite.sheets.reading.statuses import LINE_TYPES, STATUSES, stop_words
 from reelsite.sheets.reading.unread import judge_unread
 from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS, YES_NO
@@ -33,6 +35,7 @@ _MAY_BE_SEVERAL = {"cable_type", "reel", "line", "status", "hold"} | {
 _ONLY_SHOWN = {"customer", "location", "reason", "cable_description"}
 # Totals and footers are told from data by these.
 _FOUND_FIRST = "reel order cable_type plant want_date destination first_day last_day rate price".split()  # noqa: SIM905
+_ORDER_NUMBER = re.compile(r"[A-Za-z][A-Za-z/-]{0,15}\d[\d/-]*")
 _SAMPLE = 2_000
 _MOST_OFFERED = 8
 
@@ -44,6 +47,7 @@ def match_columns(guess: Guess, rows: list[Row], titles: list[Row]) -> Guess:
     _find_line_types(guess)
     for key in _FOUND_FIRST:
         _find(guess, key)
+    _find_bare_code(guess)
     amount = _likely_amount(guess)
     rows = fill_down(guess, rows, amount)
     body, guess.skipped = set_apart(guess, rows, titles, amount)
@@ -55,6 +59,7 @@ def match_columns(guess: Guess, rows: list[Row], titles: list[Row]) -> Guess:
     if guess.kind is Kind.REELS:
         length_columns.match_reels(guess)
     elif guess.kind is Kind.ORDERS:
+        fill_want_dates(guess)
         length_columns.match_orders(guess)
     _take_heading(guess)
     if guess.missing:
@@ -63,6 +68,8 @@ def match_columns(guess: Guess, rows: list[Row], titles: list[Row]) -> Guess:
         guess.ask("The table has no header row. Add one above the first row.")
     elif guess.kind in STATUSES:
         judge_unread(guess)
+    elif guess.is_open("unit"):
+        _ask_about_units(guess)
     return guess
 
 
@@ -81,7 +88,7 @@ def _take_given(guess: Guess) -> None:
             guess.ask(f"{guess.kind.title()} have no field {quoted(key)}, only {listed(guess.fields, 40)}.")
         elif text and not indexes:
             guess.ask(f"There is no column {quoted(text)} for {key}.", _offers(guess, key), key=key)
-        elif guess.read & set(indexes):
+        elif any(set(indexes) & set(it) and not _may_share(key, other) for other, it in guess.taken.items()):
             guess.ask(f"The column {quoted(text)} is chosen for two fields.", key=key)
         elif indexes[1:] and key not in _MAY_BE_SEVERAL:
             guess.ask(f"Only one column can hold the {key}, not {quoted(text)}.", key=key)
@@ -98,6 +105,11 @@ def _take_given(guess: Guess) -> None:
     for key in [key for key, text in options.columns.items() if not text and key in guess.fields]:
         if key not in _QUANTITIES or key == "pieces":
             guess.explain(column for rank, column in guess.named(key)[:1] if rank == 0 or key != "pieces")
+
+
+def _may_share(*keys: str) -> bool:
+    """SAP's batches are numbered within each material, so a reel's id may need its cable too."""
+    return set(keys) == {"reel", "cable_type"}
 
 
 def _find(guess: Guess, key: str) -> None:
@@ -137,6 +149,17 @@ def _find(guess: Guess, key: str) -> None:
         guess.ask_which(key, best)
 
 
+def _find_bare_code(guess: Guess) -> None:
+    """Next to the cable's description, a column that is called just "Code" or "Référence" names it."""
+    if "cable_type" not in guess or "cable_type" in guess.options.columns:
+        return
+    name = guess["cable_type"]
+    for column in guess.unread if name.heading.has("description") else ():
+        is_named = vocabulary.pattern("<bare_code>").fullmatch(word(column.header))
+        if is_named and column.index == name.index - 1 and not column.blanks and column.corresponds_to(name):
+            guess.taken["cable_type"] = [column.index]
+
+
 def _code_among(columns: list[Profile]) -> Profile | None:
     """Of columns that name the same things, the code that people know: not a database's key, or a name."""
     if not all(map(columns[0].corresponds_to, columns[1:])):
@@ -155,9 +178,19 @@ def _could_hold(guess: Guess, key: str, column: Profile) -> bool:
     if key == "line" and heading.has("item"):  # to SAP a line, to others a product
         return all(re.fullmatch(r"\d{1,6}", text) for text in column.words)
     if key == "cable_type" and heading.has("itemno"):  # Business Central's "No."; elsewhere it counts rows
+        if guess.kind is Kind.PRICES:
+            return not column.is_counts
         return "order" in guess and guess["order"].heading.has("document")
-    if key == "unit":
-        return not column.words or not column.words <= COUNT_UNITS | PACKAGE_UNITS
+    if key == "order" and heading.joined in ("id", "name", "ab"):  # ERPNext's and Odoo's own names for it
+        return bool(column.sample) and all(map(_ORDER_NUMBER.fullmatch, column.sample))
+    if key == "status" and heading.joined == "state":  # or else it is part of an address
+        return bool(column.words) and column.words <= STATUSES[guess.kind].keys() and column.words != {"ok"}
+    if key in ("plant", "location") and heading.is_about("holdings") and guess.kind is Kind.REELS:
+        return not _says_how_much(column, len(guess.rows))
+    if key == "currency":
+        return not column.is_numeric and not column.is_flag
+    if key == "unit":  # "Units" may say how many
+        return not column.words or not (column.is_numeric or column.words <= COUNT_UNITS | PACKAGE_UNITS)
     if key == "hold":  # or else it is how much is blocked
         return guess.kind is not Kind.REELS or column.is_flag or not column.is_numeric
     if key == "want_date":  # "Required" may be a quantity, and "Delivery" a note's number
@@ -175,6 +208,14 @@ def _could_hold(guess: Guess, key: str, column: Profile) -> bool:
     if key == "linkup" and heading.joined == "shiptogether":
         return bool(column.sample) and not column.is_flag
     return True
+
+
+def _says_how_much(column: Profile, rows: int) -> bool:
+    """Under "In yard", ticks say whether a reel is there, and figures that all differ how much of it."""
+    if column.is_flag:
+        return not column.is_numeric or "0" in column.words
+    widths = set(map(len, column.sample))
+    return column.is_numeric and len(column.sample) >= max(3, rows) and len(widths) > 1 and min(widths) > 1
 
 
 def _find_line_types(guess: Guess) -> None:
@@ -239,8 +280,31 @@ def _take_heading(guess: Guess) -> None:
 def _ask_for_missing(guess: Guess) -> None:
     headers = f" The headers are {listed(map(quoted, guess.headers), 20)}."
     for key in [key for key in guess.missing if key not in guess.asked]:
-        guess.ask(f"No column was found for {key}.{headers}", _offers(guess, key), key=key)
+        offers = _offers(guess, key)
+        if key == "length" and guess.kind is Kind.REELS:
+            offers += _as_marks(guess)
+        guess.ask(f"No column was found for {key}.{headers}", offers, key=key)
         headers = ""
+
+
+def _ask_about_units(guess: Guess) -> None:
+    """A price per km that is read as per metre is out by a thousand."""
+    amount = guess["price" if "price" in guess else "rate"]
+    for column in [it for it in guess.unread if it.is_units and not amount.heading.unit]:
+        message = f"{quoted(column.header)} may be the length that {quoted(amount.header)} is for."
+        guess.ask(message, [guess.as_field("It is", "unit", column), ignoring(column)], [column, amount])
+
+
+def _as_marks(guess: Guess) -> list[Answer]:
+    figures = [it for it in guess.unread if it.is_numeric and not it.heading.is_about("harmless")]
+    return [
+        answer(
+            f"It lies between the marks {quoted(inner.header)} and {quoted(outer.header)}",
+            {"inner_mark": inner, "outer_mark": outer},
+        )
+        for inner, outer in pairwise(figures[:_MOST_OFFERED])
+        if inner.index + 1 == outer.index and not outer.is_counts
+    ]
 
 
 def _offers(guess: Guess, key: str) -> list[Answer]:

@@ -33,20 +33,24 @@ class Options:
     encoding: str = ""
     sheet: str = ""
     plant: str = ""  # of reels that state none
+    currency: str = ""  # the site's
     arrivals: bool = False  # also read when each reel was received and each order placed
 
     def meanings(self, header: str, own: bool = False) -> dict[str, str]:
         """What the user has said that words mean in this column; with `own`, in this column alone."""
-        prefix = f"{word(header)}:"
-        said = {key.removeprefix(prefix): it for key, it in self._means.items() if key.startswith(prefix)}
-        return said if own else self._means | said
+        said = self._means.get(word(header), {}) if header else {}
+        return said if own else self._means.get("", {}) | said
 
     @cached_property
-    def _means(self) -> dict[str, str]:
-        return {
-            ":".join(word(part.strip()) for part in key.split(":")): word(meaning).replace(" ", "_")
-            for key, meaning in self.means.items()
-        }
+    def _means(self) -> dict[str, dict[str, str]]:
+        """By header, and under "" for every column. A header and a word may each have a colon in them."""
+        found: dict[str, dict[str, str]] = {}
+        for key, meaning in self.means.items():
+            splits = [(key[:at], key[at + 1 :]) for at, letter in enumerate(key[:400]) if letter == ":"]
+            for header, text in [("", key), *splits]:
+                said = found.setdefault(word(header.strip()), {})
+                said[word(text.strip())] = word(meaning).replace(" ", "_")
+        return found
 
     def answered(self, settings: Iterable[Setting]) -> Options:
         given = {"columns": self.columns, "ignore": self.ignore, "means": self.means}

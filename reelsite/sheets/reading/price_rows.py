@@ -9,6 +9,7 @@ from inventory.drums import parse_drum_sizes
 from reelsite.sheets.reading.cells import unguarded
 from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.common_fields import cable_rows, names, refuse_repeats
+from reelsite.sheets.reading.currencies import keep_one_currency
 from reelsite.sheets.reading.headers import heading
 from reelsite.sheets.reading.rates import read_bases, read_rates
 from reelsite.sheets.reading.sheet import Rounding
@@ -22,6 +23,7 @@ _PLAIN = {"kft": "ft", "km": "m"}
 
 def read_prices(columns: ColumnReader, target: str) -> tuple[list[PriceRow], list[Rounding]]:
     cable_rows(columns, ())
+    keep_one_currency(columns, "price")
     bases = read_bases(columns, "price", target)
     prices, rounded = read_rates(columns, "price", target, bases)
     rows = columns.rows(

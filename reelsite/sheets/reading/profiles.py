@@ -26,6 +26,7 @@ _DATE = re.compile(
 _EXCEL_DAYS = range(43_000, 55_000)  # 2017 to 2050
 _MEASURED = re.compile(r".*[$€£%].*|[\d.,' ]+ ?(?:kgs?|lbs?|t|mm|cm|in|eur|usd|gbp|chf|db|ohms?)\.?")
 _LINK = re.compile(r"^https?:|\w@\w+\.|\.(?:jpe?g|png|pdf|docx?|xlsx?)$")
+_REFERENCE = re.compile(r"[A-Z]\. ?[A-Z][^\W\d]+|[A-Z][^\W\d]+,? [A-Z]\.|[A-Z]{1,5}[-/ ]?\d{4}[\d/-]*")
 _UNREAD_LENGTH_UNITS = OTHER_UNITS - {"mm", "cm", "inch", "inches", "kg", "kgs", "lb", "lbs"}
 _NUMBER_SUFFIXES = {"", "x", *UNIT_WORDS, *COUNT_UNITS, *PACKAGE_UNITS}
 
@@ -76,12 +77,20 @@ class Profile:
 
     @cached_property
     def is_remarks(self) -> bool:
-        """Free text: by its header, or as sentences that never recur, or as files and addresses."""
+        """Free text: by its header, or as a sentence of its own on every row, or as files and addresses.
+
+        Sentences on some rows only may be the reasons why those rows are dead.
+        """
         if self.heading.is_about("remarks"):
-            return True
-        all_differ = len(self.sample) == min(_SAMPLE, len(self._rows) - self.blanks) > 1
+            return not self.heading.is_about("stopping")
+        all_differ = len(self.sample) == min(_SAMPLE, len(self._rows)) > 1 and not self.blanks
         sentences = all_differ and self._mostly([cell.count(" ") >= 2 for cell in self.sample])
         return (sentences and not self.heading.is_about("alarming")) or all(map(_LINK.search, self.words))
+
+    @cached_property
+    def is_references(self) -> bool:
+        """On every row, a person's name or a paper's number, and no status is written so."""
+        return not self.blanks and all(map(_REFERENCE.fullmatch, self.sample))
 
     @cached_property
     def is_flag(self) -> bool:
@@ -90,9 +99,9 @@ class Profile:
     @cached_property
     def is_units(self) -> bool:
         known = UNIT_WORDS.keys() | OTHER_UNITS | COUNT_UNITS | PACKAGE_UNITS
-        return bool(self.words & (UNIT_WORDS.keys() | _UNREAD_LENGTH_UNITS)) and sum(
-            it in known for it in self.words
-        ) * 2 > len(self.words)
+        enough = len(self.words) / 2 + (0 if "km" in self.words else 0.5)
+        of_length = self.words & (UNIT_WORDS.keys() | _UNREAD_LENGTH_UNITS)
+        return bool(of_length) and len(self.words & known) >= enough
 
     @cached_property
     def is_counts(self) -> bool:

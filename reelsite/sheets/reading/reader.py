@@ -11,6 +11,7 @@ from typing import Any
 from reelsite.sheets.reading.cells import identifier, is_nothing, whole_number
 from reelsite.sheets.reading.column import ColumnReader
 from reelsite.sheets.reading.common_fields import copied_fields, names, refuse_repeats
+from reelsite.sheets.reading.currencies import keep_one_currency
 from reelsite.sheets.reading.dates import read_dates
 from reelsite.sheets.reading.lengths import main_key
 from reelsite.sheets.reading.order_rows import read_subitems
@@ -99,6 +100,7 @@ def _check_split_numbers(columns: ColumnReader) -> None:
 
 
 def _rates(columns: ColumnReader, unit: str) -> tuple[list[RateRow], list[Rounding]]:
+    keep_one_currency(columns, "rate")
     rates, rounded = read_rates(columns, "rate", unit, read_bases(columns, "rate", unit))
     rows = columns.rows(
         RateRow,

@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from datetime import date
+from functools import partial
 
 from reelsite.sheets.reading.cells import identifier, is_nothing, unguarded, word
 from reelsite.sheets.reading.column import ColumnReader, blank_cell
 from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, joined, names, refuse_repeats
+from reelsite.sheets.reading.guess import Guess
 from reelsite.sheets.reading.lengths import Exact, LengthReader, ReadLength
+from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.vocabulary import NOT_STOCK, NOT_STOCK_WORDS
 from solver.services.books.faults import Answer, BadCell, in_rows, quoted
@@ -21,6 +24,7 @@ _PLACE_MEANINGS = {
     "on_hold": "Reels there are on hold",
     "available": "Reels there can be cut",
 }
+_OWN_HEADERS = ["reel", "cable_type", "plant", "length", "unit", "status", "location"]
 # Odoo's shelves are paths below a warehouse's stock location.
 _SHELF = re.compile(r"(.+?/stock)/.+", re.IGNORECASE)
 
@@ -32,7 +36,7 @@ def read_reels(
     reader = LengthReader(columns, unit)
     marks = [reader.read(key) for key in ("outer_mark", "inner_mark")]
     lengths = _lengths(reader, statuses, marks, away)
-    plants, locations = _plants(columns, away)
+    plants, locations = _plants(columns, away, statuses)
     rows = columns.rows(
         ReelRow,
         reel=joined(columns, "reel"),
@@ -48,10 +52,27 @@ def read_reels(
     numbers = (
         (row.row, fold(row.reel), f"Reel {row.reel}") for row in rows if row.reel and row.row not in away
     )
-    refuse_repeats(columns, "reel", numbers)
+    refuse_repeats(columns, "reel", numbers, partial(_other_ids, columns.table.guess))
     # A lot that is partly at a customer has a row for each place, and the one in stock is the reel.
     once = {fold(row.reel): row for row in sorted(rows, key=lambda row: row.row not in away)} if away else {}
     return [row for row in rows if row.row not in away or once[fold(row.reel)] is row], reader.rounded
+
+
+def _other_ids(guess: Guess) -> list[Answer]:
+    """Where a lot has several reels, what tells them apart."""
+    lot, cable = guess["reel"], guess["cable_type"]
+    if not lot.heading.has("lot", "batch", "charge") or guess.taken["reel"][1:]:
+        return []
+
+    def are_unique(*columns: Profile) -> bool:
+        return len(set(zip(*(it.cells for it in columns), strict=True))) == len(guess.rows)
+
+    ids = [it for it in guess.unread if not it.blanks and guess.fields["reel"].rank(it.header) is not None]
+    answers = [guess.as_field(f"The reel is {quoted(it.header)}", "reel", it) for it in ids if are_unique(it)]
+    if are_unique(cable, lot) and not guess.taken["cable_type"][1:]:
+        together = ("columns", f"cable_type={cable.header}"), ("columns", f"reel={cable.header}+{lot.header}")
+        answers.append(Answer("Each cable has its own numbers", together))
+    return answers
 
 
 def _expected(columns: ColumnReader, rows: list[ReelRow]) -> list[ReelRow]:
@@ -77,7 +98,9 @@ def _expected(columns: ColumnReader, rows: list[ReelRow]) -> list[ReelRow]:
 
 def _places(columns: ColumnReader, statuses: list[str | None]) -> tuple[list[str | None], set[int]]:
     """Asks about a place such as a customer or the scrap heap. Gives the statuses, and the rows there."""
-    away = set()
+    away: set[int] = set()
+    # Reelsite's own export gives each reel's status, whatever its place is called.
+    is_own = columns.table.headers[: len(_OWN_HEADERS)] == _OWN_HEADERS and all(statuses)
     for key in ("plant", "location"):
         header = columns.table.header(key)
         said = columns.table.options.meanings(header)
@@ -85,6 +108,8 @@ def _places(columns: ColumnReader, statuses: list[str | None]) -> tuple[list[str
         def meaning(cell: str, header: str = header, said: dict[str, str] = said) -> str | None:
             if said.get(word(cell)) in _PLACE_MEANINGS:
                 return said[word(cell)]
+            if is_own:
+                return None
             parts = re.split("[/:]", word(cell.replace(" - ", "/")))
             words = re.findall(r"[^\W\d]+", word(cell))
             if NOT_STOCK.intersection(map(str.strip, parts)) or NOT_STOCK_WORDS.intersection(words):
@@ -111,13 +136,18 @@ def _places(columns: ColumnReader, statuses: list[str | None]) -> tuple[list[str
     return statuses, away
 
 
-def _plants(columns: ColumnReader, away: set[int]) -> tuple[list[str], list[str | None]]:
+def _plants(
+    columns: ColumnReader, away: set[int], statuses: list[str | None]
+) -> tuple[list[str], list[str | None]]:
     table = columns.table
     given = table.options.plant
     locations = columns.stated("location", unguarded, "")
     if not table.header("plant"):
         return [given] * len(columns.body), locations
-    plants = columns.read("plant", identifier, given, needed=not given)
+    plants = columns.read("plant", identifier, given)
+    for row, cell, status in zip(columns.row_numbers, columns.cells("plant"), statuses, strict=True):
+        if is_nothing(cell) and not given and status != "empty":  # one that has gone is nowhere
+            columns.refuse(row, "plant", blank_cell(cell, "plant"))
     if "location" in table.guess["plant"].heading.joined and not table.header("location"):
         shelves = {plant: shelf[1] for plant in set(plants) if (shelf := _SHELF.fullmatch(plant))}
         locations = [plant if plant in shelves else None for plant in plants]

@@ -1,8 +1,9 @@
-"""Fills in an order's number and details where an export writes them on its first line only."""
+"""Fills in what an export of orders writes only once: on an order's first line, or in another column."""
 
 from __future__ import annotations
 
 from reelsite.sheets.reading import vocabulary
+from reelsite.sheets.reading.cells import is_nothing
 from reelsite.sheets.reading.grid import Row
 from reelsite.sheets.reading.guess import Guess
 from reelsite.sheets.reading.headers import heading
@@ -49,6 +50,25 @@ def fill_down(guess: Guess, rows: list[Row], amount: int | None) -> list[Row]:
         filled[at] = Row(rows[at].number, cells)
     guess.notes.append(f"Read as further lines of the order above: {in_rows(row.number for row in further)}.")
     return filled
+
+
+def fill_want_dates(guess: Guess) -> None:
+    """Business Central has a requested date on some lines, and a shipment date on all."""
+    if "want_date" not in guess or "want_date" in guess.options.columns or not guess["want_date"].blanks:
+        return
+    index, rows = guess["want_date"].index, list(guess.rows)
+    for _, column in guess.named("want_date"):
+        # A date that only some lines have may be the day on which they left.
+        if not column.is_dates or column.blanks or column.heading.joined in ("date", "termin"):
+            continue
+        blank = [at for at, row in enumerate(rows) if is_nothing(row.cells[index])]
+        for at in blank:
+            number, cells = rows[at]
+            rows[at] = Row(number, [*cells[:index], cells[column.index], *cells[index + 1 :]])
+        numbers = in_rows(rows[at].number for at in blank)
+        guess.notes.append(f"The want date is from {quoted(column.header)} where it is blank: {numbers}.")
+        guess.look_at(rows)
+        return
 
 
 def _is_the_orders(guess: Guess, index: int, firsts: list[Row], further: list[Row], apart: bool) -> bool:

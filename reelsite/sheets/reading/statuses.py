@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from reelsite.sheets.reading.cells import is_nothing, keyword, word
 from reelsite.sheets.reading.guess import StatusColumn
 from reelsite.sheets.reading.headers import heading
-from reelsite.sheets.reading.vocabulary import VALUES, YES_NO, meanings
+from reelsite.sheets.reading.vocabulary import VALUES, YES_NO, entries, meanings
 from solver.services.books.faults import Answer, BadCell, in_rows, listed, quoted
 from solver.services.books.rows import Kind
 
@@ -38,6 +38,8 @@ MEANINGS = {
 }
 _FORCED = YES_NO | {text: meaning == "yes" for text, meaning in meanings(VALUES["forced"]).items()}
 _PROCESSING = re.compile(r"overall\w*status|totalstatus|deliverystatus|lfsta|gbsta")
+_ODOO = {key: entries(words) for key, words in VALUES["odoo"].items()}
+_WITH_A_COUNT = re.compile(r" \(?\d+ (?:pieces?|pcs|cuts?)\)?$")
 _ZERO = re.compile(r"0[.,0/ ]*")
 
 
@@ -75,6 +77,8 @@ def read_statuses(columns: ColumnReader) -> list[str | None]:
     for source in sources:
         header = columns.table.headers[source.index]
         said = columns.table.options.meanings(header)
+        if kind is Kind.ORDERS and not guess.profiles[source.index].words.isdisjoint(_ODOO["beside"]):
+            said = dict.fromkeys(_ODOO["open"], "open") | said
         read = columns.read_at(
             source.index, partial(_meaning, kind, header, source, said), _blank(columns, source)
         )
@@ -110,6 +114,8 @@ def _meaning(kind: Kind, header: str, source: StatusColumn, said: dict[str, str]
         meaning = usual if known.get(text) == usual and text.startswith(("no", "ok")) else source.yes
     elif text in known:  # also a status that is new to a column whose other words are none
         meaning = known[text]
+    elif known.get(_WITH_A_COUNT.sub("", text)) == usual:  # as "Reserved 3 pieces" on the Stock page
+        meaning = usual
     else:
         raise BadCell(
             f"The status {quoted(cell)} is not understood.",

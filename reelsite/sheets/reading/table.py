@@ -8,7 +8,7 @@ from functools import cached_property
 
 from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.decoding import decode
-from reelsite.sheets.reading.delimited import overfull_rows, read_delimited
+from reelsite.sheets.reading.delimited import enclosed_rows, overfull_rows, read_delimited
 from reelsite.sheets.reading.grid import Grid, Row
 from reelsite.sheets.reading.group_headings import ungrouped
 from reelsite.sheets.reading.guess import Guess
@@ -19,7 +19,7 @@ from reelsite.sheets.reading.matching import match_columns
 from reelsite.sheets.reading.options import Options
 from reelsite.sheets.reading.vocabulary import VALUES, plain
 from reelsite.sheets.reading.workbooks import is_workbook, read_workbook
-from solver.services.books.faults import SheetError, choice_of, listed, quoted
+from solver.services.books.faults import Fault, SheetError, choice_of, listed, quoted
 from solver.services.books.names import fold
 from solver.services.books.rows import Kind
 
@@ -63,6 +63,9 @@ def open_table(data: bytes, kind: Kind, options: Options) -> Table:
     names, first, below = header_names(grid.rows, find_header(grid.rows, kind, options)[1], kind, options)
     titles, rows = grid.rows[:first], grid.rows[below:]
     overfull = overfull_rows(names, rows) if grid.separator else []
+    if grid.separator and (enclosed := enclosed_rows(names, rows, grid.separator)):
+        message = "Quotation marks make one cell of the whole row. Take them out."
+        raise SheetError(Fault(message, row.number) for row in enclosed)
     apart = {row.number for row in overfull}
     rows = [row for row in rows if row.number not in apart]
     if not grid.separator:
@@ -121,7 +124,7 @@ def _choose_sheet(grids: list[Grid], kind: Kind, options: Options) -> tuple[Grid
                 if score == max(scores) or (grid in named and score >= enough)
             ]
     if len(fitting) != 1:
-        raise SeveralSheets([grid.name for grid in fitting or grids], kind, options.sheet)
+        raise SeveralSheets(fitting or grids, grids, kind, options.sheet)
     others = [quoted(grid.name) for grid in grids if grid is not fitting[0]]
     return fitting[0], (f"Read the sheet {quoted(fitting[0].name)}, not {listed(others)}.",) if others else ()
 
@@ -141,7 +144,8 @@ def _is_of_another_kind(grid: Grid, kind: Kind) -> bool:
 
 
 class SeveralSheets(SheetError):
-    def __init__(self, sheets: list[str], kind: Kind, wanted: str) -> None:
+    def __init__(self, fitting: list[Grid], grids: list[Grid], kind: Kind, wanted: str) -> None:
+        sheets, self.all_sheets = [grid.name for grid in fitting], [grid.name for grid in grids]
         names = listed(map(quoted, sheets))
         message = (
             f"There is no sheet {quoted(wanted)}, only {names}."

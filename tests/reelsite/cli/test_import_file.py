@@ -42,14 +42,15 @@ def test_the_unit_flag_chooses_a_new_sites_unit(run):
     assert (Site.load().unit, Reel.objects.get().length) == ("ft", 1000)
 
 
-def test_errors_name_the_flag_and_only_columns_are_remembered(run):
+def test_errors_name_the_flag_and_the_answers_are_remembered(run):
     header = ORDERS.replace("length", "Quantity")
     first = header + "SO,1,A,900,02/03/2027\n"
     assert "--column length=Quantity" in run("orders", first).stderr
     assert run("orders", first, "--column", "length=Quantity", "--date-order", "dmy").exit_code == 0
     result = run("orders", header + "SO,2,A,900,04/05/2027\n")
-    assert (result.exit_code, Subitem.objects.count()) == (2, 1)
-    assert "--date-order dmy" in result.stderr
+    assert "date order dmy" in result.stdout
+    assert str(Subitem.objects.get(line="2").want_date) == "2027-05-04"
+    assert "--date-order dmy" in run("orders", first, "--afresh", "--column", "length=Quantity").stderr
 
 
 def test_a_file_is_as_of_when_it_was_saved(company, run):

@@ -158,3 +158,13 @@ def test_stock_with_marks_gives_each_piece_the_marks_to_cut_at(solve):
     header, first, *_ = solve(reels, orders, "--format", "csv").stdout.splitlines()
     assert (header.split(",")[-2:], first.split(",")[-2:]) == (["start_mark", "end_mark"], ["1994", "1494"])
     assert "1994 1494" in " ".join(solve(reels, orders, "--format", "table").stdout.split())
+
+
+def test_orders_that_have_only_the_name_beside_the_stocks_code_are_asked_about(solve):
+    reels, orders = (
+        "Drum,Item,Item Name,Length\nR1,100234,Cable 16,3000\n",
+        "Order,Item,Length\nA,Cable 16,900\n",
+    )
+    flags = '--column "reels:cable_type=Item Name" --ignore reels:Item'
+    assert flags in solve(reels, orders).stderr
+    assert ",R1," in solve(reels, orders, *shlex.split(flags), "--format", "csv").stdout

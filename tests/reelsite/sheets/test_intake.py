@@ -7,7 +7,7 @@ from inventory.models import Reel, Site
 from reelsite.sheets import layouts
 from reelsite.sheets.models import Layout
 from reelsite.sheets.reading import Kind, SheetError
-from tests.reelsite.sheets.samples import ORDERS, REELS, intake
+from tests.reelsite.sheets.samples import ORDERS, REELS, intake, workbook
 
 
 @pytest.mark.parametrize(
@@ -145,3 +145,31 @@ def test_a_site_that_knows_its_cables_by_name_keeps_them_beside_a_code(company):
     content = "Reel,Product Name,Item,Plant,Length\nR1,{},100234,East,900\n"
     assert intake(content.format("PULP-600")).sheet.rows[0].cable_type == "PULP-600"
     assert intake(content.format("Another")).sheet.rows[0].cable_type == "100234"
+
+
+def test_a_flag_on_units_is_used_again_only_for_a_file_that_would_ask(company):
+    intake(REELS + "R1,A,East,2.5\n", choices={"unit": "kft"}).apply(None)
+    intake(REELS + "R2,A,East,1.5\n").apply(None)
+    intake(REELS + "R3,A,East,900\n").apply(None)
+    intake(REELS + "R4,A,East,0.5\n").apply(None)
+    assert list(Reel.objects.order_by("number").values_list("length", flat=True)) == [2500, 1500, 900, 500]
+
+
+def test_a_sheet_is_remembered_while_it_is_the_only_one_chosen_of_the_same_sheets(company):
+    def book(*names):
+        return workbook(**{name: [REELS.strip().split(","), [name, "A", "East", 900]] for name in names})
+
+    intake(book("Now", "Old"), choices={"sheet": "Now"}).apply(None)
+    intake(book("Now", "Old")).apply(None)
+    assert [row.reel for row in intake(book("Now", "Old")).sheet.rows] == ["Now"]
+    with pytest.raises(SheetError, match="--sheet Next"):
+        intake(book("Now", "Old", "Next")).preview()
+    intake(book("Now", "Old"), choices={"sheet": "Old"}).apply(None)
+    with pytest.raises(SheetError, match="--sheet Now"):
+        intake(book("Now", "Old")).preview()
+
+
+def test_prices_are_in_the_sites_currency(company):
+    Site.objects.update(currency="USD")
+    with pytest.raises(SheetError, match="--means Currency:EUR=skip"):
+        intake("Item,Price,Currency\nA,4,EUR\n", "prices").preview()

@@ -25,14 +25,15 @@ def _judge(context: TableContext, column: Profile) -> None:
     heading, is_label = column.heading, context.is_label(column)
     if _repeats_another(context.guess, column) or disguised.judge(context, column):
         return
-    if heading.is_about("harmless") or column.is_measured:
+    is_telling_date = column.is_dates and (heading.is_about("periods") or heading.is_about("stopping"))
+    if (heading.is_about("harmless") and not is_telling_date) or column.is_measured:
         states.judge_stop_words(context, column)
     elif column.is_dates or column.may_be_day_numbers:
         dates.judge(context, column)
     elif column.is_units and not is_label:
         lengths.judge_units(context, column)
     elif column.is_numeric and not column.is_flag:
-        if not is_label or (heading.has("amount") and column.is_counts):
+        if not is_label or (heading.is_about("counts") and column.is_counts):
             numbers.judge(context, column)
     elif not states.judge_stop_words(context, column):
         if column.is_remarks:

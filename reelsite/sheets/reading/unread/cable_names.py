@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from reelsite.sheets.reading import comparing
-from reelsite.sheets.reading.cells import word
+from reelsite.sheets.reading.cells import split_count, word
 from reelsite.sheets.reading.guess import ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.unread.context import TableContext
@@ -16,20 +16,20 @@ from solver.services.books.faults import listed, quoted
 _TRAIT = re.compile(
     r".*\d ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm|kv|v|pr|pairs?|cores?|fo)\b.*|\d+[cf]|\d/0"
     r"|\d\d? ?[xg] ?\d{1,3}(?:[.,]\d+)?(?:[ /+x].{0,12})?"
-    r"|cat\.? ?\d[ea]?|o[ms]\d|[sm]mf?|(?:single|multi) ?mode|" + "|".join(entries(VALUES["colours"]))
+    r"|cat\.? ?\d[ea]?|o[ms]\d|[sm]mf?|(?:single|multi) ?mode|"
+    + "|".join(entries(VALUES["colours"]) + entries(VALUES["materials"]))
 )
 _SIZE = re.compile(r"(\d+(?:[.,/]\d+)?) ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm)\b")
-# "CU-16" and "NYY 3x2.5" say what size they are. "Power" and "N2XY" may each come in many.
-_SIZED = re.compile(r"(?<![a-z\d])\d|\d$|\d ?[xg] ?\d|\d\d")
+_CODE = re.compile(r"\d")
+_THICKEST_CABLE = 150
 
 
 def judge(context: TableContext) -> None:
     guess = context.guess
-    named = guess["cable_type"]
-    vague = {name for name in set(context.types) if not _SIZED.search(name)}
+    named, vague = guess["cable_type"], context.vague
     # An item's code stands for one cable, but a "type" may be a family of them.
     is_family = named.heading.has("type") and not guess.taken["cable_type"][1:]
-    traits = [column for column in guess.unread if column.sample and describes_cable(column)]
+    traits = [it for it in guess.unread if it.sample and describes_cable(it) and not _are_cuts(context, it)]
     found = [it for it in traits if context.varying(it) or (is_family and vague and not it.is_flag)]
     names = [column for _, column in guess.named("cable_type") if not column.is_counts]
     if "cable_description" in guess and "cable_description" not in guess.options.columns:
@@ -43,7 +43,7 @@ def judge(context: TableContext) -> None:
         if column not in found and _gives_two_sizes(context, column):
             found.append(column)
     if vague:
-        found += [it for it in guess.unread if it not in found and _divides(context, it, vague)]
+        found += [it for it in guess.unread if it not in found and _divides(context, it)]
     if found:
         found.sort(key=lambda column: column.index)
         guess.ask(
@@ -57,19 +57,38 @@ def judge(context: TableContext) -> None:
             max(map(context.varying, found), key=len) or range(len(context.types)),
         )
     # Bare numbers that only look like sizes may as well be a status's codes.
-    traits = [it for it in traits if not it.is_numeric or it.heading.is_about("traits")]
-    guess.explain(found + traits + [it for it in names if it.heading.joined != "type"])
+    context.traits = {it.index for it in traits if not it.is_numeric or it.heading.is_about("traits")}
+    guess.explain(found + [it for it in names if it.heading.joined != "type"])
 
 
-def _divides(context: TableContext, column: Profile, vague: set[str]) -> bool:
-    """Whether it has more codes than a status has, which recur, and differ within a type that has no size."""
-    if not MOST_STATES < len(column.words) <= (len(context.types) - column.blanks) / 2:
+def _are_cuts(context: TableContext, column: Profile) -> bool:
+    """Beside a length of 900, "3 x 300" is three cuts and not three conductors."""
+    if context.of_reels or not column.is_numeric:
         return False
-    if column.is_numeric or column.is_dates or column.is_measured or column.is_remarks:
+    counts = [split_count(cell)[0] or 1 for cell in column.cells]
+    return comparing.equal(comparing.times(column.numbers, counts), context.length.numbers)
+
+
+def _divides(context: TableContext, column: Profile) -> bool:
+    """Whether it has codes or sizes that differ within a type whose name has no size."""
+    heading, is_label = column.heading, context.is_label(column)
+    if not column.sample or heading.has("reel", "flange", "barrel", "arbor") or column.is_dates:
         return False
-    if context.is_label(column) or column.heading.is_about("harmless"):
-        return False
-    return any(context.types[at] in vague for at in context.varying(column))
+    if column.is_numeric:
+        sizes = not column.is_counts and any(n % 50 for n in column.values)
+        is_size = sizes and heading.has("area") and set(column.values) <= {*VALUES["cross_sections"]}
+        fits = is_size or (heading.is_about("diameters") and max(column.values) < _THICKEST_CABLE)
+    elif is_label or heading.is_about("harmless") or column.is_measured or column.is_remarks:
+        fits = False
+    else:
+        # A few words that recur are asked about as a status.
+        filled = len(context.types) - column.blanks
+        are_codes = filled == len(column.words) <= MOST_STATES and all(map(_CODE.search, column.words))
+        is_family = context.guess["cable_type"].heading.has("type")
+        fits = MOST_STATES < len(column.words) <= filled / 2 or (
+            are_codes and is_family and not column.blanks
+        )
+    return fits and context.divides_a_vague_type(column)
 
 
 def _gives_two_sizes(context: TableContext, column: Profile) -> bool:

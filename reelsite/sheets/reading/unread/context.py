@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from reelsite.sheets.reading import vocabulary
 from reelsite.sheets.reading.cells import is_nothing, word
 from reelsite.sheets.reading.guess import Guess
 from reelsite.sheets.reading.profiles import Profile
+from reelsite.sheets.reading.statuses import STATUSES
 from reelsite.sheets.reading.units import METRES
 from solver.services.books.faults import Answer
 from solver.services.books.rows import Kind
@@ -16,6 +18,9 @@ from solver.services.books.rows import Kind
 # So many rows must repeat a cable type before "each type has one value" is more than chance.
 _ENOUGH_REPEATS = 5
 _ENOUGH_PROPORTIONS = 4
+_NUMBERED = re.compile(r"(?i)(?:\b|_)(?:no|nr|number|id|code|ref)\b|#|[°º]")
+# "CU-16" and "NYY 3x2.5" say what size they are. "Power" and "N2XY" may each come in many.
+_SIZED = re.compile(r"(?<![a-z\d])\d|\d$|\d ?[xg] ?\d|\d\d")
 
 
 class TableContext:
@@ -24,8 +29,10 @@ class TableContext:
         self.of_reels = guess.kind is Kind.REELS
         self.length = guess.main_length
         self.as_marks: list[Answer] = []  # for pairs of columns that could be a reel's two marks
+        self.traits: set[int] = set()  # columns that only describe the cable
         parts = (guess.profiles[index].cells for index in guess.taken["cable_type"])
         self.types = [word(" ".join(cells)) for cells in zip(*parts, strict=True)]
+        self.vague = {name for name in set(self.types) if not _SIZED.search(name)}
 
     @property
     def is_net(self) -> bool:
@@ -43,15 +50,29 @@ class TableContext:
     def is_label(self, column: Profile) -> bool:
         """Whether its header says that it names a person, a place or a paper."""
         heading = column.heading
-        if heading.has("reel") and heading.has("type", "size", "material", "owner"):  # the drum itself
+        is_drums = heading.has("reel") and heading.has("type", "size", "material", "owner", "capacity")
+        if is_drums or column.index in self.traits:
             return True
-        if heading.is_about("alarming") or heading.unit in METRES:
+        if heading.is_about("alarming") or heading.unit in METRES or self._belies_its_label(column):
             return False
         if heading.is_about("places"):
-            is_ticked = column.is_flag and not column.is_numeric  # as "Is building" is
+            is_ticked = column.is_flag and (not column.is_numeric or "0" in column.words)  # as "Is building"
             return not (is_ticked or (self.of_reels and self.lacks("plant")))
         other_name = all(map(vocabulary.topic("identities").fullmatch, heading.words)) and not column.is_flag
         return heading.is_about("labels") or (other_name and bool(heading.words))
+
+    def _belies_its_label(self, column: Profile) -> bool:
+        """Whether it holds what no name does: lengths under "Stock", or ticks under "Lot usable"."""
+        heading = column.heading
+        if column.is_numeric and not column.is_flag:
+            is_holding = all(map(vocabulary.topic("holdings").fullmatch, heading.words))
+            varies = len(column.words) * 2 > len(self.types) - column.blanks - column.values.count(0)
+            return is_holding and varies and not _NUMBERED.search(column.header)
+        known = [vocabulary.topic(name) for name in ("labels", "identities", "places", "events")]
+        if all(any(topic.fullmatch(it) for topic in known) for it in heading.words):
+            return False
+        has_status = not column.words.isdisjoint(STATUSES[self.guess.kind])
+        return column.is_flag or has_status or (heading.has("by") and column.blanks * 2 > len(self.types))
 
     def varying(self, column: Profile) -> list[int]:
         """Rows of one cable type that differ in this column, in pairs."""
@@ -63,6 +84,9 @@ class TableContext:
                 if text != cell and word(text) != word(cell):
                     rows |= {earlier: None, at: None}
         return list(rows)
+
+    def divides_a_vague_type(self, column: Profile) -> bool:
+        return any(self.types[at] in self.vague for at in self.varying(column)) if self.vague else False
 
     def only_marks_the_finished(self, column: Profile) -> bool:
         """Whether it has one value on the rows with cable left, and others only where none is."""

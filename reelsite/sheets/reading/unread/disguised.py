@@ -6,12 +6,13 @@ import re
 from collections import defaultdict
 
 from reelsite.sheets.reading import comparing, vocabulary
-from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, is_nothing, split_count
+from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, is_nothing, split_count, word
 from reelsite.sheets.reading.guess import answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.statuses import stop_word_in
 from reelsite.sheets.reading.unread import lengths, states
 from reelsite.sheets.reading.unread.context import TableContext
+from reelsite.sheets.reading.vocabulary import UNIT_WORDS
 from solver.services.books.faults import quoted
 
 _PAPER_NUMBER = re.compile(r"\S*\d\S*")
@@ -28,6 +29,8 @@ def judge(context: TableContext, column: Profile) -> bool:
     ):
         as_length = lengths.judge_beside_reel if context.of_reels else lengths.judge_beside_order
         as_length(context, column)
+    elif _is_the_missing_unit(context, column):
+        lengths.judge_units(context, column)
     elif _is_progress(context, column):
         context.guess.ask(
             f"{quoted(column.header)} suggests that not all of {quoted(context.length.header)} is left. "
@@ -45,14 +48,37 @@ def judge(context: TableContext, column: Profile) -> bool:
 
 def _shadows_the_length(context: TableContext, column: Profile) -> bool:
     """Of one cable, a weight or a value never equals the length on some rows and falls short on others."""
-    seen = defaultdict(list)
+    seen, shares = defaultdict(list), defaultdict(list)
     rows = zip(context.types, column.numbers, context.length.numbers, strict=True)
     for name, amount, length in rows:
         if length > 0 and amount >= 0:
             seen[name].append("same" if amount == length else "less" if amount < 0.9 * length else "other")
+            shares[name].append(amount / length)
     found = [it for each in seen.values() for it in each]
-    mixed = any({"same", "less"} <= set(each) for each in seen.values())
-    return mixed and found.count("same") >= max(1, len(found) // 4)
+    # One cable may weigh or cost 1 a metre, but a person's or a paper's number does not follow any length.
+    groups = seen.values() if column.heading.is_about("harmless") or column.heading.has("amount") else [found]
+    if any({"same", "less"} <= set(each) for each in groups) and found.count("same") >= max(
+        1, len(found) // 4
+    ):
+        return True
+    # Nor is a weight or a value a very different share of each length.
+    return (
+        column.heading.is_about("quantities")
+        and len(column.heading.words) == 1
+        and not (column.has_fractions or column.is_counts or column.heading.unit)
+        and comparing.within(column.numbers, context.length.numbers)
+        and any(max(each) > 2 * min(each) for each in shares.values())
+    )
+
+
+def _is_the_missing_unit(context: TableContext, column: Profile) -> bool:
+    """Under "Price unit", KM beside a length of 1.2 is that length's unit too."""
+    if "unit" in context.guess or context.length.unit or not column.is_units:
+        return False
+    rows = zip(column.cells, context.length.numbers, strict=True)
+    return any(
+        UNIT_WORDS.get(word(cell)) in ("km", "kft") and 0 < n < LARGEST_LIKELY_COUNT for cell, n in rows
+    )
 
 
 def _splits_the_length(context: TableContext, column: Profile) -> bool:

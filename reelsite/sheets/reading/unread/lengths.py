@@ -10,6 +10,7 @@ from reelsite.sheets.reading.comparing import Numbers
 from reelsite.sheets.reading.guess import answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.unread.context import TableContext
+from reelsite.sheets.reading.unread.states import MOST_STATES
 from reelsite.sheets.reading.vocabulary import UNIT_WORDS
 from solver.services.books.faults import Answer, quoted
 
@@ -39,13 +40,14 @@ def judge_pairs(context: TableContext) -> None:
         return
     unknown = [it for it in guess.unread if not (it.heading.is_about("harmless") or context.is_label(it))]
     figures = [it for it in unknown if it.is_numeric and not (it.is_counts or it.may_be_day_numbers)]
+    weights = [it for it in guess.unread if it.heading.has("tare", "tara") and it.is_numeric]
     for one, other in combinations(figures[:_MOST_PAIRED], 2):
         if guess.explained & {one.index, other.index}:
             continue
         first, second = guess.lengths(one, length), guess.lengths(other, length)
         between = [abs(a - b) for a, b in zip(first, second, strict=True)]
-        if comparing.equal(between, length.numbers):
-            guess.explain([one, other])  # as new and used, or marks that agree
+        if any(comparing.equal(between, it.numbers) for it in (length, *weights)):
+            guess.explain([one, other])  # as new and used, marks that agree, or gross and net beside a tare
         elif (
             not context.is_net
             and "outer_mark" not in guess
@@ -96,7 +98,7 @@ def judge_beside_reel(context: TableContext, column: Profile) -> bool:
     ]
     guess.ask(
         f"{quoted(length.header)} may not be what is left on the reel, as there is also {name}.",
-        [*answers, ignoring(column, label=f"{name} changes nothing")],
+        [*answers, *_as_codes(context, column), ignoring(column, label=f"{name} changes nothing")],
         [column, length],
         comparing.differing(amounts, whole),
     )
@@ -143,7 +145,8 @@ def judge_beside_order(context: TableContext, column: Profile) -> bool:
             _as_part_of_order(context, column, whole),
         )
     elif column.heading.has("qty", "length") and (
-        _may_be_revised(context, column) or not (context.is_net or comparing.within(whole, amounts))
+        _may_be_revised(context, column)
+        or not (context.is_net or (comparing.within(whole, amounts) and not column.blanks))
     ):
         message = "may be the length in place of"
         answers = [guess.as_field("It is the length", "length", column, ignore=[length])]
@@ -151,11 +154,23 @@ def judge_beside_order(context: TableContext, column: Profile) -> bool:
         return column.says_length
     guess.ask(
         f"{quoted(column.header)} {message} {quoted(length.header)}.",
-        [*answers, ignoring(column)],
+        [*answers, *_as_codes(context, column), ignoring(column)],
         [column, length],
         comparing.differing(amounts, whole) or None,
     )
     return True
+
+
+def _as_codes(context: TableContext, column: Profile) -> list[Answer]:
+    """Numbers that fit inside the lengths may still be a status's codes, or a cable's sizes."""
+    guess, answers = context.guess, []
+    if column.says_length or not all(map(str.isdigit, column.sample)):
+        return []
+    if len(column.words) <= MOST_STATES and max(column.values) < 100:
+        answers.append(guess.as_further("It is a status", "status", column))
+    if context.divides_a_vague_type(column):
+        answers.append(guess.as_further("It is part of the cable's name", "cable_type", column))
+    return answers
 
 
 def _may_be_revised(context: TableContext, column: Profile) -> bool:

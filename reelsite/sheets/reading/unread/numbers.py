@@ -6,18 +6,23 @@ from itertools import pairwise
 
 from reelsite.sheets.reading import comparing
 from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT
-from reelsite.sheets.reading.guess import ignoring
+from reelsite.sheets.reading.guess import answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.units import METRES
 from reelsite.sheets.reading.unread import lengths, states
 from reelsite.sheets.reading.unread.context import TableContext
 from solver.services.books.faults import quoted
 
+_LONGEST_CODE = 4
+
 
 def judge(context: TableContext, column: Profile) -> None:
     heading, values = column.heading, column.values
     if (
         heading.has("%", "percent", "pct")
+        or not (
+            any(values) or heading.has("remaining", "left", "balance", "open", "outstanding", "available")
+        )
         or _is_promised(context, column)
         or (heading.unit and heading.unit not in METRES)
         or (len(values) > 3 and column.index == 0 and all(b - a == 1 for a, b in pairwise(values)))
@@ -31,7 +36,8 @@ def judge(context: TableContext, column: Profile) -> None:
         return None
     if column.is_counts:
         return _counts(context, column)
-    are_codes = all(map(str.isdigit, column.sample)) and len(set(values)) * 2 <= len(values)
+    are_short = all(cell.isdigit() and len(cell) <= _LONGEST_CODE for cell in column.sample)
+    are_codes = are_short and len(set(values)) * 2 <= len(values)
     return states.judge(context, column) if are_codes or heading.has("status", "state") else None
 
 
@@ -76,6 +82,11 @@ def _counts(context: TableContext, column: Profile) -> None:
         for key, name in fields.items()
         if context.lacks(key) or key == "length"
     ]
+    length = context.length
+    shared_out = (whole % n == 0 for whole, n in comparing.pairs(length.numbers, column.numbers))
+    if "pieces" in fields and "length" in guess and context.lacks("total_length") and all(shared_out):
+        label = f"It is the number of cuts into which {quoted(length.header)} is divided"
+        answers.insert(1, answer(label, {"pieces": column, "length": None, "total_length": length}))
     if "shipped_pieces" in fields and "shipped_pieces" in guess:
         answers.insert(0, guess.as_further("These pieces are not to be cut either", "shipped_pieces", column))
     if "line" in guess and heading.has("line", "schedule", "einteilung", "release"):

@@ -118,7 +118,9 @@ def _could_be_states(context: TableContext, column: Profile) -> bool:
             and not heading.has("qty", "pieces", "cuts", "count")
         )
     if column.blanks or column.is_flag or heading.has("status", "state"):
-        return len(states) <= MOST_STATES
+        return len(states) <= MOST_STATES or column.blanks * 2 > len(context.types)
+    if column.is_references and not alarming and not context.divides_a_vague_type(column):
+        return False
     all_differ = len(states) == len(context.types) > 3
     return len(states) <= MOST_STATES and not all_differ and not context.follows_the_cable(column.cells)
 

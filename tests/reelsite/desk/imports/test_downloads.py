@@ -18,7 +18,7 @@ from tests.reelsite.sheets.samples import intake
 FORMULAS = ["=1+1", "+44", "-5", "@home", "'=x", '="7"', "{=1}", "= =", "<r>x</r>", "a_x000D_b"]
 NUMBERS = ["004517", "1.0", "1E+09", "0", "'7"]
 WORDS = ["n/a", "-", "TOTAL", "Total cable", "#N/A", "yes", "reel", "'t Hooft", "''", 'a "b", c', "Côte  Sud"]
-AWKWARD = FORMULAS + NUMBERS + WORDS
+AWKWARD = FORMULAS + NUMBERS + WORDS + ["Customer pickup", "QC hold", "Freight"]
 
 
 @pytest.fixture

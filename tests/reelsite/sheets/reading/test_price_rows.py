@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 
+from reelsite.sheets.reading import Options
 from tests.reelsite.sheets.samples import refusal, sheet
 
 
@@ -54,3 +55,26 @@ def test_a_percentage_is_read_unless_it_could_be_a_fraction():
     assert [row.tolerance_percent for row in rows] == [5, 2.5, 0.5, 0, ""]
     assert "could mean 0.05% or 5%" in str(refusal(f"{top}A,1,0.05", "prices"))
     assert "from 0 to 100" in str(refusal(f"{top}A,1,101", "prices"))
+
+
+@pytest.mark.parametrize(
+    "content", ["Item,Price,Currency\nA,4,EUR\nA,5,USD\nB,6,\n", "Item,Price\nA,€4\nC,$5\nB,6\n"]
+)
+def test_a_price_in_another_currency_is_asked_about(content):
+    [question] = refusal(content, "prices", currency="EUR").faults
+    means = Options().answered(question.answers[0].settings).means
+    found = sheet(content, "prices", currency="EUR", means=means)
+    assert [(row.cable_type, row.price) for row in found.rows] == [("A", 4), ("B", 6)]
+    assert "Skipped for their currency: row 3." in found.notes
+
+
+def test_a_currency_is_no_question_where_it_is_the_only_one():
+    rates = "Plant,Destination,Rate,Currency\nEast,North,4,EUR\n"
+    assert sheet(rates, "rates").rows == sheet(rates, "rates", currency="EUR").rows != []
+    assert sheet("Item,Price ($)\nA,4\n", "prices", currency="CAD").rows[0].price == 4
+    assert "the site's is GBP" in str(refusal("Item,Price EUR\nA,4\n", "prices", currency="GBP"))
+    assert "the file has EUR and USD" in str(refusal(rates + "West,North,5,USD\n", "rates"))
+
+
+def test_a_prices_unit_under_an_unknown_header_is_asked_about():
+    assert "--column unit=Basis" in str(refusal("Item,Price,Basis\nA,4500,km\n", "prices"))
