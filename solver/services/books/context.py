@@ -40,7 +40,7 @@ class Context:
     habits: ErpHabits = field(default_factory=ErpHabits.load)
     notes: list[str] = field(default_factory=list)
     counted: list[Plant] = field(default_factory=list)  # the plants that a full count covers
-    keys: list[str] = field(default_factory=list)  # the rates or shutdowns listed
+    keys: list[str] = field(default_factory=list)  # rates, shutdowns, and finished rows that were not added
     subjects: set[str] = field(default_factory=set)  # those compared, whose older differences lapse
     unbooked: set[str] = field(default_factory=set)  # reels received here that the file still expects
 

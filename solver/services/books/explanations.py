@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 from solver.models import Assignment, ErpReel, Movement
@@ -105,6 +105,11 @@ def undone_before(movements: Sequence[Movement], moment: datetime) -> list[Movem
     undos = [it for it in movements if it.reverses_id and it.at < moment]
     found = [each for undo in undos if undo.reverses_id in by_id for each in (by_id[undo.reverses_id], undo)]
     undone = {it.reverses_id for it in movements}
+    counts = (it for it in movements if it.kind == Movement.Kind.CORRECTION and not it.reverses_id)
+    for first, second in pairwise(it for it in counts if it.at < moment and it not in found):
+        alike = bool(first.batch_id) == bool(second.batch_id)
+        if alike and first.change == -second.change and first not in found:  # corrected, and corrected back
+            found += [first, second]
     for undo in (it for it in undos if it.reverses_id not in by_id):
         again = (
             it for it in movements if it.pk not in undone and it not in found and _makes_up_for(it, undo)

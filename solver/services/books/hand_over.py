@@ -46,9 +46,11 @@ def waiting() -> QuerySet[Movement]:
 
 
 def _posted_by_closing(movements: QuerySet[Movement], **line: Any) -> Q:
+    """With their undos, or the ERP would be handed only half of a mistake."""
     lines = ErpLine.objects.filter(order__in=movements.values("subitem__order"), **line)
     closed = [pk for ids in lines.values_list("posted_by_closing", flat=True) for pk in ids]
-    return Q(pk__in=movements.filter(pk__in=closed).values("pk"))
+    ids = movements.filter(pk__in=closed).values("pk")
+    return Q(pk__in=ids) | Q(reverses__in=ids)
 
 
 @transaction.atomic

@@ -63,7 +63,10 @@ class QuantityComparison:
 
     def result(self) -> QuantityResult:
         if not self.now:
-            return self._closed() if self.was else QuantityResult(0, self.waiting)
+            # An undo puts a piece back, but not on a line that the customer has called off.
+            undone = any(it.reverses_id and it.pieces < 0 for it in self.book.unposted)
+            closes = self.was or (undone and self._is_cancelled)
+            return self._closed() if closes else QuantityResult(0, self.waiting)
         if not self.was:
             return self._reopened()
         posted = self._posted()
@@ -230,12 +233,13 @@ class QuantityComparison:
         )
         return list(cuts.order_by("-pk").values_list("pk", flat=True)[:count])
 
+    @property
+    def _is_cancelled(self) -> bool:
+        return bool(self.line and self.line.rows[0].status == Status.CANCELLED and len(self.line.rows) == 1)
+
     def _closed(self) -> QuantityResult:
         """A piece that came back or was undone is still wanted, if the cuts alone closed the line."""
-        cancelled = bool(
-            self.line and self.line.rows[0].status == Status.CANCELLED and len(self.line.rows) == 1
-        )
-        if self.waiting and not cancelled:
+        if self.waiting and not self._is_cancelled:
             most_filled = max(accumulate((it.pieces for it in self.likely), initial=0))
             if most_filled >= self.was > _filled(self.likely):
                 return QuantityResult(

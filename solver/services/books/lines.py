@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from django.db.models import Exists, OuterRef
+
 from orders.labels import subitem_label
 from orders.models import FreightRate, Order, Subitem
 from solver.filters import OUTSTANDING_STATUSES
@@ -192,10 +194,14 @@ class OrderComparison:
                 return LineResult([_left_alone(row, outdated) for row in (line.rows if line else ())])
         else:
             assert line
+            key = f"{its.subject}\t{number_key(line.number)}"
             if not line.open_rows:
+                context.keys.append(key)
                 return LineResult(
                     [_left_alone(row, f"It is {row.status}, so it is not added.") for row in line.rows]
                 )
+            if outdated := context.newer_import_of(key):
+                return LineResult([_left_alone(row, outdated) for row in line.rows])
             book = LineBook(line.number, [], ErpLine(line=line.number, quantity=0, as_of=context.as_of))
         name = subitem_label(order, line.number if line and line.rows[0].line else book.number)
         asked = (it.as_of for it in self._differences.get(its.subject, ()) if it.name == name)
@@ -251,7 +257,18 @@ class OrderComparison:
                 )
         else:
             others += len(vanished)
-        if others:
+        closed = ErpLine.objects.filter(order=OuterRef("order"), line=OuterRef("line"), quantity=0)
+        again = waiting.filter(Exists(closed), movements__pieces__lt=0, movements__in_order_export=None)
+        labels = [
+            label for pk, label in again.values_list("pk", "label").distinct() if pk not in listed_items
+        ]
+        if labels:
+            others -= len(labels)
+            context.notes.append(
+                f"Closed in the ERP, but wanted after an undo or a return: {listed(labels, _MOST_NAMED)}. "
+                "Reopen each there, or cancel it here."
+            )
+        if others > 0:
             context.notes.append(f"Outstanding subitems that are not listed, and are left alone: {others:,}.")
 
     def _note_destinations(self) -> None:

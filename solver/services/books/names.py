@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\ufeff]"
@@ -30,6 +31,7 @@ def fold(name: str) -> str:
     return name.casefold()
 
 
+@lru_cache(maxsize=4_096)  # a large import asks for the same few plants and types a million times
 def key_of(name: str) -> str:
     return fold(tidy(name))
 

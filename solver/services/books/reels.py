@@ -270,10 +270,11 @@ class StockComparison:
 
     def _new(self, match: ReelMatch, replaces: ReelBook | None = None) -> ReelResult:
         row, show = match.row, self.context.show
+        key = f"{match.subject}\t{key_of(row.plant)}"
         if not match.length:
-            return ReelResult(
-                Change(row.row, row.reel, Outcome.LEFT_ALONE, "It is empty, so it is not added.")
-            )
+            self.context.keys.append(key)
+        if why := self.context.newer_import_of(key) if match.length else "It is empty, so it is not added.":
+            return ReelResult(Change(row.row, row.reel, Outcome.LEFT_ALONE, why))
         given = stated(self.context, row, _FIELDS)
         values = {name: value for name, value in given.items() if name != "status"}
         values |= {"number": row.reel.strip(), "length": row.length, "on_hold": row.status == Status.ON_HOLD}

@@ -176,3 +176,38 @@ def test_one_answer_about_the_exports_style_settles_every_line_that_asked(desk):
     assert len(desk.orders("1,700,2", "B,1,300,2", later=True).new_differences) == 2
     answer("B/1", "original")
     assert (Difference.objects.count(), desk.lengths(), desk.lengths(order="B")) == (0, [700], [300])
+
+
+def test_a_correction_that_was_corrected_back_explains_no_later_loss(desk):
+    with days_ago(12):
+        desk.reels("K1,East,3000")
+        for length in (2900, 3000):
+            stock.adjust_reels({reel(): length}, **WHY)
+            make_batch(actor=None)
+    desk.reels("K1,East,3000")
+    desk.reels("K1,East,2900")
+    assert (desk.stock(), list(unposted_movements())) == ({"K1": 2900}, [])
+
+
+def test_an_older_export_does_not_add_what_a_newer_one_had_as_finished(desk):
+    desk.reels("K1,East,0")
+    desk.orders("1,700,1,shipped", more=",status")
+    with days_ago(1):
+        desk.reels("K1,East,900", "K2,East,500")
+        desk.orders("1,700,1,open", "2,300,1,open", more=",status")
+    assert (desk.stock(), desk.lengths()) == ({"K2": 500}, [300])
+
+
+def test_an_undo_does_not_bring_back_a_cancelled_line_for_good(desk):
+    desk.begin("1,700,1,open", cut=1, more=",status")
+    desk.orders("1,700,1,cancelled", more=",status")
+    cutting.undo_cut(Cutting.objects.get(), **WHY)
+    desk.orders("1,700,1,cancelled", more=",status", conflicts="apply")
+    assert (desk.lengths(), sum(change for _, change in to_hand_over())) == ([], 0)
+
+
+def test_a_piece_that_waits_again_on_a_line_that_has_gone_is_named(desk):
+    desk.begin("1,700,1", cut=1)
+    desk.orders("B,1,300,1", complete=True)
+    cutting.undo_cut(Cutting.objects.get(), **WHY)
+    assert "or a return: A/1." in " ".join(desk.orders("B,1,300,1", complete=True).notes)
