@@ -204,8 +204,8 @@ class OrderComparison:
                 return LineResult([_left_alone(row, outdated) for row in line.rows])
             book = LineBook(line.number, [], ErpLine(line=line.number, quantity=0, as_of=context.as_of))
         name = subitem_label(order, line.number if line and line.rows[0].line else book.number)
-        asked = (it.as_of for it in self._differences.get(its.subject, ()) if it.name == name)
-        if outdated := context.newer_than_this(max(asked, default=None)):
+        times = (it.as_of for it in self._differences.get(its.subject, ()) if it.name == name)
+        if outdated := context.newer_than_this(max(times, default=None)):
             return LineResult([_left_alone(row, outdated) for row in (line.rows if line else ())])
         asker = Asker(context, its.subject, line.rows[0].row if line else None, its.rows)
         # Shared, so that each open question of the order keeps the answers about its other lines.

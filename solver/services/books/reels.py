@@ -245,7 +245,8 @@ class StockComparison:
         return asker.ask(question) == "new"
 
     def _has_moved(self, match: ReelMatch, book: ReelBook, asker: Asker) -> bool:
-        same = match.length == book.said.length or explained_by_movements(book, book.unposted, match.length)
+        explained = explained_by_movements(book, book.unposted, match.length)
+        same = match.length == book.said.length or bool(explained)
         # Two plants' counts would otherwise hand a shared number to and fro for ever.
         if same and self.context.batch.complete:
             plant = self.context.names.find("plant", match.row.plant)
