@@ -25,6 +25,7 @@ from solver.services.common.trade_rules import bar_on, tolerance_today
 
 Status = Subitem.Status
 _FIELDS = (*Subitem.DETAILS, "status")
+_MOST_ANSWERS = 6
 
 
 class Reservations:
@@ -212,7 +213,7 @@ class LineComparison:
         # A reel whose drop is in question is the likeliest to have been cut.
         cuttable.sort(key=lambda it: self.reservations.of[it.pk].reel_id in self.context.reels_in_doubt)
         cut = cuttable[-count:] if count else []
-        if cut and (shipped or lowered or not self.line) and self._were_cut(cut, count, shipped):
+        if cut and (shipped or lowered or not self.line) and (cut := self._were_cut(cut, count, shipped)):
             for item in cut:
                 self.cut.append(piece := self.reservations.of[item.pk])
                 detail = f"It is taken to have been cut from reel {piece.reel}."
@@ -232,7 +233,8 @@ class LineComparison:
             )
         return kept, surplus
 
-    def _were_cut(self, reserved: Sequence[Subitem], count: int, shipped: bool) -> bool:
+    def _were_cut(self, reserved: list[Subitem], count: int, shipped: bool) -> list[Subitem]:
+        """Those of the reserved pieces that were cut. The likeliest are last."""
         reels = listed(sorted({str(self.reservations.of[item.pk].reel) for item in reserved}))
         if self.line:
             what = "The ERP has shipped" if shipped else "The ERP's quantity has fallen by"
@@ -244,11 +246,15 @@ class LineComparison:
             evidence = f"The complete export does not list this line. It is reserved on reel {reels}."
             kind = "conflict"
             answers = {"apply": "Cancel it, and free the cable", "shipped": "It has shipped: record the cut"}
+        some = {f"shipped{n}": n for n in range(1, 1 if shipped else min(len(reserved), _MOST_ANSWERS))}
+        answers |= {key: f"Only {n} shipped: record that, and cancel the rest" for key, n in some.items()}
         answers["skip"] = "Leave it alone"
         waiting = [item.pk for item in self.book.waiting]
         question = Question(kind, self.name, evidence, answers, may_be_no_cut=not shipped, subitems=waiting)
         answer, self._release_is_agreed = self.asker.ask(question), True
-        return answer in ("record", "shipped")
+        if answer in some:
+            return reserved[-some[answer] :]
+        return reserved if answer in ("record", "shipped") else []
 
     def _shipped_by_column(self, length: int) -> int | None:
         """How many more pieces the ERP has shipped than were cut here, if the exports have that column."""

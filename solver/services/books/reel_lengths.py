@@ -104,6 +104,9 @@ class LengthComparison:
         undos = (it for it in likely if it.reverses_id and it.change > 0)
         if any(book.said.as_of < undo.at + USUAL_LAG <= as_of for undo in undos):
             return self._difference("The ERP has still not put back what was undone here.")
+        assumed = (it for it in likely if it.reel_assumed and it.pieces > 0)
+        if any(book.said.as_of < cut.at + USUAL_LAG <= as_of for cut in assumed):
+            return self._difference("A piece that the ERP has shipped was only taken to be from this reel.")
         why = "Ours stands: it has the real cut losses."
         if any(movement not in uncounted for movement in likely):
             why = "The file does not yet show all that is recorded here."

@@ -117,6 +117,24 @@ def test_a_reserved_line_that_has_gone_is_never_shipped_unasked(desk, answer, st
     assert desk.lengths(status) == [700]
 
 
+def test_a_line_that_has_gone_may_have_partly_shipped(desk):
+    desk.begin("1,700,3")
+    desk.orders("B,1,400,1", complete=True, each={"A/1": "shipped2"})
+    assert (desk.lengths("shipped"), desk.lengths("cancelled")) == ([700, 700], [700])
+
+
+def test_a_reel_that_never_shows_a_cut_taken_to_be_from_it_is_asked_about(desk):
+    desk.begin("1,700,1")
+    desk.orders("B,1,400,1", complete=True, each={"A/1": "shipped"})
+    desk.reels("K1,East,4000")
+    assert desk.stock() == {"K1": 3294}
+    with clock.set_to(clock.now() + timedelta(days=11)):
+        assert asked(desk.reels, "K1,East,4000", "K2,East,50")[0][:3] == ("K1", "file", "ours")
+        desk.reels("K1,East,4000", "K2,East,50", each={"K1": "file"})
+        assert (desk.stock()["K1"], desk.lengths("shipped")) == (4000, [700])
+        assert not unposted_movements()
+
+
 def test_the_rest_of_a_line_takes_its_new_length(desk):
     desk.begin("1,700,3", cut=2)
     desk.orders("1,950,1")

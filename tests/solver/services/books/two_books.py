@@ -358,7 +358,9 @@ class TwoBooks(FloorSteps):
         order = difference.name.split("/")[0]
         if yes := answers.keys() & {"record", "shipped"}:
             cut = difference.subitems.filter(pk__in=[late[2].subitem_id for late in self.unrecorded])
-            return yes.pop() if cut else "apply"
+            return next(
+                (key for key in answers if key == f"shipped{len(cut)}"), yes.pop() if cut else "apply"
+            )
         if len(answers.keys() - {"skip"}) == 1:
             return next(iter(answers))
         lines = next(it for it in self.imported if it.kind == "orders" and it.as_of == difference.as_of).lines
