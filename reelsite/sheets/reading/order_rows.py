@@ -25,6 +25,7 @@ from solver.services.books.rows import SubitemRow
 
 _FINISHED = ("shipped", "cancelled")
 _PROGRESS = ("open_length", "shipped_length", "open_pieces", "shipped_pieces")
+_COUNTS = ("pieces", "piece_number", "total_length")
 # A piece ships a little long or short, so what is left of a line is whole pieces only to within this.
 _SLACK = Fraction(1, 20)
 
@@ -69,6 +70,7 @@ def read_subitems(
             0, "pieces", f"The rows come to more than {limits.MAX_ROWS:,} pieces, the limit. Split it."
         )
         return [], []
+    counted = net or max(counts, default=0) > 1 or any(key in guess for key in _COUNTS)
     rows = columns.rows(
         SubitemRow,
         order=names(columns, "order"),
@@ -84,6 +86,7 @@ def read_subitems(
         status=statuses,
         net=[net] * len(counts),
         shipped_length=shipped,
+        uncounted=["line" in guess and not counted] * len(counts),
         **copied_fields(columns),
     )
     pieces = _numbered(columns, rows, counts)

@@ -51,7 +51,9 @@ def match_lines(lines: Sequence[ListedLine], books: list[LineBook], name: str, a
     doubts = [
         (line, book)
         for line, book in found.pairs.items()
-        if _in_doubt(line, book, complete) or _displaces(line, book, found.unlisted)
+        if _in_doubt(line, book, complete)
+        or _displaces(line, book, found.unlisted)
+        or (complete and _has_anothers_date(line, book, found.unlisted))
     ]
     if doubts:
         pairs = listed(f"line {line.number} may be line {book.number}" for line, book in doubts)
@@ -165,6 +167,14 @@ def _displaces(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook]) -
     if _same_number(line, book) or not line.open_rows:
         return False
     rivals = [it for it in unlisted if _same_number(line, it) and it.waiting]
+    return any(item.status == Subitem.Status.SHIPPED for it in rivals for item in (*it.items, *book.items))
+
+
+def _has_anothers_date(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook]) -> bool:
+    """It keeps its number, but has the date of a like line that has gone. That matters once one is cut."""
+    if _same_date(line, book) or not line.open_rows:
+        return False
+    rivals = [it for it in unlisted if it.waiting and _alike(line, it) and _same_date(line, it)]
     return any(item.status == Subitem.Status.SHIPPED for it in rivals for item in (*it.items, *book.items))
 
 

@@ -100,7 +100,8 @@ class LineComparison:
         paired = self._paired(sorted(book.waiting, key=self._claim), self.rows, count)
         ranked = sorted(book.waiting, key=lambda item: (item not in paired, *self._claim(item)))
         kept, surplus = ranked[: count.to_cut], ranked[count.to_cut :]
-        if surplus:
+        # A piece that was added may hide one that has shipped.
+        if surplus or (kept and self._shipped_by_column(kept[0].length)):
             kept, surplus = self._drop(kept, surplus, quantities)
         reopened = [it for it in book.items if it.pk in said.cancelled and it.status == Status.CANCELLED]
         reopened = reopened[: count.to_cut - len(kept)]
@@ -201,11 +202,12 @@ class LineComparison:
     def _drop(
         self, kept: list[Subitem], surplus: list[Subitem], quantities: QuantityComparison
     ) -> tuple[list[Subitem], list[Subitem]]:
-        """The ERP has fewer open than wait here. Gives those that stay, and those that are cancelled."""
-        by_column = self._shipped_by_column(surplus[0].length)
-        count = len(surplus) if by_column is None else min(len(surplus), by_column)
+        """Some that wait here have shipped or gone. Gives those that stay, and those that are cancelled."""
+        suspects = surplus or kept
+        by_column = self._shipped_by_column(suspects[0].length)
+        count = len(surplus) if by_column is None else min(len(suspects), by_column)
         shipped = self._status_says_shipped() if by_column is None else bool(count)
-        alike = [item for item in (*kept, *surplus) if item.length in {it.length for it in surplus}]
+        alike = [item for item in (*kept, *surplus) if item.length in {it.length for it in suspects}]
         approved = self.context.approved_by_then
         cuttable = [it for it in alike if (piece := self.reservations.of.get(it.pk)) and piece.pk in approved]
         original = self.context.habits.quantity == ErpHabits.Quantity.ORIGINAL and not quantities.is_net
@@ -241,7 +243,7 @@ class LineComparison:
             evidence = (
                 f"{what} {count} of this line. That may be the cut of what is reserved on reel {reels}."
             )
-            kind, answers = "cut", {"record": "Record the cut", "apply": "It is not the cut: cancel"}
+            kind, answers = "cut", {"record": "Record the cut", "apply": "It is not the cut: go by the file"}
         else:  # not a question about a cut, since "record all cuts" must not ship a cancelled line
             evidence = f"The complete export does not list this line. It is reserved on reel {reels}."
             kind = "conflict"

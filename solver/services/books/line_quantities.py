@@ -44,6 +44,10 @@ class QuantityComparison:
         self.was, self.waiting = self.book.said.quantity, len(self.book.waiting)
         self.now = self._quantity()
         self.cuts = [movement for movement in self.likely if movement.pieces > 0]
+        if self.line and self.line.rows[0].uncounted and 0 < self.now < self.was - len(self.cuts):
+            evidence = f"The ERP had {self.was} pieces open, and this file has no column for their number."
+            answers = {"same": f"The line still has {self.was}", "fewer": f"It has only {self.now}"}
+            self.now = self.was if self._ask(evidence, answers) == "same" else self.now
 
     def _quantity(self) -> int:
         line, said = self.line, self.book.said

@@ -142,16 +142,23 @@ def _is_gone(context: Context, book: ReelBook, listed: dict[int, int]) -> bool:
 
 
 def _best(fits: dict[tuple[ReelBook, ReelMatch], _Fit]) -> dict[ReelBook, list[ReelMatch]]:
-    """The closest fits first. A reel or a row that has one is not offered a looser one."""
+    """The closest fits first. A reel or a row that has one is not offered a looser one.
+
+    But where fewer rows fit than reels, any of those reels may still be another row.
+    """
     claims: dict[ReelBook, list[ReelMatch]] = {}
     claimed: set[ReelMatch] = set()
+    taken: set[ReelBook] = set()
     for level in sorted(_Fit, reverse=True):
         candidates: dict[ReelMatch, list[ReelBook]] = defaultdict(list)
         for (book, row), fit in fits.items():
-            if fit == level and book not in claims and row not in claimed:
+            if fit == level and book not in taken and row not in claimed:
                 candidates[row].append(book)
-        for row, its_books in _by_elimination(candidates).items():
+        candidates = _by_elimination(candidates)
+        rows_for = Counter(book for its_books in candidates.values() for book in its_books)
+        for row, its_books in candidates.items():
             claimed.add(row)
+            taken.update(it for it in its_books if not it.length or rows_for[it] >= len(its_books))
             for book in its_books:
                 claims.setdefault(book, []).append(row)
     return claims

@@ -78,6 +78,7 @@ class SubitemRow(NamedTuple):
     order_plant: str | None = None
     ship_together: bool | None = None
     purchase_order: str | None = None
+    uncounted: bool = False  # the file has no way to give a line more than one piece
 
     @property
     def known_line(self) -> str:

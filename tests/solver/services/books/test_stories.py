@@ -135,6 +135,53 @@ def test_a_reel_that_never_shows_a_cut_taken_to_be_from_it_is_asked_about(desk):
         assert not unposted_movements()
 
 
+def test_an_added_piece_does_not_hide_one_that_the_erp_has_shipped(desk):
+    desk.begin("1,700,2,0", more=",pieces shipped")
+    assert asked(desk.orders, "1,700,3,1", more=",pieces shipped") == [("A/1", "record", "apply", "skip")]
+    desk.orders("1,700,3,1", more=",pieces shipped", cuts="record")
+    assert (desk.lengths("shipped"), desk.lengths()) == ([700], [700, 700])
+    assert desk.ships() == [700] * 3
+
+
+def test_a_cut_line_with_the_date_of_a_like_line_that_has_gone_may_be_that_line(desk):
+    def orders(*rows, **how):
+        rows = [f"PULP-600,A,{line},700,2,{clock.today() + timedelta(days=days)}" for line, days in rows]
+        return desk.load("orders", "cable_type,order,line,length,pieces,want_date", rows, True, **how)
+
+    desk.reels("K1,East,4000")
+    orders((1, 9), (2, 8))
+    desk.approve()
+    desk.cut(1)
+    assert asked(orders, (1, 8)) == [("A", "same", "same2", "new")]
+    orders((1, 8), each={"A": "same2"}, conflicts="apply")
+    assert desk.ships() == [700] * 3
+
+
+def test_a_new_number_is_not_added_unasked_while_a_reel_may_be_either_of_two(desk):
+    desk.reels("K1,East,4000")
+    desk.orders("1,700,2")
+    desk.approve()
+    desk.cut(2)
+    desk.reels("K1,East,4000", "K2,East,4000")
+    stock.hold_reels([reel()], **WHY)
+    desk.orders("1,700,2", "B,1,700,1")
+    desk.approve()
+    desk.cut()
+    stock.free_reels([reel()], **WHY)
+    # K1 was counted short too, so the closer fit for both is K2's remnant.
+    questions = asked(desk.reels, "N1,East,2551", "N2,East,3300", complete=True)
+    assert sorted(name for name, *_ in questions) == ["N1", "N2"]
+
+
+@pytest.mark.parametrize(("answer", "pieces"), [("same", 3), ("fewer", 1)])
+def test_a_file_that_has_lost_its_number_of_pieces_cancels_none_unasked(desk, answer, pieces):
+    desk.orders("1,700,3")
+    file = "orders", "cable_type,order,line,length", ["PULP-600,A,1,700"]
+    assert asked(desk.load, *file) == [("A/1", "same", "fewer")]
+    desk.load(*file, each={"A/1": answer})
+    assert desk.lengths() == [700] * pieces
+
+
 def test_the_rest_of_a_line_takes_its_new_length(desk):
     desk.begin("1,700,3", cut=2)
     desk.orders("1,950,1")

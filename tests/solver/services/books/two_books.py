@@ -10,7 +10,7 @@ from django.db.models import Max
 from inventory import clock
 from inventory.models import Reel
 from orders.models import Subitem
-from solver.models import Assignment, Cutting, Difference, ErpHabits, Movement, MovementBatch
+from solver.models import Assignment, Cutting, Difference, ErpHabits, ErpReel, Movement, MovementBatch
 from solver.services.books import importing
 from solver.services.books.batch import Batch, Decisions
 from solver.services.books.rows import Kind
@@ -266,6 +266,8 @@ class TwoBooks(FloorSteps):
                 return  # the ERP would not take it
             if {drum, posting.line} & self.ever_mistaken:
                 return  # with a reversal it adds up to no change, which no export can show
+            if sheet.reel.parent_id and not ErpReel.objects.filter(reel=sheet.reel).exists():
+                return  # a part that is made and used up between two exports shows in neither
             self.cut_in_erp += [posting.line, drum]
             drum.real -= posting.taken
             drum.losses.append((self.now, posting.taken))
