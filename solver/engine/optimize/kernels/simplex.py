@@ -253,7 +253,7 @@ def _dual(
         for variable in listed[:count]:
             room = max(reduced[variable] * side[variable], 0) + _TOLERANCE / 2
             limit = min(limit, room / abs(pivot_row[variable]))
-        entering, largest = -1, 0.0
+        entering, largest = np.int64(-1), 0.0
         for variable in listed[:count]:
             size = abs(pivot_row[variable])
             if reduced[variable] * side[variable] <= limit * size and size > largest:
