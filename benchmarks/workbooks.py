@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import tempfile
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
+from struct import pack
 
 import click
 
@@ -21,11 +22,11 @@ _REMARK = "word " * 6_400
 _LINKS = '<Relationships><Relationship Id="a" Target="sheet.xml"/></Relationships>'
 
 
-def _zipped(path: Path, parts: dict[str, Iterable[str]]) -> Path:
+def _zipped(path: Path, parts: Mapping[str, Iterable[str | bytes]]) -> Path:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, pieces in parts.items():
             with archive.open(name, "w") as part:
-                part.writelines(piece.encode() for piece in pieces)
+                part.writelines(it if isinstance(it, bytes) else it.encode() for it in pieces)
     return path
 
 
@@ -43,6 +44,35 @@ def xlsx(path: Path, count: int, more: str) -> Path:
         "xl/sheet.xml": chain(["<worksheet>", row(1, _HEADERS)], reels, ["</worksheet>"]),
     }
     return _zipped(path, parts)
+
+
+def xlsb(path: Path, count: int, column: int) -> Path:
+    """Each reel has the long remark, a shared text, in this column."""
+
+    def record(kind: int, data: bytes) -> bytes:
+        return _seven_bits(kind) + _seven_bits(len(data)) + data
+
+    def text(value: str) -> bytes:
+        return pack("<I", len(value)) + value.encode("utf-16-le")
+
+    def row(number: int, cells: Iterable[str]) -> bytes:
+        own = (record(6, pack("<II", at, 0) + text(cell)) for at, cell in enumerate(cells))
+        remark = record(7, pack("<III", column, 0, 0)) if number else b""
+        return record(0, pack("<I", number) + bytes(13)) + b"".join(own) + remark
+
+    shared = '<Relationship Id="b" Type="sharedStrings" Target="texts.bin"/></Relationships>'
+    reels = (row(n, (f"R{n}", "A", "East", "900")) for n in range(1, count + 1))
+    parts: dict[str, Iterable[str | bytes]] = {
+        "xl/workbook.bin": [record(156, bytes(8) + text("a") + text("Stock"))],
+        "xl/_rels/workbook.bin.rels": [_LINKS.replace(".xml", ".bin").replace("</Relationships>", shared)],
+        "xl/texts.bin": [record(19, b"\0" + text(_REMARK))],
+        "xl/sheet.bin": chain([row(0, _HEADERS)], reels),
+    }
+    return _zipped(path, parts)
+
+
+def _seven_bits(number: int) -> bytes:
+    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + _seven_bits(number >> 7)
 
 
 def ods(path: Path, rows: int, columns: int) -> Path:
@@ -70,6 +100,8 @@ def main() -> None:
             ("200,000 reels with that remark", xlsx(folder / "c", 200_000, remark), "no reel of B"),
             ("15,000 reels, each with a cell in column 500", xlsx(folder / "d", 15_000, far), "no reel of B"),
             ("50,000 such reels: refused", xlsx(folder / "e", 50_000, far), "the limit"),
+            ("xlsb, 200,000 reels with that remark", xlsb(folder / "g", 200_000, 4), "no reel of B"),
+            ("xlsb, 50,000 with it in column 500: refused", xlsb(folder / "h", 50_000, 499), "the limit"),
             (
                 "ods, one cell repeated 16 billion times: refused",
                 ods(folder / "f", 10**6, 16_000),
