@@ -28,6 +28,7 @@ from solver.services.books.batch import Batch, Decisions
 from solver.services.books.faults import quoted
 from solver.services.books.report import Report
 
+_SHOWN_ROWS = 50
 _NOT_OPTIONS = ("names", "plants", "afresh", "if_asked", "sheets")
 
 
@@ -197,7 +198,10 @@ class Intake:
         return report
 
     def _batch(self) -> Batch:
-        rows = self.sheet.rows
+        rows, unit_assumed = self.sheet.rows, not self._stated_unit
+        # The cells have been read, and the comparison needs their memory.
+        for cells in (self.table.rows, self.table.guess.rows):
+            del cells[_SHOWN_ROWS:]
         for field, name, known in self.same_names:
             same = {spelling for row in rows if fold(spelling := getattr(row, field) or "") == fold(name)}
             rows = [row._replace(**{field: known}) if getattr(row, field) in same else row for row in rows]
@@ -213,7 +217,7 @@ class Intake:
             unit=self.unit,
             digest=self._digest,
             remarks=remarks,
-            unit_assumed=not self._stated_unit,
+            unit_assumed=unit_assumed,
         )
 
     def _counted_plant(self) -> list[str]:

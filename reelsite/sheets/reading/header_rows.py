@@ -78,7 +78,8 @@ def _is_lower_row(names: list[str], rows: list[Row], at: int, kind: Kind, option
     own = [index for index, (top, cell) in enumerate(zip_longest(names, cells)) if cell and cell != top]
     own = [index for index in own if not is_nothing(cells[index])]
     headings = [heading(cells[index]) for index in own]
-    if any(it.unit for it in headings) and all(it.joined in ("", "length", "pieces") for it in headings):
+    are_units = (it.joined in ("", "length", "pieces", "%") or it.is_about("harmless") for it in headings)
+    if any(it.unit for it in headings) and all(are_units):
         return True
     if not own or not all(_is_words(cells[index]) for index in own):
         return False

@@ -154,9 +154,13 @@ def _are_no_marks(guess: Guess) -> bool:
     first, last = (_candidates(guess, key)[0][1] for key in ("inner_mark", "outer_mark"))
     if any(it.heading.has("mark", "sequential", "seq", "inner", "outer") for it in (first, last)):
         return False
+    is_original = first.heading.has("original")
+    if _candidates(guess, "used_length") and not _candidates(guess, "length"):
+        return True  # a period's opening and closing stock
     if _candidates(guess, "length") or "length" in guess:
-        return not first.says_length or guess.fields["inner_mark"].rank(first.header) == 2
-    if not all(b <= a for a, b in pairs(first.numbers, last.numbers)) or not guess.rows:
+        return is_original or not first.says_length
+    falls = [b <= a for a, b in pairs(first.numbers, last.numbers)]
+    if not (any(falls) and (is_original or all(falls))):
         return False
     guess.ask(
         f"{quoted(last.header)} may be a mark on the cable, or the length that is left.",

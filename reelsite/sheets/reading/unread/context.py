@@ -66,9 +66,10 @@ class TableContext:
         heading = column.heading
         if column.is_numeric and not column.is_flag:
             is_holding = all(map(vocabulary.topic("holdings").fullmatch, heading.words))
-            varies = len(column.words) * 2 > len(self.types) - column.blanks - column.values.count(0)
-            return is_holding and varies and not _NUMBERED.search(column.header)
-        known = [vocabulary.topic(name) for name in ("labels", "identities", "places", "events")]
+            varies = len(column.words) >= 0.7 * sum(map(bool, column.values))
+            is_place = heading.is_about("places") and not self.of_reels
+            return is_holding and varies and not is_place and not _NUMBERED.search(column.header)
+        known = [vocabulary.topic(name) for name in ("labels", "identities", "places", "events", "intended")]
         if all(any(topic.fullmatch(it) for topic in known) for it in heading.words):
             return False
         has_status = not column.words.isdisjoint(STATUSES[self.guess.kind])

@@ -108,8 +108,10 @@ def _could_be_states(context: TableContext, column: Profile) -> bool:
         return False
     if context.only_marks_the_finished(column):
         return False
-    if heading.has("state") and column.words <= _US_STATES and (len(states) > 2 or heading.words[1:]):
-        return False
+    if heading.has("state") and column.words <= _US_STATES:
+        in_address = any(it.heading.has("city", "zip") for it in context.guess.profiles)
+        if in_address or len(states) > 2 or heading.words[1:]:
+            return False
     if len(states) == 1 and (not column.blanks or states == {False}):
         # The same in every row, which matters only as a yes under a header such as "Scrapped".
         return (

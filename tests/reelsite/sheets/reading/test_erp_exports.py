@@ -204,6 +204,11 @@ Drum;Item;Length (m);On Hand;Original;Balance
 T1;NYY-16;200;Yes;400;90
 T2;NYY-16;500;No;230;230
 T3;NYY-16;3000;Yes;1400;1400""",
+    "a row of units": """
+Drum;Item;Length;Weight;Cost
+;;m;kg;$
+T1;NYY-16;200;190;4,20
+T2;NYY-16;3000;2850;4,20""",
     "two rows": """
 Drum;Item;Length (m);
 ;;Original;Balance
