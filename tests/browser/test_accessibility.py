@@ -10,14 +10,18 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import URLResolver, get_resolver, resolve, reverse
 from django.utils.http import urlsafe_base64_encode
 
-from inventory.models import CableType
+from inventory import clock
+from inventory.models import CableType, Reel
 from orders.models import Linkup
-from solver.models import Job, RunSettings
+from solver.models import Difference, Job, RunSettings
+from solver.services.books.hand_over import make_batch
+from solver.services.floor import miscuts, packing
 from solver.services.planning import approval, editing
-from solver.services.records import cutting, stock, subitems
+from solver.services.records import cutting, expected, stock, subitems
 from solver.services.running import runs, what_if
 from tests.browser.kit import serious_findings, sign_in
 from tests.company import make_user
+from tests.reelsite.sheets.samples import imported, reel_row
 
 pytestmark = pytest.mark.browser
 
@@ -71,6 +75,24 @@ def a_busy_week(company):
     return approved, stale, proposed
 
 
+def the_floor_and_the_erp(company):
+    """A shipment, an over-long piece set aside, a reel on its way, a batch, and a difference."""
+    kind = CableType.objects.create(name="COAX")
+    imported(reel_row("C1", 5000, cable_type="COAX"), reel_row("C2", 400, cable_type="COAX"))
+    company.subitem(1000, cable_type=kind), company.subitem(1500, cable_type=kind)
+    good, over_long = company.approved(kind).assignments.order_by("subitem")
+    cutting.record_cuts([good], actor=company.user)
+    packing.pack([good], actor=company.user)
+    miscuts.record_miscut(over_long, "set_aside", length=1600, actor=company.user)
+    expected.expect_reel(
+        number="C3", cable_type=kind, plant=company.east, length=900, expected_on=clock.today(), actor=None
+    )
+    make_batch(actor=company.user)
+    stock.adjust_reels({Reel.objects.get(number="C2"): 300}, actor=company.user, reason="Measured")
+    imported(reel_row("C2", 350, cable_type="COAX"), later=True)
+    assert Difference.objects.exists()
+
+
 def crawl(client, starts):
     """The first address of each route that links lead to, and the routes that give files instead."""
     pages, files, followed = {}, set(), {}
@@ -111,6 +133,8 @@ def uploaded(client, text):
 
 def test_every_page_behind_the_login(page, live_server, company, client, login, visit, no_worker):
     plans = a_busy_week(company)
+    the_floor_and_the_erp(company)
+    CableType.objects.update(drum_sizes="1000 2500")
     job = what_if.start_what_if(plans[-1], what_if.Changes(closed_plants=["West"]), actor=company.user)
     company.finish(job.run)
     CableType.objects.create(name="FIBRE")
@@ -126,11 +150,14 @@ def test_every_page_behind_the_login(page, live_server, company, client, login, 
     ]
     pages, files = crawl(client, ["/", *reversed(states)])
 
-    logged_out = {"login", "password_reset", "password_reset_confirm", "health"}
-    for route, arguments in routes(get_resolver().url_patterns):
-        if route not in {*pages, *files, *logged_out}:
-            answer = client.get(reverse(route, args=[1] * arguments))
-            assert answer.status_code == 405, f"No link leads to {route}, so it is not checked."
+    logged_out = {"login", "password_reset", "password_reset_confirm", "health", "sign-on", "sign-on-return"}
+    unreached = [
+        route
+        for route, arguments in routes(get_resolver().url_patterns)
+        if route not in {*pages, *files, *logged_out}
+        and client.get(reverse(route, args=[1] * arguments)).status_code != 405
+    ]
+    assert unreached == [], "No link leads to these, so they are not checked."
 
     sign_in(page, live_server, "administrator")
     assert visit(dict.fromkeys([*pages.values(), *states, "/no-such-page/"])) == []
@@ -143,7 +170,7 @@ def test_a_plan_with_its_reels_and_menus_open(page, live_server, company, compla
     page.goto(live_server.url + reverse("plan", args=[proposed.pk]))
     page.get_by_role("button", name="Open all").click()
     assert page.locator(".reel:not([open])").count() == 0
-    for summary in (".futures summary", ".meanings summary", "summary:text('Reject')"):
+    for summary in (".futures summary", "#method > summary", ".meanings summary", "summary:text('Reject')"):
         page.click(summary)
     assert findings(page, complaints) == []
     page.keyboard.press("Escape")

@@ -9,9 +9,9 @@ from reelsite.api import tokens
 from reelsite.api.models import Token
 from solver.roles import Role
 
-APPROVERS = {"approve", "reject", "withdraw"}
+APPROVERS = {"approve", "reject", "withdraw", "consent"}
 PLANNERS = {"reels", "orders", "subitems", "linkups", "runs", "plans", "cuts"}
-PLANNERS |= {"expected-reels", "differences", "movement-batches"}
+PLANNERS |= {"expected-reels", "differences", "movement-batches", "shipments"}
 NOON = datetime(2027, 1, 4, 12, 0, 20, tzinfo=UTC)
 
 

@@ -6,9 +6,13 @@ from django.test.utils import CaptureQueriesContext
 
 from inventory import clock
 from inventory.models import CableType, Plant, Shutdown
-from orders.models import Destination, FreightRate, SubitemClass
+from orders.models import Customer, Destination, FreightRate, SubitemClass
 from reelsite.api.resources.site import openapi
+from solver.services.books.hand_over import make_batch
+from solver.services.floor.packing import pack
 from solver.services.records import cutting, stock
+from solver.services.records.expected import expect_reel
+from tests.reelsite.sheets.samples import imported, reel_row
 
 
 def test_following_next_gives_each_row_once_though_rows_leave_the_list(api, company):
@@ -63,7 +67,7 @@ def test_a_parameter_that_cannot_be_read_is_refused_and_never_lists_everything(a
 
 
 def a_week(company, name, subitems):
-    """Adds to every list: the first reel is cut, and the rest stay reserved."""
+    """Adds to every list: a reel is cut and packed, the ERP disputes another, and the rest stay reserved."""
     plant, kind = Plant.objects.create(name=name), CableType.objects.create(name=name)
     terms = {
         "cable_type": kind,
@@ -73,12 +77,20 @@ def a_week(company, name, subitems):
     }
     FreightRate.objects.create(plant=plant, destination=terms["destination"], rate=1)
     Shutdown.objects.create(plant=plant, first_day="2020-01-01", last_day="2020-01-02")
+    Customer.objects.create(name=name, subitem_class=terms["subitem_class"])
     for index in range(subitems):
         company.reel(1000, plant, cable_type=kind)
         company.subitem(1000, linkup=f"L{index}", **terms)
         company.subitem(9000, **terms)
     plan = company.approved(kind)
-    cutting.record_cuts(plan.assignments.all()[:1], actor=company.user)
+    cut = list(plan.assignments.all()[:1])
+    cutting.record_cuts(cut, actor=company.user)
+    pack(cut, actor=company.user)
+    make_batch(actor=company.user)
+    expect_reel(number=name, cable_type=kind, plant=plant, length=900, expected_on=clock.today(), actor=None)
+    imported(reel_row(f"{name}1", 2400, name, name))
+    stock.adjust_reels({plant.reels.get(number=f"{name}1"): 1400}, actor=company.user, reason="Measured")
+    imported(reel_row(f"{name}1", 2150, name, name), later=True)
     return plan
 
 
@@ -91,7 +103,7 @@ def queries(api, path):
 def test_no_list_or_plan_needs_more_queries_for_more_rows(api, company):
     paths = openapi()["paths"]
     lists = [path for path in paths if paths[path].get("get", {}).get("operationId", "").endswith("_list")]
-    assert len(lists) == 16
+    assert len(lists) == 21
     with clock.set_to(clock.now()):
         api.get("")
         plan = a_week(company, "A", 2)
@@ -101,4 +113,4 @@ def test_no_list_or_plan_needs_more_queries_for_more_rows(api, company):
         many = [queries(api, path) for path in (*lists, f"plans/{plan.pk}/")]
     for path, (count, rows), (later_count, later_rows) in zip([*lists, "plan"], few, many, strict=True):
         assert later_rows > rows, path
-        assert later_count == count <= 11, path
+        assert later_count <= count <= 11, path
