@@ -45,7 +45,7 @@ def start_next_turn(run: Run) -> bool:
         if run.jobs.filter(state__in=Job.UNFINISHED).exists():
             return True
         waiting = _open_to_search(run.jobs.filter(state=Job.State.DONE, error=""))
-        # A turn whose gain could not be kept has its seconds taken away, and gets no other.
+        # A turn that ended with its plan out of date has its seconds taken away, and gets no other.
         waiting = waiting.exclude(turns__gt=0, extra_seconds=0)
         if left < SHORTEST_TURN or not waiting.exists():
             return False
@@ -72,9 +72,12 @@ def start_next_turn(run: Run) -> bool:
 
 
 def seconds_for(job: Job) -> float:
-    """A turn that begins late still ends on time."""
+    """A turn that begins late still ends on time. A plan that is out of date gets none."""
     if not job.turns:
         return job.extra_seconds or job.seconds
+    # On a copy, since the check renames the plan's reels.
+    if changes_since(Plan.objects.get(pk=job.plan_id or 0)):
+        return 0
     until = job.run.search_until or clock.now()
     return min(job.extra_seconds, max(until - clock.now(), timedelta(0)).total_seconds())
 
@@ -98,7 +101,7 @@ def keep_gain(job: Job, solved: engine.Plan) -> None:
     with transaction.atomic():
         plan.revision, plan.solved_totals = plan.revision + better, solved.score
         write_result(plan, solved)
-        if better and changes_since(plan):
+        if changes_since(plan):
             # It uses stock or orders that have changed since the run, and could not be approved.
             transaction.set_rollback(True)
         else:
@@ -117,7 +120,7 @@ def _open_to_search(jobs: QuerySet[Job]) -> QuerySet[Job]:
     """Those whose plan is not proved best, and which nobody has taken up or solved again."""
     again = Job.objects.filter(
         cable_type=OuterRef("cable_type"), pk__gt=OuterRef("pk"), run__kind__in=_REPLACING_RUNS
-    )
+    ).exclude(state__in=(Job.State.CANCELLED, Job.State.FAILED), plan=None)
     return jobs.filter(
         ~Exists(again),
         ~Q(plan__constructive__revision__gt=1),

@@ -12,8 +12,9 @@ from inventory.models import CableType
 from solver.engine import solve
 from solver.models import Job, Plan, Run, RunSettings
 from solver.services.common.errors import Conflict, Refusal
-from solver.services.planning import approval
+from solver.services.planning import approval, editing
 from solver.services.records import stock
+from solver.services.records.renaming import rename_reels
 from solver.services.running import jobs, liveness, longer_search, runs, schedule
 from tests.company import fresh
 from tests.reelsite.desk.reading import read
@@ -86,6 +87,43 @@ def test_a_gain_that_could_not_be_approved_is_not_kept(improvable, during):
     assert approval.approve(job.plan, revision=1, actor=None).state == Plan.State.APPROVED
 
 
+def test_a_plan_that_is_out_of_date_takes_no_time_from_the_others(improvable):
+    job = weekly_run().jobs.get()
+    assert longer_search.seconds_for(job) > 500
+    stock.hold_reel(improvable.cable.reels.get(number="R2"), reason="Wet", actor=None)
+    assert longer_search.seconds_for(job) == 0
+
+
+def test_a_plan_that_is_out_of_date_gets_no_second_turn(improvable, monkeypatch):
+    job = weekly_run().jobs.get()
+    stock.hold_reel(improvable.cable.reels.get(number="R2"), reason="Wet", actor=None)
+    monkeypatch.setattr(jobs, "solve", lambda problem, method, budget, start: start)
+    jobs.work(job.pk)
+    assert fresh(job.run).finished_at
+
+
+def test_reels_that_swap_numbers_during_a_turn_get_the_right_pieces(improvable, during):
+    job = weekly_run().jobs.get()
+    short, long = improvable.cable.reels.order_by("number")
+    during.append(lambda: rename_reels({short: "R2", long: "R1"}, actor=None, reason=""))
+    jobs.work(job.pk)
+    assert {row.reel for row in job.plan.assignments.all()} == {long}
+
+
+def test_a_pin_during_a_turn_leaves_the_plan_alone(improvable, during):
+    job = weekly_run().jobs.get()
+    during.append(lambda: editing.pin(job.plan, next(iter(job.plan.choice)), revision=None, actor=None))
+    jobs.work(job.pk)
+    assert fresh(job.plan).choice == job.plan.choice
+    assert fresh(job.run).finished_at
+
+
+def test_a_run_now_that_was_cancelled_before_it_made_a_plan_does_not_end_the_turns(improvable):
+    job = weekly_run().jobs.get()
+    runs.cancel_run(runs.run_now(actor=None), actor=None)
+    assert not longer_search.must_give_way(job)
+
+
 def test_a_turn_has_stalled_only_once_it_has_itself_waited_a_lease(improvable, during):
     start = clock.now()
     with time_machine.travel(start, tick=False) as time:
@@ -153,6 +191,33 @@ def test_search_longer_makes_a_new_plan_from_this_one(improvable):
     assert (first.totals["reels_opened"], longer.totals["reels_opened"]) == (2, 1)
     with pytest.raises(Refusal, match="proved best"):
         runs.search_longer(longer, actor=None)
+
+
+def test_search_longer_keeps_pins_and_drops_the_proofs_that_rested_on_them(improvable):
+    first = improvable.plan()
+    (matched,) = (label for label, reel in first.choice.items() if reel == "R1")
+    editing.pin(first, matched, revision=None, actor=None)
+    pinned = improvable.finish(runs.search_longer(first, actor=None))
+    assert (pinned.choice[matched], pinned.totals["reels_opened"], pinned.goals_proved) == ("R1", 2, 2)
+    editing.unpin(pinned, matched, revision=None, actor=None)
+    assert improvable.finish(runs.search_longer(pinned, actor=None)).totals["reels_opened"] == 1
+
+
+def test_search_longer_plans_from_the_stock_of_today(improvable):
+    first = improvable.plan()
+    stock.hold_reel(improvable.cable.reels.get(number="R2"), reason="Wet", actor=None)
+    assert set(improvable.finish(runs.search_longer(first, actor=None)).choice.values()) == {"R1"}
+
+
+def test_search_longer_is_refused_while_one_runs_and_after_approval(improvable):
+    first = improvable.plan()
+    run = runs.search_longer(first, actor=None)
+    with pytest.raises(Conflict, match="Already being solved"):
+        runs.search_longer(first, actor=None)
+    runs.cancel_run(run, actor=None)
+    approval.approve(first, actor=None)
+    with pytest.raises(Conflict, match="not a proposed plan"):
+        runs.search_longer(first, actor=None)
 
 
 def test_the_pages_say_that_a_plan_may_still_improve(client, login, improvable):
