@@ -207,8 +207,8 @@ def _written(found: _Compared, actor: User | None, reason: str, progress: Progre
     found.write(writing)
     new_differences = []
     if context.batch.kind in (Kind.REELS, Kind.ORDERS):
-        context.notes += move_assumed_cuts(writing)
         new_differences = keep_differences(context, report.waiting, found.standing)
+        context.notes += move_assumed_cuts(writing)
         known = ErpHabits.load()
         if (known.quantity, known.remnant_number) != (context.habits.quantity, context.habits.remnant_number):
             context.habits.save()

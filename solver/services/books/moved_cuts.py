@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from django.db.models import QuerySet
 
 from inventory.models import LedgerEntry
-from solver.models import Assignment, ErpReel, Movement
+from solver.models import Assignment, Difference, ErpReel, Movement
 from solver.services.books.context import Writing
 from solver.services.books.explanations import taken_by
 from solver.services.records.cutting import counted_since, move_cut
@@ -31,6 +31,8 @@ def move_assumed_cuts(writing: Writing) -> Iterator[str]:
     assumed = Movement.objects.filter(
         reel_assumed=True, kind=Movement.Kind.CUT, in_stock_export=None, cutting__undone_at=None
     )
+    # A reel whose row waits with a question may yet show the cut.
+    assumed = assumed.exclude(reel__in=Difference.objects.exclude(reel=None).values("reel"))
     for movement in assumed.select_related("cutting", "reel").order_by("pk"):
         cutting = movement.cutting
         assert cutting

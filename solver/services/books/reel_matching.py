@@ -11,13 +11,13 @@ from enum import IntEnum
 from itertools import chain, islice
 
 from inventory.models import LedgerEntry, Reel
-from solver.models import ErpHabits, ErpReel, FormerName, Movement
+from solver.models import Difference, ErpHabits, ErpReel, FormerName, Movement
 from solver.services.books.context import LONGEST_LAG, Context
 from solver.services.books.directory import ids_by_number
 from solver.services.books.explanations import piece_sets, subsets
 from solver.services.books.names import key_of
 from solver.services.books.reel_books import ReelBook, ReelBooks
-from solver.services.books.rows import ReelRow
+from solver.services.books.rows import Kind, ReelRow
 
 _MOST_COMBINATIONS = 200
 # A number with a mark after it, as in R1-A, R1A, R1/2 or R1-REM.
@@ -89,12 +89,14 @@ def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatc
             found = dict.fromkeys(shorter, _Fit.SHORTER) | found
         fits |= {(book, row): _Fit.NAMED if _named_after(row, book) else fit for row, fit in found.items()}
     claims = _best(fits)
+    _doubt_usual_lengths(claims, fits)
     for book, fitting in claims.items():
         for match in fitting:
             match.remnant_of.append(book)
     if context.batch.only is None:  # a row that was asked about only looks certain without its rivals
         _mark_the_certain(context, claims, fits, listed)
     every = [match for rows in new.values() for match in rows]
+    _recall_answers(books, every, listed)
     _find_former_numbers(context, books, every, listed)
     _find_namesakes(context, books, every, listed)
 
@@ -179,6 +181,17 @@ def _by_elimination(candidates: dict[ReelMatch, list[ReelBook]]) -> dict[ReelMat
         candidates = narrowed
 
 
+def _doubt_usual_lengths(
+    claims: dict[ReelBook, list[ReelMatch]], fits: dict[tuple[ReelBook, ReelMatch], _Fit]
+) -> None:
+    """A full new reel may fit by chance, so it does not rule out an odd length that nothing else explains."""
+    claimed = {row for rows in claims.values() for row in rows}
+    for book, row in fits:
+        if row not in claimed and (rows := claims.get(book)) and fits[book, rows[0]] < _Fit.NAMED:
+            if _is_a_usual_length(book, rows[0]) and not _is_a_usual_length(book, row):
+                rows.append(row)
+
+
 def _named_after(match: ReelMatch, book: ReelBook) -> bool:
     """As R1-A and R1-B are after R1, and R1-B is after R1-A. R10 is not."""
     old, new = book.subject, match.subject
@@ -226,6 +239,21 @@ def _is_a_usual_length(book: ReelBook, match: ReelMatch) -> bool:
     """New reels have come in this length before, so this may be one more."""
     received = LedgerEntry.objects.filter(kind=LedgerEntry.Kind.RECEIVED, change=match.length)
     return received.filter(reel__cable_type=book.reel.cable_type_id).exists()
+
+
+def _recall_answers(books: ReelBooks, new: Sequence[ReelMatch], listed: dict[int, int]) -> None:
+    """Whose remnant a number is stays settled while a further question about its length waits."""
+    waiting = Difference.objects.filter(kind=Kind.REELS).exclude(reel=None)
+    settled = {
+        subject: reel
+        for subject, name, reel, answered in waiting.values_list("subject", "name", "reel", "answered")
+        if answered.get(name, "").split(",")[0] == "same" and not listed.get(reel)
+    }
+    known = {match: books.load([settled[match.subject]]) for match in new if match.subject in settled}
+    taken = {book for [book] in known.values()}
+    for match in new if known else ():
+        others = [book for book in match.remnant_of if book not in taken]
+        match.remnant_of, match.certain = known.get(match, others), match.certain or match in known
 
 
 def _find_former_numbers(
