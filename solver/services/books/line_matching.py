@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 
 from orders.models import Subitem
@@ -52,7 +53,8 @@ def match_lines(lines: Sequence[ListedLine], books: list[LineBook], name: str, a
         (line, book)
         for line, book in found.pairs.items()
         if _in_doubt(line, book, complete)
-        or _displaces(line, book, found.unlisted)
+        or _displaces(line, book, found.unlisted, asker.context.as_of)
+        or (complete and _may_be_another_changed(line, book, found.unlisted))
         or (complete and _has_anothers_date(line, book, found.unlisted))
     ]
     if doubts:
@@ -162,11 +164,19 @@ def _in_doubt(line: ListedLine, book: LineBook, complete: bool) -> bool:
     return not complete and bool(line.rows[0].line) and not _MADE_UP_LINE.fullmatch(book.number)
 
 
-def _displaces(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook]) -> bool:
-    """It takes the number of a waiting line, which may instead have changed. That matters once one is cut."""
+def _may_be_another_changed(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook]) -> bool:
+    """Only its length is this line's, and a partly cut line has gone."""
+    if _same_number(line, book) or _same_date(line, book):
+        return False
+    return any(_may_have_changed_in_all(line, other) for other in unlisted)
+
+
+def _displaces(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook], as_of: datetime) -> bool:
+    """It takes the number of an open line, which may instead have changed. That matters once one is cut."""
     if _same_number(line, book) or not line.open_rows:
         return False
-    rivals = [it for it in unlisted if _same_number(line, it) and it.waiting]
+    rivals = [it for it in unlisted if _same_number(line, it)]
+    rivals = [it for it in rivals if it.waiting or (it.cuts and booked_in_stock(it.cuts, as_of) == [])]
     return any(item.status == Subitem.Status.SHIPPED for it in rivals for item in (*it.items, *book.items))
 
 

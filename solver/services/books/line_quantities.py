@@ -272,7 +272,7 @@ class QuantityComparison:
         gross = self.asker.context.habits.quantity == Quantity.ORIGINAL and not self.is_net
         counted = self._latest_posted_cuts(shipped) if gross else said.posted_by_closing
         cuts = sum(Movement.objects.filter(pk__in=counted).values_list("pieces", flat=True))
-        left = max(self.waiting, self.now - cuts - len(cancelled))
+        left = max(self.waiting, self.now - (shipped if gross else cuts) - len(cancelled))
         evidence = (
             f"The ERP had closed this line, and now has {self.now} open. Here {shipped} have shipped, "
             f"and staff have cancelled {len(cancelled)}."

@@ -47,6 +47,11 @@ class ReelBook:
         """Ours at the ERP's last word. It is less than the ERP's if that books no cut loss."""
         return self.length - sum(movement.change for movement in self.unposted)
 
+    @property
+    def longest_in_the_erp(self) -> int:
+        """If it has booked all that put cable on the reel, and nothing else."""
+        return self.said.length + sum(max(0, movement.change) for movement in self.unposted)
+
     def has(self, field: str, name: str) -> bool:
         """Whether this is its plant or its cable type, in either set of books."""
         if field == "plant":

@@ -226,8 +226,21 @@ class LengthComparison:
         if (posted := explained_by_movements(book, moving, given)) is None or answer != "ours":
             # Whatever separates the true length from the file's is what the ERP has yet to book.
             unbooked = booked(moving, length - given)
-            posted = [] if unbooked is None else [it for it in moving if it not in unbooked]
+            posted = (
+                [it for it in moving if it not in unbooked]
+                if unbooked is not None
+                else self._booked_short(moving, length)
+            )
         return LengthResult(length, posted, why="" if length == given else "As answered.")
+
+    def _booked_short(self, moving: Sequence[Movement], length: int) -> Sequence[Movement]:
+        """The movements that the file has, if it also lacks their cut losses and those of earlier cuts."""
+        surplus = max(0, self.book.said.length - self.book.before_unposted)
+        gap = self.given + sum(it.change for it in moving) - length
+        fitting = (
+            some for some, it in subsets(moving) if 0 <= gap - it.in_full <= it.most - it.in_full + surplus
+        )
+        return next(fitting, ())
 
     def _in_words(self, movement: Movement) -> str:
         what = f"undone {movement.kind}" if movement.reverses_id else movement.kind

@@ -84,8 +84,8 @@ def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatc
             continue
         rows = new.get((key_of(book.reel.cable_type.name), key_of(book.reel.plant.name)), [])
         found = _fitting(book, rows, book.reel.pk in recent) if rows else {}
-        if _is_unaccounted_for(context, book, listed):
-            shorter = rows[: bisect_left(rows, book.said.length, key=_length)]
+        if _is_unaccounted_for(context, book, listed, book.reel.pk in recent):
+            shorter = rows[: bisect_left(rows, book.longest_in_the_erp, key=_length)]
             found = dict.fromkeys(shorter, _Fit.SHORTER) | found
         fits |= {(book, row): _Fit.NAMED if _named_after(row, book) else fit for row, fit in found.items()}
     claims = _best(fits)
@@ -127,13 +127,15 @@ def _remnant_lengths(book: ReelBook, cut_lately: bool) -> Iterator[tuple[int, in
         yield book.length, book.length, _Fit.EXACT
 
 
-def _is_unaccounted_for(context: Context, book: ReelBook, listed: dict[int, int]) -> bool:
+def _is_unaccounted_for(context: Context, book: ReelBook, listed: dict[int, int], cut_lately: bool) -> bool:
     """It was cut here, yet the export lacks it. The ERP may have counted it as well as renumbered it."""
     habit = context.habits.remnant_number
     kinds = {movement.kind for movement in book.unposted}
     emptied_as_planned = not book.reel.length and Movement.Kind.CORRECTION not in kinds
-    if emptied_as_planned or not book.said.pk or not kinds & _CUTS:
+    if emptied_as_planned or not book.said.pk:
         return False
+    if not kinds & _CUTS:
+        return cut_lately and habit == ErpHabits.RemnantNumber.NEW and _is_gone(context, book, listed)
     if habit == ErpHabits.RemnantNumber.NEW and not context.batch.from_a_program:
         return True
     return habit != ErpHabits.RemnantNumber.SAME and _is_gone(context, book, listed)
@@ -187,9 +189,10 @@ def _doubt_usual_lengths(
     """A full new reel may fit by chance, so it does not rule out an odd length that nothing else explains."""
     claimed = {row for rows in claims.values() for row in rows}
     for book, row in fits:
-        if row not in claimed and (rows := claims.get(book)) and fits[book, rows[0]] < _Fit.NAMED:
-            if _is_a_usual_length(book, rows[0]) and not _is_a_usual_length(book, row):
-                rows.append(row)
+        if row in claimed or not (rows := claims.get(book)) or fits[book, rows[0]] == _Fit.NAMED:
+            continue
+        if _is_a_usual_length(book, rows[0]) and not _is_a_usual_length(book, row):
+            rows.append(row)
 
 
 def _named_after(match: ReelMatch, book: ReelBook) -> bool:
@@ -212,8 +215,10 @@ def _mark_the_certain(
 
     def sure(book: ReelBook, match: ReelMatch) -> bool:
         fit = fits[book, match]
-        if fit == _Fit.NAMED or (fit >= _Fit.NEAR and gone(book)):
+        if fit == _Fit.NAMED:
             return True
+        if fit >= _Fit.NEAR and gone(book):
+            return renames or not _is_a_usual_length(book, match)
         return renames and fit == _Fit.EXACT and bool(book.unposted) and not _is_a_usual_length(book, match)
 
     for book, fitting in claims.items():

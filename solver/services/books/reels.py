@@ -63,7 +63,7 @@ def _is_unheard_of(movement: Movement) -> bool:
 
 def _doubt_about_a_refill(book: ReelBook, length: int) -> str:
     """Why more cable on an emptied reel may only be a recount of the old."""
-    if length >= 2 * book.said.length:
+    if length >= 2 * book.longest_in_the_erp:
         return ""
     if book.lost:
         return "It was on hold when a count did not find it." if book.said.held_when_lost else ""

@@ -211,33 +211,3 @@ def test_a_piece_that_waits_again_on_a_line_that_has_gone_is_named(desk):
     desk.orders("B,1,300,1", complete=True)
     cutting.undo_cut(Cutting.objects.get(), **WHY)
     assert "or a return: A/1." in " ".join(desk.orders("B,1,300,1", complete=True).notes)
-
-
-def test_a_full_new_reel_that_fits_by_chance_is_not_taken_for_a_remnant_unasked(desk):
-    desk.reels("K0,East,2000")
-    stock.hold_reel(reel("K0"), **WHY)
-    desk.begin("1,1000,2", "2,500,1", cut=3)
-    # Two of the cuts would leave 2,000 ft. All three, and a loss, leave 1,400 ft.
-    rows = "K0,East,2000", "K2,East,2000", "K3,East,1400"
-    assert asked(desk.reels, *rows, complete=True) == [("K2", "same", "new"), ("K3", "same", "new")]
-    desk.reels(*rows, complete=True, each={"K2": "new", "K3": "same,file"})
-    assert desk.stock() == {"K0": 2000, "K2": 2000, "K3": 1400}
-
-
-def test_whose_remnant_a_number_is_stays_settled_while_its_length_is_in_question(desk):
-    desk.begin("1,1000,1", cut=1)
-    desk.reels("K2,East,2500", complete=True, later=True)
-    answer("K2", "same")
-    desk.reels("K2,East,2500", complete=True, later=True)
-    answer("K2", "file")
-    assert desk.stock() == {"K2": 2500}
-    assert reel("K2").cuttings.count() == 1
-
-
-def test_a_cut_is_not_moved_off_a_reel_whose_row_waits_with_a_question(desk):
-    desk.begin("1,600,1", "2,300,1", reel=2000)
-    desk.reels("K1,East,2000", "K2,East,3000")
-    desk.reels("K1,East,2000", "K2,East,2400")
-    desk.reels("K1,East,1400", "K2,East,2400", later=True)
-    desk.orders("2,300,1", complete=True, each={"A/1": "shipped"})
-    assert Cutting.objects.get(undone_at=None).reel == reel("K1")

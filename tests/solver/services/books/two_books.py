@@ -110,7 +110,9 @@ class TwoBooks(FloorSteps):
             self.note("cancel", line)
 
     def renumber(self, rng):
-        if line := one_of(rng, self.erp.open_lines()):
+        # A closed line whose cut is undone reopens, and no ERP lets another line take its number.
+        may_reopen = {it.order for it in self.erp.lines if it in self.ever_mistaken and not it.is_open}
+        if line := one_of(rng, (it for it in self.erp.open_lines() if it.order not in may_reopen)):
             lines, step = [it for it in self.erp.open_lines() if it.order == line.order], rng.choice((1, 10))
             for number, each in enumerate(lines, 1):
                 each.number = str(number * step)
