@@ -92,7 +92,7 @@ def _paired(lines: Sequence[ListedLine], books: Sequence[LineBook], *tests: _Tes
         for line in (line for line in lines if line not in pairs):
             rivals = by_number[number_key(line.number)] if test is tests[0] and len(tests) > 2 else free
             if fitting := [book for book in rivals if book in free and test(line, book)]:
-                pairs[line] = min(fitting, key=partial(_days_apart, line)) if fitting[1:] else fitting[0]
+                pairs[line] = min(fitting, key=partial(_distance, line)) if fitting[1:] else fitting[0]
                 del free[pairs[line]]
     return LinePairs(pairs, list(free))
 
@@ -111,9 +111,11 @@ def _same_date(line: ListedLine, book: LineBook) -> bool:
     return not line.dates or bool(line.dates & book.dates)
 
 
-def _days_apart(line: ListedLine, book: LineBook) -> int:
-    wanted = line.rows[0].want_date
-    return min(abs((item.want_date - wanted).days) for item in book.waiting or book.items) if wanted else 0
+def _distance(line: ListedLine, book: LineBook) -> tuple[int, bool]:
+    """The days between their want dates, then whether the quantity can be the same line's."""
+    wanted, items = line.rows[0].want_date, book.waiting or book.items
+    days = min(abs((item.want_date - wanted).days) for item in items) if wanted else 0
+    return days, not 0 <= book.said.quantity - len(line.open_rows) <= len(book.cuts)
 
 
 def _both_or_neither(line: ListedLine, book: LineBook) -> bool:

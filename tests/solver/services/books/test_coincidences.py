@@ -107,3 +107,9 @@ def test_a_changed_and_renumbered_line_is_not_taken_for_a_cancelled_one_of_its_n
     desk.begin("1,450,2", "2,300,3", cut=1)
     header, row = "cable_type,want_date,order,line,length,pieces", "PULP-600,2040-01-02,A,10,300,2"
     assert asked(desk.load, "orders", header, [row], complete=True) == [("A", "same", "same2", "new")]
+
+
+def test_like_lines_that_change_places_are_told_apart_by_their_quantities(desk):
+    desk.begin("1,600,1", "2,600,3")
+    desk.orders("10,600,3", "20,600,1", complete=True)
+    assert desk.lengths("reserved") == [600] * 4

@@ -359,15 +359,21 @@ class TwoBooks(FloorSteps):
         """A person reads the words. This tries each answer, and keeps one that leaves the right pieces."""
         if "original" in answers:
             return "original" if self.erp.style.quantity == "original" else "left"
-        order = difference.name.split("/")[0]
+        order, _, number = difference.name.partition("/")
+        lines = next(it for it in self.imported if it.kind == "orders" and it.as_of == difference.as_of).lines
         if yes := answers.keys() & {"record", "shipped"}:
-            cut = difference.subitems.filter(pk__in=[late[2].subitem_id for late in self.unrecorded])
+            # A line that the export lists goes by its number there.
+            cut = [
+                piece
+                for _, line, piece in self.unrecorded
+                if line.order == order
+                and number == (lines[line][0] if "record" in yes else fresh(piece.subitem).line)
+            ]
             return next(
                 (key for key in answers if key == f"shipped{len(cut)}"), yes.pop() if cut else "apply"
             )
         if len(answers.keys() - {"skip"}) == 1:
             return next(iter(answers))
-        lines = next(it for it in self.imported if it.kind == "orders" and it.as_of == difference.as_of).lines
 
         def errors(answer):
             with transaction.atomic():
