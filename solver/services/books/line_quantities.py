@@ -109,11 +109,11 @@ class QuantityComparison:
             if booked is None and (doubt := self._doubt_about_a_booking(posted)):
                 return self._ask_which_are_booked(doubt)
             return posted if self._shows_what_is_left(habit, sure=False) else []
-        if not self.cuts:
-            return self._undone_cuts_booked(drop)
         by_staff = self.waiting - (self.was - _filled(self.likely))
         if same_cable and 0 < -drop <= by_staff:
             return []
+        if not self.cuts:
+            return self._ask_if_put_back() if drop < 0 and self.likely else self._undone_cuts_booked(drop)
         if same_cable and 0 < drop <= len(self.cuts) - by_staff:
             return self.cuts if self._shows_what_is_left(habit, sure=False) else []
         booked = self._booked_in_stock()
@@ -199,6 +199,16 @@ class QuantityComparison:
                 f"The file has taken off {share} of those cuts: cut {left} more",
             )
         return self.cuts[: counts[self._ask(self._facts() + doubt, answers)]]
+
+    def _ask_if_put_back(self) -> list[Movement]:
+        """The quantity has risen by more than the pieces that were undone or came back."""
+        pieces = len(self.likely)
+        evidence = f"{self._facts()} Undone or returned here, and not yet in an order export: {pieces}."
+        answers = {
+            "booked": f"The file counts those: cut {self.now}",
+            "unbooked": f"They come on top: cut {self.now + pieces}",
+        }
+        return self.likely if self._ask(evidence, answers) == "booked" else []
 
     def _undone_cuts_booked(self, drop: int) -> list[Movement]:
         undone = [movement for movement in self.book.cuts if movement not in self.likely][: max(0, drop)]

@@ -113,3 +113,13 @@ def test_like_lines_that_change_places_are_told_apart_by_their_quantities(desk):
     desk.begin("1,600,1", "2,600,3")
     desk.orders("10,600,3", "20,600,1", complete=True)
     assert desk.lengths("reserved") == [600] * 4
+
+
+@pytest.mark.parametrize(("given", "pieces"), [("booked", 5), ("unbooked", 6)])
+def test_a_rise_may_or_may_not_count_a_piece_whose_cut_was_undone(desk, given, pieces):
+    desk.begin("1,300,3", cut=1)
+    desk.orders("1,300,2")
+    cutting.undo_cut(Cutting.objects.get(), **WHY)
+    desk.orders("1,300,5", later=True)
+    answer("A/1", given)
+    assert desk.lengths() == [300] * pieces
