@@ -36,7 +36,3 @@ def warm_up() -> None:
     duals = Duals(np.zeros((2, len(sub.pieces))), np.zeros(len(instance.goals)), {})
     Tables(stock, 0).best(node, duals, np.zeros(len(stock.count)))
     Programme(1, best.counter).solve()
-
-
-if __name__ == "__main__":
-    warm_up()
