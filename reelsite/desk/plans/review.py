@@ -22,6 +22,7 @@ from solver.roles import Role, requires
 from solver.services.common.doubts import missing_from_last_export
 from solver.services.planning.names import use_todays_names
 from solver.services.planning.staleness import changes_since
+from solver.services.running.longer_search import may_still_improve
 
 # A plan of under twice as many is not split.
 REELS_A_PAGE = 50
@@ -105,6 +106,7 @@ def _changes_since_made(plan: Plan, waiting: Sequence[UnassignedGroup]) -> dict[
     return {
         "changes": changes_since(plan),
         "later_job": later.filter(Q(state__in=Job.UNFINISHED) | Q(plan__state=Plan.State.PROPOSED)).last(),
+        "may_still_improve": may_still_improve(plan),
         # They are no part of what the plan uses, so they do not make it stale.
         "newly_forced": [line.piece.id for line in lines if line.forced_today and not line.piece.forced],
     }

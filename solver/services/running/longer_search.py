@@ -44,9 +44,7 @@ def start_next_turn(run: Run) -> bool:
         left = (until - clock.now()).total_seconds() if until else 0
         if run.jobs.filter(state__in=Job.UNFINISHED).exists():
             return True
-        waiting = _open_to_search(run.jobs.filter(state=Job.State.DONE, error=""))
-        # A turn that ended with its plan out of date has its seconds taken away, and gets no other.
-        waiting = waiting.exclude(turns__gt=0, extra_seconds=0)
+        waiting = _owed_a_turn(run.jobs.filter(state=Job.State.DONE))
         if left < SHORTEST_TURN or not waiting.exists():
             return False
         if _others_waiting().exists():
@@ -82,6 +80,12 @@ def seconds_for(job: Job) -> float:
     return min(job.extra_seconds, max(until - clock.now(), timedelta(0)).total_seconds())
 
 
+def may_still_improve(plan: Plan) -> bool:
+    """Whether the weekly run has a turn in hand, or to come, for this plan, if it is not out of date."""
+    searching = Job.objects.filter(plan=plan, run__finished_at=None, run__search_until__gt=clock.now())
+    return _owed_a_turn(searching).exists()
+
+
 def must_give_way(job: Job) -> bool:
     return _others_waiting().exists() or not _open_to_search(Job.objects.filter(pk=job.pk)).exists()
 
@@ -114,6 +118,11 @@ def keep_gain(job: Job, solved: engine.Plan) -> None:
 
 def _others_waiting() -> QuerySet[Job]:
     return Job.objects.filter(state=Job.State.QUEUED, turns=0)
+
+
+def _owed_a_turn(jobs: QuerySet[Job]) -> QuerySet[Job]:
+    # A turn that ended with its plan out of date has its seconds taken away, and gets no other.
+    return _open_to_search(jobs.filter(error="").exclude(turns__gt=0, extra_seconds=0))
 
 
 def _open_to_search(jobs: QuerySet[Job]) -> QuerySet[Job]:

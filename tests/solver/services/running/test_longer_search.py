@@ -227,3 +227,38 @@ def test_the_pages_say_that_a_plan_may_still_improve(client, login, improvable):
     assert "may still improve this plan" in read(client, "plan", job.plan_id)
     jobs.work(job.pk)
     assert "may still improve this plan" not in read(client, "plan", job.plan_id)
+
+
+@pytest.mark.parametrize("why", ["out of date", "constructive", "failed", "draft edited", "time is up"])
+def test_the_page_promises_no_turn_that_will_not_come(client, login, improvable, why):
+    login("viewer")
+    job = weekly_run().jobs.get()
+    if why == "out of date":
+        stock.hold_reel(improvable.cable.reels.get(number="R2"), reason="Wet", actor=None)
+    elif why == "constructive":
+        Job.objects.update(method="constructive", state=DONE, turns=0)
+    elif why == "failed":
+        Job.objects.update(error="The search failed.", state=DONE)
+    elif why == "draft edited":
+        editing.pin(job.plan.constructive, next(iter(job.plan.choice)), revision=None, actor=None)
+    else:
+        Run.objects.update(search_until=clock.now() - timedelta(seconds=1))
+    assert "may still improve this plan" not in read(client, "plan", job.plan_id)
+
+
+def test_a_plan_that_is_approved_while_search_longer_runs_is_not_reserved_twice(improvable, during):
+    first = improvable.plan()
+    run = runs.search_longer(first, actor=None)
+    during.append(lambda: approval.approve(first, actor=None))
+    longer = improvable.finish(run)
+    with pytest.raises(Conflict):
+        approval.approve(longer, actor=None)
+    assert fresh(first).state == Plan.State.APPROVED
+
+
+def test_a_turn_whose_task_arrives_twice_is_taken_once(improvable, during):
+    job = weekly_run().jobs.get()
+    during.append(lambda: jobs.work(job.pk))
+    jobs.work(job.pk)
+    jobs.work(job.pk)
+    assert (fresh(job).attempts, fresh(job.plan).revision) == (1, 2)
