@@ -11,6 +11,7 @@ from reelsite.api.resources.upserts import UpsertReportSerializer, as_answered
 from solver.models import Difference
 from solver.roles import Role
 from solver.services.books import importing
+from solver.services.common.errors import Conflict
 
 _KINDS = ["reels", "orders"]
 
@@ -27,6 +28,7 @@ class DifferenceSerializer(StrictModelSerializer):
     kind = Choice(_KINDS)
     question = Choice(["cut", "conflict", "difference"])
     answers = PossibleAnswerSerializer(many=True)
+    code = serializers.CharField(help_text="Send it with the answer. It changes when the question does.")
     reel = name_of(allow_null=True)
     subitems = serializers.ListField(
         source="subitems.all", child=serializers.CharField(), help_text="Not to be cut until it is settled."
@@ -35,7 +37,7 @@ class DifferenceSerializer(StrictModelSerializer):
     class Meta:
         model = Difference
         fields = [
-            *("id", "kind", "name", "question", "evidence", "answers", "takes_length"),
+            *("id", "kind", "name", "question", "evidence", "answers", "takes_length", "code"),
             *("reel", "safe_length", "subitems", "source", "as_of", "created_at"),
         ]
 
@@ -44,6 +46,7 @@ class GivenAnswerSerializer(StrictSerializer):
     answer = Text(
         example="file", help_text="One of its `answers`, or a length in digits if it `takes_length`."
     )
+    code = Text(example="9f2c41d07be3a658", help_text="The question's `code`, as it was when you read it.")
 
 
 class DifferenceFilter(FilterSet):
@@ -56,6 +59,9 @@ class Differences(Resource):
     filterset_class = DifferenceFilter
 
     @action(Role.PLANNER, GivenAnswerSerializer, answer=UpsertReportSerializer)
-    def settle(self, answer: str) -> dict[str, Any]:
+    def settle(self, answer: str, code: str) -> dict[str, Any]:
         """Answer it. Its rows are imported again, and may lead to another question."""
-        return as_answered(importing.answer(self.get_object(), answer, actor=self.actor))
+        difference = self.get_object()
+        if code != difference.code:
+            raise Conflict(f"The question about {difference} has changed since you read it. Read it again.")
+        return as_answered(importing.answer(difference, answer, actor=self.actor, seen=code))

@@ -17,9 +17,21 @@ def test_a_question_stops_an_upsert_or_waits_for_its_answer(api):
     [difference] = api.get("differences/")["results"]
     assert [each["answer"] for each in difference["answers"]] == ["file", "ours", "both"]
     address = f"differences/{difference['id']}/settle/"
-    assert "does not answer" in api.error(409, "POST", address, {"answer": "maybe"})["message"]
-    api.post(address, answer="690")
+    unfit = {"answer": "maybe", "code": difference["code"]}
+    assert "does not answer" in api.error(409, "POST", address, unfit)["message"]
+    api.post(address, answer="690", code=difference["code"])
     assert (api.rows("reels/", "length"), api.rows("differences/", "id")) == ([690, 400], [])
+
+
+def test_an_answer_is_refused_once_a_later_import_has_changed_the_question(api):
+    api.post("reels/upsert/", rows=[row("R1", 900)])
+    adjust_reels({Reel.objects.get(): 850}, actor=None, reason="Measured")
+    api.post("reels/upsert/", rows=[row("R1", 700)], questions="later")
+    [read] = api.get("differences/")["results"]
+    api.post("reels/upsert/", rows=[row("R1", 300)], questions="later")
+    late = {"answer": "file", "code": read["code"]}
+    assert "has changed" in api.error(409, "POST", f"differences/{read['id']}/settle/", late)["message"]
+    assert api.rows("reels/", "length") == [850]
 
 
 def test_a_count_covers_the_plants_named(api):
