@@ -89,14 +89,18 @@ def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatc
             found = dict.fromkeys(shorter, _Fit.SHORTER) | found
         fits |= {(book, row): _Fit.NAMED if _named_after(row, book) else fit for row, fit in found.items()}
     claims = _best(fits)
-    _doubt_usual_lengths(claims, fits)
+    _doubt_chance_fits(claims, fits)
     for book, fitting in claims.items():
         for match in fitting:
             match.remnant_of.append(book)
     if context.batch.only is None:  # a row that was asked about only looks certain without its rivals
         _mark_the_certain(context, claims, fits, listed)
+    for book, match in fits:
+        if match.remnant_of and not match.certain and book not in claims:
+            match.remnant_of.append(book)  # it is asked about anyway, so offer the looser fits too
     every = [match for rows in new.values() for match in rows]
     _recall_answers(books, every, listed)
+    _recall_questions(books, every, listed)
     _find_former_numbers(context, books, every, listed)
     _find_namesakes(context, books, every, listed)
 
@@ -183,15 +187,16 @@ def _by_elimination(candidates: dict[ReelMatch, list[ReelBook]]) -> dict[ReelMat
         candidates = narrowed
 
 
-def _doubt_usual_lengths(
+def _doubt_chance_fits(
     claims: dict[ReelBook, list[ReelMatch]], fits: dict[tuple[ReelBook, ReelMatch], _Fit]
 ) -> None:
-    """A full new reel may fit by chance, so it does not rule out an odd length that nothing else explains."""
+    """A new reel may fit by chance, so it does not rule out an odd length that nothing else explains."""
     claimed = {row for rows in claims.values() for row in rows}
     for book, row in fits:
         if row in claimed or not (rows := claims.get(book)) or fits[book, rows[0]] == _Fit.NAMED:
             continue
-        if _is_a_usual_length(book, rows[0]) and not _is_a_usual_length(book, row):
+        close = fits[book, row] >= _Fit.NEAR
+        if (close or _is_a_usual_length(book, rows[0])) and not _is_a_usual_length(book, row):
             rows.append(row)
 
 
@@ -259,6 +264,20 @@ def _recall_answers(books: ReelBooks, new: Sequence[ReelMatch], listed: dict[int
     for match in new if known else ():
         others = [book for book in match.remnant_of if book not in taken]
         match.remnant_of, match.certain = known.get(match, others), match.certain or match in known
+
+
+def _recall_questions(books: ReelBooks, new: Sequence[ReelMatch], listed: dict[int, int]) -> None:
+    """A question about a new number stays open, though the reel's later history no longer suggests it."""
+    waiting = Difference.objects.filter(kind=Kind.REELS).exclude(reel=None)
+    asked = {
+        subject: (reel, about)
+        for subject, reel, about in waiting.values_list("subject", "reel", "batch__only")
+        if not listed.get(reel)
+    }
+    taken = {book for match in new if match.certain for book in match.remnant_of}
+    for match in (it for it in new if it.subject in asked and not it.remnant_of):
+        reel, about = asked[match.subject]
+        match.remnant_of = [it for it in books.load([reel]) if it.subject in about and it not in taken]
 
 
 def _find_former_numbers(

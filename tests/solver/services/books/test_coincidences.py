@@ -123,3 +123,30 @@ def test_a_rise_may_or_may_not_count_a_piece_whose_cut_was_undone(desk, given, p
     desk.orders("1,300,5", later=True)
     answer("A/1", given)
     assert desk.lengths() == [300] * pieces
+
+
+def test_a_question_about_a_new_number_outlasts_the_reservation_that_raised_it(desk):
+    desk.begin("1,1000,1")
+    desk.reels("K2,East,3000", later=True)
+    desk.orders("B,1,300,1", complete=True, conflicts="apply")
+    desk.reels("K2,East,3000", later=True)
+    assert desk.stock() == {"K1": 4000}
+    answer("K2", "same")
+    assert desk.stock() == {"K2": 3000}
+
+
+def test_an_exact_fit_does_not_rule_out_another_new_number_that_fits_closely(desk):
+    set_habits(remnant_number=ErpHabits.RemnantNumber.NEW, actor=None)
+    desk.begin("1,1000,2", cut=1)
+    desk.cut(1)
+    questions = asked(desk.reels, "K2,East,3000", "K3,East,1990", complete=True)
+    assert questions == [("K2", "same", "new"), ("K3", "same", "new")]
+
+
+def test_a_question_about_a_new_number_offers_each_cut_reel_that_has_gone(desk):
+    desk.begin("1,1000,1", cut=1)
+    stock.hold_reel(reel(), **WHY)
+    desk.reels("K1,East,4000", "K2,East,3500")
+    desk.orders("2,600,1")
+    desk.approve()
+    assert asked(desk.reels, "K9,East,2895", complete=True)[0] == ("K9", "same1", "same2", "new")
