@@ -433,7 +433,8 @@ class TwoBooks(FloorSteps):
             # Of a cut that only the ERP knows, nobody may have booked the cut loss.
             most = max(drum.real, drum.booked) if drum in self.cut_in_erp else drum.real
             assert drum.real <= in_stock[drum] <= most, drum
-        assert self._waiting() == self._owed(self.erp.order_export(self.now).lines)
+        waiting, owed = self._waiting(), self._owed(self.erp.order_export(self.now).lines)
+        assert waiting == owed, f"Too many wait: {waiting - owed}. Too few: {owed - waiting}."
         shipped = Counter(Subitem.objects.filter(status="shipped").values_list("order__number", flat=True))
         received = Counter(line.order for line in self.erp.lines for _ in range(line.received))
         # A piece that was cut in the ERP alone may only have been closed here.
