@@ -167,6 +167,9 @@ class Job(models.Model):
         help_text="The plan it began from.",
     )
     pins = models.JSONField(default=dict, blank=True, help_text="Subitem label to reel number.")
+    renames_seen = models.PositiveBigIntegerField(
+        default=0, help_text="The last former name there was when its pins were named."
+    )
     attempts = models.PositiveSmallIntegerField(default=0)
     cancel_requested = models.BooleanField(default=False)
     progress = models.JSONField(default=dict, blank=True)

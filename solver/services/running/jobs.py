@@ -24,7 +24,7 @@ from solver.log_context import logging_ids
 from solver.models import Heartbeat, Job, Plan, Run
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types
-from solver.services.planning.names import renames_so_far, use_todays_names
+from solver.services.planning.names import renames_so_far, todays_pins, use_todays_names
 from solver.services.planning.plans import store_plan
 from solver.services.planning.snapshot import snapshot
 from solver.services.running import liveness, longer_search
@@ -176,12 +176,13 @@ def _problem(job: Job) -> tuple[Problem, int, list[str], int]:
         return problem, source.rate_scale, dropped, source.renames_seen
     with transaction.atomic():
         lock_cable_types([job.cable_type_id])
-        frozen = snapshot(job.cable_type, job.run.run_date, job.pins)
+        pins = todays_pins(job)
+        frozen = snapshot(job.cable_type, job.run.run_date, pins)
         renames_seen = renames_so_far()
     problem, dropped = holding_pins(frozen.problem)
     dropped += [
         f"The pin of {label} to reel {reel} was dropped: it is no longer waiting for a reel."
-        for label, reel in job.pins.items()
+        for label, reel in pins.items()
         if label not in problem.pieces
     ]
     # Through the file's reader, for its limits and checks, and so that the stored file is what was solved.

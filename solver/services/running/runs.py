@@ -22,7 +22,7 @@ from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, record
 from solver.services.common.locks import lock_cable_types, locked
 from solver.services.planning.approval import supersede
-from solver.services.planning.names import use_todays_names
+from solver.services.planning.names import renames_so_far, use_todays_names
 from solver.services.running.dispatching import dispatch
 from solver.services.running.longer_search import start_next_turn
 
@@ -84,6 +84,7 @@ def open_run(
     run = Run.objects.create(
         kind=kind, slot=slot, requested_by=actor, warnings=warnings_before_a_run(), search_until=until
     )
+    job_fields["renames_seen"] = renames_so_far()
     jobs = Job.objects.bulk_create(
         Job(
             run=run,

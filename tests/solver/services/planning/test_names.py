@@ -66,6 +66,12 @@ def test_solving_again_keeps_the_pin_that_was_meant(company, week):
     assert company.finish(runs.solve_again(plan, actor=None)).pins == {"SO/2": "R2"}
 
 
+def test_a_rename_while_the_job_is_queued_keeps_the_pin_that_was_meant(company, week):
+    run = runs.solve_again(editing.pin(company.plan(), "SO/1", revision=None, actor=None), actor=None)
+    week.swap()
+    assert company.finish(run).pins == {"SO/2": "R2"}
+
+
 def test_pages_exports_and_the_api_use_todays_names(company, week, client, login):
     plan = editing.pin(company.plan(), "SO/1", revision=None, actor=None)
     week.swap()
