@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString
 
 from reelsite.desk.labels.barcodes import barcode
 from reelsite.desk.templatetags.desk import badge
-from solver.services.common.doubts import missing_from_last_export
+from solver.services.common.open_questions import missing_from_last_export
 from solver.services.floor.codes import reel_code
 from solver.services.records.cut_codes import code_of
 from solver.services.records.cut_sheets import PlannedCut, PlannedPiece

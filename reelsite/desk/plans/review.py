@@ -19,7 +19,7 @@ from solver.engine.explain import why_these_reels
 from solver.engine.problem import Problem
 from solver.models import Job, Plan, Run
 from solver.roles import Role, requires
-from solver.services.common.doubts import missing_from_last_export
+from solver.services.common.open_questions import missing_from_last_export
 from solver.services.planning.names import use_todays_names
 from solver.services.planning.staleness import changes_since
 from solver.services.running.longer_search import may_still_improve

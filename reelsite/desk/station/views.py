@@ -19,7 +19,7 @@ from reelsite.desk.service_calls import actor
 from reelsite.desk.station.steps import COMMANDS, OUTCOMES, Mode, Screen, Step, StepForm
 from solver.models import Assignment, Cutting
 from solver.roles import Role, requires
-from solver.services.common.doubts import missing_from_last_export
+from solver.services.common.open_questions import missing_from_last_export
 from solver.services.floor import miscuts, splitting, station
 from solver.services.records.marks import Marks
 

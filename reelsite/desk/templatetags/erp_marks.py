@@ -8,7 +8,7 @@ from django.db.models import Count, Max, Q
 from inventory.models import Reel
 from solver.models import ErpReel, Import
 from solver.services.books.rows import Kind
-from solver.services.common.doubts import missing_from_last_export
+from solver.services.common.open_questions import missing_from_last_export
 
 register = template.Library()
 

@@ -14,7 +14,7 @@ from reelsite.desk.templatetags.desk import day
 from reelsite.desk.week.overview import CableTypeStatus
 from solver.engine.reasons import Reason
 from solver.models import Assignment, Event, Plan, Unassigned
-from solver.services.common.doubts import subitems_in_doubt
+from solver.services.common.open_questions import subitems_in_doubt
 from solver.services.planning.outstanding import Unfilled
 
 Action = Event.Action

@@ -16,8 +16,8 @@ from solver.models import Cutting, Difference, ErpHabits, Import, MovementBatch
 from solver.services.books.batch import Batch, Decisions
 from solver.services.books.directory import Directory
 from solver.services.books.report import Change, OpenQuestion, Outcome, Question, moment
-from solver.services.common.doubts import safe_lengths
 from solver.services.common.lookup import chunks
+from solver.services.common.open_questions import safe_lengths
 from solver.services.common.reservations import Released, live
 
 T = TypeVar("T")

@@ -8,10 +8,10 @@ from django.db import transaction
 from inventory.models import Reel
 from orders.models import Subitem
 from solver.models import Assignment
-from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.errors import Conflict, Refusal
 from solver.services.common.history import Action, History
 from solver.services.common.locks import locked
+from solver.services.common.open_questions import safe_lengths, subitems_in_doubt
 from solver.services.common.reservations import Released, fits, live, release, stranded_futures
 from solver.services.common.settings_in_force import settings_for
 from solver.services.common.trade_rules import bar_on

@@ -17,7 +17,7 @@ from inventory import clock
 from inventory.models import CableType, Plant, Reel
 from solver.models import Assignment, StationAnswer
 from solver.roles import Role, has_role
-from solver.services.common.doubts import subitems_in_doubt
+from solver.services.common.open_questions import subitems_in_doubt
 from solver.services.common.reservations import by_reel
 from solver.services.common.urgency import Urgency, urgency_today
 from solver.services.floor.miscuts import to_be_cut

@@ -18,8 +18,8 @@ from solver.engine import dates
 from solver.engine.load import Load
 from solver.engine.problem import Rules
 from solver.models import Assignment, Cutting, Event, Job, Plan
-from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.lookup import chunks
+from solver.services.common.open_questions import safe_lengths, subitems_in_doubt
 from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import settings_for
 from solver.services.common.trade_rules import barred_from_proposals, customer_key

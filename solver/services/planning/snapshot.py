@@ -13,9 +13,9 @@ from orders.models import FreightRate, Subitem
 from solver.engine import dates
 from solver.engine import problem as engine
 from solver.models import Assignment, RunSettings
-from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.lookup import share_related
 from solver.services.common.money import policy_for, whole_number_scale
+from solver.services.common.open_questions import safe_lengths, subitems_in_doubt
 from solver.services.common.reservations import by_reel, final_load, live
 from solver.services.common.settings_in_force import SettingsInForce, settings_for
 from solver.services.common.trade_rules import CustomerTerms, EngineReels, customer_key, engine_class

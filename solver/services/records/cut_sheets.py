@@ -12,7 +12,7 @@ from inventory.models import CableType, Plant, Reel, Site
 from solver.engine.load import ship_lengths
 from solver.engine.problem import Rules
 from solver.models import Assignment
-from solver.services.common.doubts import subitems_in_doubt
+from solver.services.common.open_questions import subitems_in_doubt
 from solver.services.common.reservations import by_reel, cutting_order, final_load, live
 from solver.services.common.settings_in_force import settings_for
 from solver.services.records.marks import Marks

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from inventory.models import Reel
-from solver.services.common.doubts import safe_lengths, subitems_in_doubt
 from solver.services.common.errors import Refusal
+from solver.services.common.open_questions import safe_lengths, subitems_in_doubt
 from solver.services.floor import damage, miscuts, reassigning
 from tests.company import fresh
 from tests.solver.services.books.erp import Posting

@@ -14,7 +14,7 @@ from solver.models import Assignment, Cutting, Difference, ErpHabits, ErpReel, M
 from solver.services.books import importing
 from solver.services.books.batch import Batch, Decisions
 from solver.services.books.rows import Kind
-from solver.services.common.doubts import subitems_in_doubt
+from solver.services.common.open_questions import subitems_in_doubt
 from solver.services.planning import approval
 from solver.services.records import cutting, stock
 from solver.services.records.cut_sheets import cut_sheet

@@ -1,4 +1,4 @@
-"""The safe side to take while the ERP's books and ours may disagree."""
+"""The subitems and lengths that are held back while a question about the ERP's books is open."""
 
 from __future__ import annotations
 
