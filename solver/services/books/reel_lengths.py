@@ -231,6 +231,8 @@ class LengthComparison:
                 if unbooked is not None
                 else self._booked_short(moving, length)
             )
+        if given and not book.said.length:  # it has cable there now, so what put cable on it is booked
+            posted = posted or [it for it in moving if it.change > 0][:1]
         return LengthResult(length, posted, why="" if length == given else "As answered.")
 
     def _booked_short(self, moving: Sequence[Movement], length: int) -> Sequence[Movement]:

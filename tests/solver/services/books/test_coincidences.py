@@ -150,3 +150,11 @@ def test_a_question_about_a_new_number_offers_each_cut_reel_that_has_gone(desk):
     desk.orders("2,600,1")
     desk.approve()
     assert asked(desk.reels, "K9,East,2895", complete=True)[0] == ("K9", "same1", "same2", "new")
+
+
+def test_a_part_that_the_erp_first_lists_at_another_length_still_follows_its_later_counts(desk):
+    desk.reels("K1,East,2000")
+    record_damage(reel(), good=900, bad=50, number="K2", actor=None)
+    stock.adjust_reels({reel("K2"): 840}, **WHY)
+    desk.reels("K2,East,863", each={"K2": "ours"})
+    assert asked(desk.reels, "K2,East,690") == [("K2", "file", "ours", "both")]
