@@ -89,7 +89,7 @@ def _search(best: Incumbent) -> None:
 def _proof_per_improvement(best: Incumbent, proof: Proof, polish: bool) -> float:
     """The work that the proof gets for each step of the improvers'."""
     if proof.largest_region > EASY_REGION:
-        return 0.2
+        return 1
     if not polish:
         return 4
     return 2 if best.proved >= best.instance.leading_piece_goals else 0.4

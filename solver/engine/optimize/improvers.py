@@ -19,7 +19,10 @@ from solver.engine.optimize.neighbourhoods import Neighbourhood
 from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.totals import Array
 
+LARGE_WEEK = 260
 LARGEST_PLANT = 130
+# Goals that count only what is supplied have a much easier linear programme.
+LARGEST_PLANT_TO_FILL = 600
 LARGEST_ANNEALED = 400
 
 
@@ -53,7 +56,7 @@ class Improvers:
             _Operator(self._solve_plant, 100),
             _Operator(partial(self._solve_around, 36), 200),
         ]
-        if len(best.plan) > 2 * LARGEST_PLANT:
+        if len(best.plan) > LARGE_WEEK:
             self._operators.append(_Operator(partial(self._solve_around, 100), 300))
 
     def take_turn(self, polish: bool) -> None:
@@ -61,7 +64,7 @@ class Improvers:
         best, operator = self.best, min(self._operators, key=lambda operator: operator.debt)
         score, began, proved = best.score, self.counter.work, best.proved
         # A large week has no proof to say when its highest goal is done with.
-        polish |= len(best.plan) > 2 * LARGEST_PLANT and self._effort[proved] > len(best.plan)
+        polish |= len(best.plan) > LARGE_WEEK and self._effort[proved] > len(best.plan)
         operator.run(polish)
         changed = _first_difference(score, best.score)
         rate = 1.0
@@ -184,7 +187,8 @@ class Improvers:
         source = instance.sources(best.plan)[instance.group]
         assigned = np.bincount(source[source >= 0], minlength=len(instance.plants))
         waiting = best.options[instance.group[source < 0], :NOWHERE].sum(axis=0)
-        return np.flatnonzero((assigned > 0) & (assigned + waiting <= LARGEST_PLANT)).tolist()
+        largest = LARGEST_PLANT_TO_FILL if best.proved < instance.leading_piece_goals else LARGEST_PLANT
+        return np.flatnonzero((assigned > 0) & (assigned + waiting <= largest)).tolist()
 
     def _state(self, plant: int, polish: bool) -> tuple[int, bytes, bool]:
         instance = self.best.instance
@@ -199,6 +203,8 @@ class Improvers:
         """Give each goal up to this much work. True if none was left with more to gain."""
         search, proved, solved = LexicographicSearch(sub, self.random), self.best.proved, True
         last = len(self.best.score) if polish else max(proved + 1, sub.instance.leading_piece_goals)
+        if len(sub.pieces) > LARGEST_PLANT:
+            last = proved + 1
         while search.goal < last:
             if search.goal >= proved:
                 self.counter.run(search.steps(), patience * (1 if polish or search.goal == proved else 0.3))

@@ -14,9 +14,10 @@ from solver.engine.optimize.subproblem import Subproblem
 from solver.engine.optimize.tables import Tables
 from solver.engine.optimize.work_counter import Steps
 
-# Past these, one linear programme would use up any budget.
-MOST_PIECES = 600
+# Past this many rows that cover a piece, or this many of them times the pieces, one linear programme
+# would use up any budget.
 MOST_COVER_ROWS = 3_000
+LARGEST_PROGRAMME = 1_800_000
 
 
 class LexicographicSearch:
@@ -47,7 +48,8 @@ class LexicographicSearch:
             return
         self._narrow()
         sub = self.sub
-        if len(sub.pieces) > MOST_PIECES or sub.options[sub.group, :NOWHERE].sum() > MOST_COVER_ROWS:
+        rows = sub.options[sub.group, :NOWHERE].sum()
+        if rows > MOST_COVER_ROWS or rows * len(sub.pieces) > LARGEST_PROGRAMME:
             return
         if self._listing is None:
             self._listing = self.stock.every_column(MOST_LISTED)
