@@ -20,6 +20,11 @@ MOST_CELLS = 1_500_000
 # Where only fitting counts there is one table, and a coarse one would misjudge the many loads that just fit.
 MOST_CELLS_FOR_FIT = 3_000_000
 MOST_NODES = 3_000
+# Coarse tables are quick to fill and slow to search. A family's begin with this many cells for each piece,
+# and are made finer when the search keeps taking this many times the work of filling them.
+FIRST_WIDTH = 700
+SEARCH_PER_FILL = 2
+_FILLS_OF_PATIENCE = 8
 _OF_USE = np.isin(NAMES, ("used", "used_length"))
 _OF_MATCH = np.isin(NAMES, ("single_match", "combined_pieces"))
 
@@ -48,13 +53,22 @@ class _Knapsack:
         columns = {"index": family.kinds, "length": sub.length[reel], "age": sub.age[reel]}
         for name, column in (columns | sub.base.at(reel)._asdict()).items():
             self.kinds[name] = column
-        grain = 1 + len(index) * room // (MOST_CELLS if exact_loads else MOST_CELLS_FOR_FIT)
-        self.width = room // grain + 1
+        self.finest = 1 + len(index) * room // (MOST_CELLS if exact_loads else MOST_CELLS_FOR_FIT)
+        self.grain = max(self.finest, room // FIRST_WIDTH * exact_loads)
+        self._room, self._overrun = room, 0.0
         self.most_pieces = int(np.sort(totals.ordered[index]).cumsum().searchsorted(room, "right"))
         self.job = job = np.zeros(1, kernel.JOB)
-        job["grain"], job["age"] = grain, sub.age[reel[0]]
+        job["age"] = sub.age[reel[0]]
         job["least_cut"], job["most_cut"] = sub.instance.cut.min(), sub.instance.cut.max()
         job["least_tolerance"] = totals.tolerance[index].min(initial=room)
+
+    def width(self, grain: int) -> int:
+        return self._room // grain + 1
+
+    def note_work(self, filling: float, searching: float) -> None:
+        self._overrun = max(self._overrun + searching - SEARCH_PER_FILL * filling, 0)
+        if self._overrun > _FILLS_OF_PATIENCE * filling:
+            self.grain, self._overrun = max(self.grain // 2, self.finest), 0.0
 
 
 class Tables:
@@ -74,7 +88,8 @@ class Tables:
         self._knapsacks = [_Knapsack(stock, family, self.exact_loads) for family in families]
         self._shapes = Shapes.of_kinds(len(stock.reel))
         self._depth = max((knapsack.most_pieces for knapsack in self._knapsacks), default=0)
-        self._cells = np.empty(4 * max((len(k.pieces) * k.width for k in self._knapsacks), default=0))
+        cells = max((len(k.pieces) * k.width(k.finest) for k in self._knapsacks), default=0)
+        self._cells = np.empty(4 * cells)
         self._path = np.zeros(self._depth + 2, kernel.STEP)
         self._bounds = np.empty((self._depth + 2, len(sub.pieces)))
 
@@ -125,13 +140,18 @@ class Tables:
             pieces["price"] = price[knapsack.plant, knapsack.index]
             kinds["floor"], kinds["rent"], kinds["left"] = floor[kind], rent[kind], node.most[kind]
             own = modes[:0] if knapsack.sealed else modes
-            shape = len(own), len(pieces), knapsack.width
+            # A listing that gives up is lost, so it has the tightest bounds.
+            job["grain"] = grain = knapsack.grain if purpose == kernel.BEST else knapsack.finest
+            shape = len(own), len(pieces), knapsack.width(grain)
             tables = self._cells[: shape[0] * shape[1] * shape[2]].reshape(shape)
             kernel.search_family(
                 *(job[0], self._rules[0], weights.view(TERMS)[0], own, pieces, kinds, bonus, tables),
-                *(np.empty((4, knapsack.width)), self._path, self._bounds, barred, found),
+                *(np.empty((4, shape[2])), self._path, self._bounds, barred, found),
             )
-            stock.counter.spend(0.08 + tables.size / 900_000 + int(job["nodes"][0]) * len(pieces) / 250_000)
+            filling, searching = tables.size / 900_000, int(job["nodes"][0]) * len(pieces) / 250_000
+            stock.counter.spend(0.08 + filling + searching)
+            if purpose == kernel.BEST:
+                knapsack.note_work(filling, searching)
             if job["gave_up"][0]:
                 return None
             count = int(job["found"][0])
