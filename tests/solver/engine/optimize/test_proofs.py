@@ -35,6 +35,7 @@ def take_way(monkeypatch, way):
     monkeypatch.setattr(Improvers, "take_turn", lambda self, polish: self.counter.spend(1))
     if way != "listing":
         monkeypatch.setattr(StockByKind, "every_column", lambda self, most: None)
+        monkeypatch.setattr(tables, "FIRST_WIDTH", 4)
     if way == "tables with short listings":
         monkeypatch.setattr(goal_search, "FIRST_SHORTLIST", 3)
         monkeypatch.setattr(goal_search, "LAST_SHORTLIST", 12)

@@ -64,6 +64,20 @@ def test_a_search_that_gives_up_still_bounds_every_load(monkeypatch):
     assert too_high
 
 
+def test_tables_that_begin_coarse_find_the_same_loads_as_they_are_refined(monkeypatch):
+    monkeypatch.setattr(tables, "FIRST_WIDTH", 3)
+    monkeypatch.setattr(tables, "SEARCH_PER_FILL", 0)
+    refined = 0
+    for seed in range(SEEDS):
+        priced, node, duals, _, _, expected = priced_at_random(seed, "largest_reels", trade=True)
+        first = [knapsack.grain for knapsack in priced._knapsacks]
+        for _ in range(6):
+            found, _ = priced.best(node, duals, expected - 1)
+            assert found == pytest.approx(expected, abs=1e-6 + 1e-12 * priced.largest @ duals.weight)
+        refined += [knapsack.grain for knapsack in priced._knapsacks] != first
+    assert refined
+
+
 def priced_at_random(seed, last_goal, trade):
     """Tables, and what listing every load gives, at random prices, weights and rewards."""
     policy = tuple(GOALS)
