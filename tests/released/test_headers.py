@@ -137,8 +137,8 @@ def rows_under(kind, field, header):
         rows = read(open_table(text.encode(), Kind(kind), Options()), "ft").rows
     except SheetError as error:
         return str(error)
-    # `net` only records that the header said "open" or "remaining".
-    return [row._asdict() | {"net": None} for row in rows]
+    # `net` only records that the header said "open" or "remaining", and `uncounted` follows from it.
+    return [row._asdict() | {"net": None, "uncounted": None} for row in rows]
 
 
 @pytest.mark.parametrize(("kinds", "field"), HEADERS)
