@@ -4,6 +4,7 @@ The stories about plans are in planning/test_outcome.py, test_make_list.py and c
 """
 
 from datetime import timedelta
+from functools import cached_property
 
 import pytest
 
@@ -31,6 +32,11 @@ class Desk:
     def __init__(self, company):
         self.company = company
 
+    @cached_property
+    def due(self):
+        """Set by the first file, so that a story which runs past midnight changes no want date."""
+        return clock.today() + timedelta(days=9)
+
     def load(self, kind, header, rows, complete=False, plants=(), cuts="", conflicts="", **how):
         file = intake("\n".join([header, *rows]), kind, full_count=complete, plants=list(plants))
         report = file.apply(None, decisions=Decisions(cuts, conflicts, **how))
@@ -42,8 +48,7 @@ class Desk:
         return self.load("reels", f"cable_type,reel,plant,length{more}", rows, **how)
 
     def orders(self, *rows, more="", **how):
-        due = clock.today() + timedelta(days=9)
-        rows = [f"PULP-600,{due},{row if row[0].isalpha() else f'A,{row}'}" for row in rows]
+        rows = [f"PULP-600,{self.due},{row if row[0].isalpha() else f'A,{row}'}" for row in rows]
         return self.load("orders", f"cable_type,want_date,order,line,length,pieces{more}", rows, **how)
 
     def approve(self):
