@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Max, Q
+from django.db.models import Max
 from django.utils import timezone
 
+from inventory import clock
 from orders.models import Subitem
 from reelsite.desk.templatetags.desk import day
 from reelsite.desk.week.overview import CableTypeStatus
@@ -26,7 +27,24 @@ _HAPPENED = {
     Action.SUBITEM_REOPENED: "Opened again",
     Action.SUBITEM_RETURNED: "Returned",
 }
-_MORE_STOCK = (Action.REEL_RECEIVED, Action.REEL_FREED, Action.REEL_TRANSFERRED, Action.REEL_ADJUSTED)
+# What can free cable or lift a rule, by the way from its event to a cable type.
+_MAY_HELP = {
+    "reel__cable_type": (
+        Action.REEL_RECEIVED,
+        Action.REEL_FREED,
+        Action.REEL_TRANSFERRED,
+        Action.REEL_ADJUSTED,
+        Action.REEL_CHANGED,
+        Action.CUT_UNDONE,
+    ),
+    "subitem__cable_type": (
+        Action.SUBITEM_CHANGED,
+        Action.SUBITEM_HELD,
+        Action.SUBITEM_CANCELLED,
+        Action.SUBITEM_RELEASED,
+    ),
+    "order__subitems__cable_type": (Action.ORDER_CHANGED,),
+}
 
 
 @dataclass(frozen=True)
@@ -65,6 +83,10 @@ def with_causes(
     ]
 
 
+def _began(plan: Plan) -> datetime:
+    return plan.job.started_at or plan.created_at
+
+
 class _CauseFinder:
     def __init__(self, ids: Sequence[int], plans: Mapping[int, Plan], next_run: date | None) -> None:
         self.plans, self.next_run = plans, next_run
@@ -80,14 +102,17 @@ class _CauseFinder:
             if event.action in _HAPPENED:
                 self.events.setdefault(event.subitem_id, []).append(event)
         self.in_doubt = set(subitems_in_doubt().filter(subitem__in=ids))
-        self.more_stock = self._stock_changes()
+        self.helped = self._last_help()
 
-    def _stock_changes(self) -> dict[int, datetime]:
-        """By cable type, when cable last became available."""
-        since = min((plan.created_at for plan in self.plans.values()), default=timezone.now())
-        freed = Q(action__in=_MORE_STOCK) | Q(action=Action.SUBITEM_CANCELLED, reel__isnull=False)
-        events = Event.objects.filter(freed, at__gt=since)
-        return dict(events.values_list("reel__cable_type").annotate(Max("at")))
+    def _last_help(self) -> dict[int, list[datetime]]:
+        """By cable type, the last changes that may have outdated its plan's reasons."""
+        events = Event.objects.filter(at__gt=min(map(_began, self.plans.values()), default=clock.now()))
+        settings = events.filter(action=Action.SETTINGS_CHANGED).aggregate(at=Max("at"))["at"]
+        found = {kind: [settings] if settings else [] for kind in self.plans}
+        for path, actions in _MAY_HELP.items():
+            for kind, at in events.filter(action__in=actions).values_list(path).annotate(Max("at")):
+                found.setdefault(kind, []).append(at)
+        return found
 
     def cause(self, item: Unfilled) -> Cause:
         if item.pk in self.in_doubt:
@@ -97,7 +122,7 @@ class _CauseFinder:
                 "Its linkup is held", "It ships with a subitem that is on hold or in doubt.", "linkup"
             )
         plan, last = self.plans.get(item.cable_type_id), self._last_event(item.pk)
-        began = (plan.job.started_at or plan.created_at) if plan else None
+        began = _began(plan) if plan else None
         key = (plan.pk if plan else 0, item.pk)
         left_out, reel = self.left_out.get(key), self.placed.get(key)
         if last and last.action == Action.SUBITEM_RELEASED:
@@ -119,8 +144,9 @@ class _CauseFinder:
             return Cause("Its plan is out of date", detail if plan.state == Plan.State.PROPOSED else "")
         if not left_out or left_out.lateness < 0:
             return self._not_planned(item, "Due since the last plan")
-        if self.more_stock.get(item.cable_type_id, began) > began:
-            return Cause(Reason(left_out.reason).label, f"{left_out.detail} The stock has changed since.")
+        if any(at > began for at in self.helped[item.cable_type_id]):
+            since = "Stock, orders or settings have changed since."
+            return Cause(Reason(left_out.reason).label, f"{left_out.detail} {since}")
         return Cause(Reason(left_out.reason).label, left_out.detail, "remedy")
 
     def _last_event(self, subitem: int) -> Event | None:

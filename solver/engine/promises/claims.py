@@ -126,24 +126,30 @@ def only(problem: Problem, subitems: Collection[str]) -> Problem:
     return replace(problem, subitems=tuple(item for item in problem.subitems if item.id in subitems))
 
 
-def refit(problem: Problem, start: Choice) -> dict[str, str]:
-    """A legal choice for due subitems: on their reels in `start` where those will do, else where they fit."""
+def still_fitting(problem: Problem, start: Choice) -> dict[str, str]:
+    """The due subitems that can stay on their reels in `start`, which may be out of date."""
     spaces = {reel.id: Space.on(reel) for reel in problem.reels}
     choice: dict[str, str] = {}
-
-    def take(places: Mapping[str, str]) -> None:
-        choice.update(places)
-        for subitem, reel in places.items():
-            spaces[reel] = spaces[reel].less(problem.pieces[subitem])
-
     for group in sorted(problem.groups, key=most_urgent_first):
-        if _still_fits(problem, group, start, spaces):
-            take({piece.id: start[piece.id] for piece in group})
+        if group[0].due and _still_fits(problem, group, start, spaces):
+            for piece in group:
+                reel = choice[piece.id] = start[piece.id]
+                spaces[reel] = spaces[reel].less(piece)
+    return choice
+
+
+def refit(problem: Problem, start: Choice) -> dict[str, str]:
+    """A legal choice for due subitems: on their reels in `start` where those will do, else where they fit."""
+    choice = still_fitting(problem, start)
+    loads = problem.loads(choice)
+    spaces = {reel.id: Space.on(reel, loads.get(reel.id, ())) for reel in problem.reels}
     for waiting in unfilled_groups(problem, choice):
         for plant in best_plants(problem, waiting):
             here = sorted(spaces[reel.id] for reel in problem.reels if reel.plant == plant)
             if places := pack(here, waiting, _PACKING_STEPS).choice:
-                take(places)
+                choice.update(places)
+                for subitem, reel in places.items():
+                    spaces[reel] = spaces[reel].less(problem.pieces[subitem])
                 break
     if faults := check(problem, choice):
         raise RuntimeError(f"A refitted choice is not legal. {faults[0]}")

@@ -12,14 +12,16 @@ from inventory import clock
 from inventory.models import CableType, ExpectedReel, Reel
 from orders.models import Subitem
 from solver.engine import problem as engine
-from solver.engine.remedies import Drum, Shortfall, find_remedies
+from solver.engine.remedies import Drum, Shortfall, find_remedies, unfilled_groups
 from solver.engine.remedies.reels_to_make import ReelToMake
 from solver.engine.remedies.trial_plan import Group
 from solver.models import Plan
 from solver.services.common.lookup import chunks
 from solver.services.common.reservations import live
-from solver.services.common.trade_rules import EngineReels, customer_key, expected_reels
-from solver.services.planning.shortfalls import last_changes, made_again
+from solver.services.common.trade_rules import EngineReels, expected_reels
+from solver.services.planning.shortfalls import as_it_stands, last_changes, made_again
+
+_STANDING = (Plan.State.PROPOSED, Plan.State.APPROVED)
 
 
 @dataclass(frozen=True)
@@ -116,9 +118,30 @@ def this_week() -> WeeklyMakeList:
 
 
 def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -> list[Shortfall]:
-    """On the plan's own stock, with the reels that are on hold or expected today."""
-    problem = _with_customers(problem, groups)
-    groups = [tuple(problem.pieces[piece.id] for piece in group) for group in groups]
+    """For those of the plan's unfilled groups that still wait, on today's stock.
+
+    A plan that no longer stands is answered on its own stock.
+    """
+    if plan.state not in _STANDING or not last_changes([plan]):
+        return _remedies(plan, problem, plan.choice, groups)
+    now, choice = as_it_stands(plan)
+    waiting = {piece.id: group for group in unfilled_groups(now, choice) for piece in group}
+    found = (tuple(waiting[piece.id]) for group in groups for piece in group if piece.id in waiting)
+    today = list(dict.fromkeys(found))
+    shortfalls = _remedies(plan, now, choice, today)
+    planned = {(piece.id, piece.length) for group in groups for piece in group}
+    changed = f"Its order has changed since {plan}. Plan it again, from This week."
+    return [
+        shortfall
+        if all((piece.id, piece.length) in planned for piece in group)
+        else replace(shortfall, remedies=(), obstacle=changed)
+        for group, shortfall in zip(today, shortfalls, strict=True)
+    ]
+
+
+def _remedies(
+    plan: Plan, problem: engine.Problem, choice: engine.Choice, groups: Sequence[Group]
+) -> list[Shortfall]:
     reels = Reel.objects.filter(
         cable_type=plan.cable_type_id, status__in=[Reel.Status.AVAILABLE, Reel.Status.ON_HOLD]
     )
@@ -130,29 +153,11 @@ def remedies_for(plan: Plan, problem: engine.Problem, groups: Sequence[Group]) -
     reserved = set(live().filter(reel__cable_type=plan.cable_type_id).values_list("reel__number", flat=True))
     changed = {reel.id for reel in problem.reels if today.get(reel) != Reel.Status.AVAILABLE}
     expected = expected_reels(plan.cable_type_id, problem)
-    return find_remedies(
-        problem, plan.choice, groups, held=held, immovable=reserved | changed, expected=expected
-    )
-
-
-def _with_customers(problem: engine.Problem, groups: Sequence[Group]) -> engine.Problem:
-    """A problem names only the customers that had a reel then. One may have been bought for another since."""
-    names = {customer_key(item.customer): item.customer for item in problem.subitems if item.customer}
-    unnamed = [piece.id for group in groups for piece in group if not piece.customer]
-    found = {
-        label: names.setdefault(customer_key(name), name)
-        for some in chunks(unnamed)
-        for label, name in Subitem.objects.filter(label__in=some).values_list("label", "order__customer")
-        if name
-    }
-    subitems = (replace(item, customer=found.get(item.id, item.customer)) for item in problem.subitems)
-    return replace(problem, subitems=tuple(subitems))
+    return find_remedies(problem, choice, groups, held=held, immovable=reserved | changed, expected=expected)
 
 
 def _current_plans() -> QuerySet[Plan]:
-    current = Plan.objects.filter(state__in=[Plan.State.PROPOSED, Plan.State.APPROVED]).exclude(
-        method=Plan.PROMISE
-    )
+    current = Plan.objects.filter(state__in=_STANDING).exclude(method=Plan.PROMISE)
     newest = current.filter(cable_type=OuterRef("pk")).order_by("-created_at", "-pk").values("pk")[:1]
     types = CableType.objects.filter(active=True).annotate(newest=Subquery(newest))
     return Plan.objects.filter(pk__in=types.values("newest")).order_by("cable_type__name")

@@ -12,9 +12,8 @@ from django.db.models import Count, Max
 
 from inventory.lists import drum_sizes
 from inventory.models import CableType
-from solver.engine.checker import check
-from solver.engine.eligibility import Terms
 from solver.engine.problem import Choice, Problem
+from solver.engine.promises.claims import still_fitting
 from solver.engine.remedies import drums_to_make, make_list
 from solver.models import Event, Plan
 from solver.services.common.trade_rules import expected_reels
@@ -25,7 +24,6 @@ Action = Event.Action
 # Differs after any further change: when the last one was, and how many there have been.
 Stamp = tuple[datetime, int]
 
-_OF_THE_PLAN_ITSELF = (Action.PLAN_EDITED, Action.SUBITEM_RESERVED)
 _OF_ANY_TYPE = (Action.SETTINGS_CHANGED, Action.REEL_EXPECTED, Action.ORDER_CHANGED)
 
 
@@ -46,7 +44,8 @@ def last_changes(plans: Sequence[Plan]) -> dict[Plan, Stamp]:
     shared = events.filter(action__in=_OF_ANY_TYPE).aggregate(last=Max("at"), count=Count("pk"))
     found = {plan.cable_type_id: [tuple(shared.values())] if shared["last"] else [] for plan in plans}
     for path in ("reel__cable_type", "subitem__cable_type"):
-        by_type = events.exclude(action__in=_OF_THE_PLAN_ITSELF).values_list(path)
+        # An edit stores a new list. Approval is a change: reserved pieces can no longer make room.
+        by_type = events.exclude(action=Action.PLAN_EDITED).values_list(path)
         for cable_type, last, count in by_type.annotate(Max("at"), Count("pk")):
             found.setdefault(cable_type, []).append((last, count))
     return {
@@ -64,28 +63,15 @@ def made_again(plan: Plan, stamp: Stamp) -> dict[str, Any]:
 @lru_cache(maxsize=500)
 def _made_again(pk: int, _version: object) -> dict[str, Any]:
     plan = use_todays_names(Plan.objects.select_related("cable_type").get(pk=pk))
-    then, now = plan.pinned_problem({}), snapshot(plan.cable_type, plan.run_date).problem
+    return list_to_store(plan.cable_type, *as_it_stands(plan))
+
+
+def as_it_stands(plan: Plan) -> tuple[Problem, Choice]:
+    """Today's stock and what still waits of the plan's orders, with the proposed pieces that can stay."""
+    proposed = plan.state == Plan.State.PROPOSED
+    pins = plan.pins if proposed else {}
+    then, now = plan.pinned_problem(), snapshot(plan.cable_type, plan.run_date, pins).problem
     known = [item for item in now.subitems if item.id in then.pieces or item.linkup in then.linkups]
-    now = replace(now, subitems=tuple(known))
-    choice = _still_holding(plan.choice, then, now) if plan.state == Plan.State.PROPOSED else {}
-    return list_to_store(plan.cable_type, now, choice)
-
-
-def _still_holding(choice: Choice, then: Problem, now: Problem) -> Choice:
-    """The due pieces of a proposed plan that can stay where it has them."""
-
-    def unchanged(label: str) -> bool:
-        piece, reel = then.pieces[label], then.reel_by_id[choice[label]]
-        if not (piece.due and (found := now.reel_by_id.get(reel.id)) and (asked := now.pieces.get(label))):
-            return False
-        same_reel = (found.plant, found.length, found.sealed) == (reel.plant, reel.length, reel.sealed)
-        same_piece = replace(asked, needs=piece.needs, customer=piece.customer) == piece
-        return same_reel and same_piece and Terms.of(found).admits(asked)
-
-    kept = {label for label in choice if unchanged(label)}
-    whole = {
-        label: reel
-        for label, reel in choice.items()
-        if label in kept and all(mate.id in kept for mate in now.group_of(now.pieces[label]))
-    }
-    return {} if check(now, whole) else whole
+    choice = still_fitting(replace(now, subitems=tuple(known)), plan.choice) if proposed else {}
+    subitems = (item if item.id in choice else replace(item, pinned_reel=None) for item in known)
+    return replace(now, subitems=tuple(subitems)), choice

@@ -149,4 +149,6 @@ def test_no_pages_queries_grow_with_its_rows(client, company, plan):
             company.approved(kind)
             cutting.record_cuts(live(), actor=company.user)
         company.subitem(3000)
-    assert counts(company.plan()) == before
+    later = company.plan()
+    company.reel(200)
+    assert counts(later) == before

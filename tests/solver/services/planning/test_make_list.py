@@ -102,3 +102,33 @@ def test_a_piece_that_loses_its_reel_joins_the_list(company):
     company.approved()
     stock.adjust_reels({reel: 800}, actor=company.user, reason="Measured")
     assert to_make() == [("East", 900, "SO1/1")]
+
+
+def test_room_that_moving_another_piece_would_make_is_gone_once_that_is_reserved(company):
+    company.reel(600), company.reel(1000)
+    company.subitem(500), company.subitem(900)
+    plan = editing.unassign(company.plan(), "SO2/1", revision=None, actor=None)
+    plan = editing.move(plan, "SO1/1", "R2", revision=None, actor=None)
+    assert (to_make(), list(remedies(plan))) == ([], [RemedyKind.ASSIGN])
+    plan = approval.approve(plan, actor=None)
+    assert (to_make(), list(remedies(plan))) == ([("East", 900, "SO2/1")], [RemedyKind.MAKE])
+
+
+def test_a_pinned_piece_keeps_its_cable_after_a_change_though_it_is_not_due(company):
+    company.reel(1000)
+    early = company.subitem(900, lateness=-2, forced=True)
+    company.subitem(950)
+    plan = editing.pin(company.plan(), "SO1/1", revision=None, actor=None)
+    subitems.change_subitem(early, actor=None, forced=False)
+    assert (to_make(), list(remedies(plan))) == ([("East", 950, "SO2/1")], [RemedyKind.MAKE])
+
+
+def test_there_is_no_remedy_for_what_has_been_cancelled_or_changed_since_the_plan(company):
+    cancelled, longer = company.subitem(900), company.subitem(800)
+    plan = company.plan()
+    subitems.cancel_subitems([cancelled], actor=None, reason="Withdrawn")
+    subitems.change_subitem(longer, actor=None, length=850)
+    problem = plan.pinned_problem()
+    [shortfall] = remedies_for(plan, problem, unfilled_groups(problem, plan.choice))
+    assert (shortfall.subitems, shortfall.remedies) == (("SO2/1",), ())
+    assert shortfall.obstacle.startswith(f"Its order has changed since {plan}.")
