@@ -190,7 +190,8 @@ class Subitems(Resource):
         """Change it.
 
         It keeps its reservation through a change of `want_date` or `forced`, and of `length` or `needs`
-        if its reel still serves. Any other change releases it.
+        if its reel still serves. Any other change releases it, except that a promise outlives the end of its
+        linkup and a new `destination` that its plant ships to.
         """
         return self.changed(subitems.change_subitem(self.get_object(), actor=self.actor, **changes))
 

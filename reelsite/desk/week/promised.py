@@ -1,35 +1,53 @@
-"""The orders that were promised lately, and whether the ERP has sent them yet."""
+"""The orders that were promised lately, and those whose promise is in danger."""
 
 from __future__ import annotations
 
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, F, OuterRef, QuerySet
 
 from inventory import clock
+from orders.models import Subitem
 from solver.models import Assignment, ErpLine, Import, Plan
+from solver.services.common.open_questions import subitems_in_doubt
 
 DAYS = 7
+# How long after a promise an export may come, and still be expected to list it.
+_EXPORT_DAYS = 35
 _MOST_NAMED = 8
 
 
 def promised_orders() -> dict[str, Any]:
-    """`unconfirmed` are missing from a later export, which may hold them under another number."""
-    plans = Plan.objects.filter(
-        state=Plan.State.APPROVED, run_date__gt=clock.today() - timedelta(DAYS), method=Plan.PROMISE
+    """`unconfirmed` are missing from a later export, which may hold them under another number.
+
+    `released` have lost their reel. Until they are due, no other figure shows it.
+    """
+    today, plans = clock.today(), Plan.objects.filter(state=Plan.State.APPROVED, method=Plan.PROMISE)
+    wanted = Assignment.objects.exclude(subitem__status=Subitem.Status.CANCELLED)
+    recent = _orders(wanted.filter(plan__in=plans.filter(run_date__gt=today - timedelta(DAYS))))
+    exports = Import.objects.filter(kind="orders", as_of__gt=OuterRef("plan__created_at"))
+    unconfirmed = wanted.filter(
+        Exists(exports),
+        ~Exists(exports.filter(at__lte=clock.now() - timedelta(DAYS))),
+        ~Exists(ErpLine.objects.filter(order=OuterRef("subitem__order"), line=OuterRef("subitem__line"))),
+        plan__in=plans.filter(run_date__gt=today - timedelta(_EXPORT_DAYS)),
+    ).exclude(subitem__in=subitems_in_doubt())
+    released = Assignment.objects.filter(
+        subitem__in=Subitem.objects.filter(status=Subitem.Status.OPEN).values("pk"),
+        state=Assignment.State.RELEASED,
+        plan__state=Plan.State.APPROVED,
+        plan__method=Plan.PROMISE,
     )
-    exported_since = Import.objects.filter(kind="orders", as_of__gt=OuterRef("plan__created_at"))
-    in_the_erp = ErpLine.objects.filter(order=OuterRef("subitem__order"))
-    pieces = Assignment.objects.filter(plan__in=plans).exclude(subitem__status="cancelled")
-    rows = pieces.values(
-        order=F("subitem__order"),
-        number=F("subitem__order__number"),
-        unconfirmed=Exists(exported_since) & ~Exists(in_the_erp),
-    )
-    orders = list({row["order"]: row for row in rows.order_by("-pk")}.values())
     return {
-        "count": len(orders),
-        "latest": orders[:_MOST_NAMED],
-        "unconfirmed": [order for order in orders if order["unconfirmed"]],
+        "count": len(recent),
+        "latest": recent[:_MOST_NAMED],
+        "unconfirmed": _orders(unconfirmed),
+        "released": _orders(released),
     }
+
+
+def _orders(pieces: QuerySet[Assignment]) -> list[Any]:
+    """The latest first."""
+    rows = pieces.values(order=F("subitem__order"), number=F("subitem__order__number")).order_by("-pk")
+    return list({row["order"]: row for row in rows}.values())

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
+from decimal import Decimal
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -11,8 +12,8 @@ from django.db.models import F, prefetch_related_objects
 
 from inventory.bulk import save_many
 from inventory.lists import join_tags
-from orders.models import Linkup, Subitem
-from solver.models import Assignment, ErpLine
+from orders.models import Destination, FreightRate, Linkup, Subitem
+from solver.models import Assignment, ErpLine, Plan
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, History, apply_changes, record
 from solver.services.common.locks import locked, locked_many
@@ -70,13 +71,44 @@ def change_subitems(
             if subitem.status == Status.ON_HOLD and "linkup" in fields:
                 released += _release_with_linkup(subitem, history, f"{subitem} is on hold")
             elif subitem.status == Status.RESERVED and fields & Subitem.RESERVATION_FIELDS - {"length"}:
-                released += release(live().filter(subitem=subitem), history, f"{subitem} was changed")
+                released += _release_unless_promised(subitem, fields, history)
         released += _resize([subitem for subitem, fields in changed.items() if "length" in fields], history)
         for some in chunks(
             it for it, fields in changed.items() if "needs" in fields and it.status == Status.RESERVED
         ):
             released += release_barred(live().filter(subitem__in=some), history)
     return released
+
+
+def promise_stands(piece: Assignment, changes: Mapping[str, Any]) -> bool:
+    """Whether a promised piece keeps its reel through changes that would release any other.
+
+    A caller often gives no destination, and the ERP knows nothing of the promise's linkup. Released, a piece
+    that is not due yet would lose its cable to other orders.
+    """
+    relied_on = changes.keys() & Subitem.RESERVATION_FIELDS - {"length"}
+    if not relied_on <= {"destination", "linkup"} or changes.get("linkup"):
+        return False
+    promised = Plan.objects.filter(pk=piece.plan_id, method=Plan.PROMISE).exists()
+    return promised and _rate(piece, changes.get("destination")) is not None
+
+
+def _rate(piece: Assignment, destination: Destination | None) -> Decimal | None:
+    """None if its plant does not ship there."""
+    rates = dict(FreightRate.objects.filter(plant=piece.plant_id).values_list("destination", "rate"))
+    return rates.get(destination.pk) if rates and destination else Decimal()
+
+
+def _release_unless_promised(subitem: Subitem, fields: Set[str], history: History) -> Released:
+    if not (piece := live().filter(subitem=subitem).first()):
+        return Released()  # it went with its linkup
+    if not promise_stands(piece, {name: getattr(subitem, name) for name in fields}):
+        return release([piece], history, f"{subitem} was changed")
+    if "destination" in fields:
+        piece.freight = (_rate(piece, subitem.destination) or Decimal()) * piece.length
+    piece.linkup = subitem.linkup
+    piece.save(update_fields=["freight", "linkup"])
+    return Released()
 
 
 def _resize(subitems: Sequence[Subitem], history: History) -> Released:

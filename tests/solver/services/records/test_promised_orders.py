@@ -215,3 +215,25 @@ def test_the_erps_line_is_the_promise_that_stands_and_not_its_cancelled_forerunn
     assert (fresh(again).label, fresh(again).status) == ("P1/1", "reserved")
     imported(subitem_row("P1", "1", 850, want_date=in_days(20), status="cancelled"), conflicts="apply")
     assert reserved() == []
+
+
+@pytest.mark.parametrize(
+    ("said", "kept"),
+    [
+        ({"destination": "Near"}, True),
+        ({"linkup": ""}, True),
+        ({"destination": "Near", "linkup": ""}, True),
+        ({"destination": "Far"}, False),
+        ({"destination": "Near", "linkup": "K9"}, False),
+    ],
+)
+def test_a_promise_keeps_its_reel_when_the_erp_adds_what_that_reel_allows(company, said, kept):
+    near, _ = (Destination.objects.create(name=name) for name in ("Near", "Far"))
+    FreightRate.objects.create(plant=company.east, destination=near, rate=Decimal("0.1"))
+    company.reel(9000)
+    promised(company, 850, 850, days=90, together=True)
+    imported(
+        *(subitem_row("P1", "1", 850, n, in_days(90), pieces=2, **said) for n in (1, 2)), conflicts="apply"
+    )
+    freight, linkup = 85 if "destination" in said else 0, None if "linkup" in said else "P1"
+    assert list(live().values_list("freight", "linkup__label")) == [(freight, linkup)] * 2 * kept
