@@ -29,21 +29,20 @@ def promised_orders() -> dict[str, Any]:
     exports = Import.objects.filter(kind="orders", as_of__gt=OuterRef("plan__created_at"))
     unconfirmed = wanted.filter(
         Exists(exports),
-        ~Exists(exports.filter(at__lte=clock.now() - timedelta(DAYS))),
+        ~Exists(exports.filter(at__gt=OuterRef("plan__created_at"), at__lte=clock.now() - timedelta(DAYS))),
         ~Exists(ErpLine.objects.filter(order=OuterRef("subitem__order"), line=OuterRef("subitem__line"))),
         plan__in=plans.filter(run_date__gt=today - timedelta(_EXPORT_DAYS)),
     ).exclude(subitem__in=subitems_in_doubt())
-    released = Assignment.objects.filter(
-        subitem__in=Subitem.objects.filter(status=Subitem.Status.OPEN).values("pk"),
-        state=Assignment.State.RELEASED,
-        plan__state=Plan.State.APPROVED,
-        plan__method=Plan.PROMISE,
+    # From the open subitems, which are few however many plans there have been.
+    lost = Assignment.objects.filter(
+        Exists(plans.filter(pk=OuterRef("plan"))), subitem=OuterRef("pk"), state=Assignment.State.RELEASED
     )
+    released = Subitem.objects.filter(Exists(lost), status=Subitem.Status.OPEN)
     return {
         "count": len(recent),
         "latest": recent[:_MOST_NAMED],
         "unconfirmed": _orders(unconfirmed),
-        "released": _orders(released),
+        "released": list(released.values("order", number=F("order__number")).distinct().order_by("number")),
     }
 
 

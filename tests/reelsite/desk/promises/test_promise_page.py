@@ -106,3 +106,14 @@ def test_a_search_that_ran_out_of_time_says_so_and_can_be_given_longer(client, l
     page = ask(client, company, "200")
     assert "Not sure yet: 200 ft" in page
     assert "Not now: 200 ft" in page.follow("Search longer")
+
+
+def test_a_cost_without_a_destination_says_that_it_lacks_the_freight(client, login, company):
+    login("viewer")
+    type(company.cable).objects.update(price=2)
+    company.reel(3000)
+    assert "freight" not in ask(client, company, "850")
+    zone = Destination.objects.create(name="Z")
+    FreightRate.objects.create(plant=company.east, destination=zone, rate=1)
+    assert "freight needs a destination" in ask(client, company, "850")
+    assert "850.00 of it is freight" in ask(client, company, "850", destination=zone.pk)
