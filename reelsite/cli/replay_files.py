@@ -9,7 +9,7 @@ import click
 from reelsite.cli import BadInput
 from reelsite.cli.reading_flags import FileFlags
 from reelsite.cli.solve_sheets import load_week
-from reelsite.sheets.reading import SubitemRow
+from reelsite.sheets.reading import Options, SubitemRow
 from reelsite.sheets.week import FileWeek
 from solver.engine.dates import DEFAULT_FUTURE_WEEKS, DEFAULT_PROCESSING_DAYS, preparation_weeks
 from solver.engine.replay import Scenario
@@ -20,7 +20,7 @@ def read_scenarios(
     files: FileFlags, start: date | None, weeks: int | None, most_weeks: int
 ) -> tuple[str, dict[str, Scenario]]:
     """What is replayed, in words, and a scenario for each cable type that has an order."""
-    week = load_week(files, arrivals=True)
+    week = load_week(files, Options(arrivals=True))
     reels_file, orders_file = files.paths["reels"].name, files.paths["orders"].name
     if not week.subitems:
         raise BadInput(

@@ -18,7 +18,7 @@ from rich.text import Text
 from reelsite.cli import BadInput
 from reelsite.cli.reading_flags import FileFlags
 from reelsite.sheets.cut_list import CutList
-from reelsite.sheets.reading import Kind, SheetError
+from reelsite.sheets.reading import Kind, Options, SheetError
 from reelsite.sheets.week import FileWeek, read_week
 from reelsite.sheets.writer import csv_for_excel, csv_text, write_workbook
 from solver.engine import Plan, Problem, ProblemError
@@ -26,10 +26,10 @@ from solver.engine import Plan, Problem, ProblemError
 _SUFFIXES = (".xlsx", ".csv", ".json")
 
 
-def load_week(files: FileFlags, arrivals: bool = False) -> FileWeek:
+def load_week(files: FileFlags, options: Options) -> FileWeek:
     paths = {Kind(kind): path for kind, path in files.paths.items()}
     try:
-        week = read_week(paths, files.unit, files.settings, arrivals)
+        week = read_week(paths, files.unit, files.settings, options)
     except SheetError as error:
         raise BadInput(str(error)) from error
     for note in week.notes:
@@ -47,8 +47,8 @@ def run(
 ) -> None:
     if output and output.suffix.lower() not in _SUFFIXES:
         raise BadInput(f"--output names a file that ends in {', '.join(_SUFFIXES)}, not {output.name}.")
-    week = load_week(files)
     run_date = run_date or date.today()
+    week = load_week(files, Options(today=max(run_date, date.today())))
     try:
         plans = {name: solve(problem) for name, problem in week.problems(run_date).items()}
     except ProblemError as error:

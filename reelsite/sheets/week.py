@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from reelsite.sheets.reading import Options
 from reelsite.sheets.week_files import read_files
 from solver.engine import Problem, ProblemError, dates, problem_to_dict, read_problem
 from solver.engine.goals import DEFAULT_POLICY
@@ -135,10 +136,10 @@ def naturally(text: str) -> tuple[Any, ...]:
 
 
 def read_week(
-    paths: Mapping[Kind, Path], unit: str, settings: Mapping[str, Sequence[Setting]], arrivals: bool = False
+    paths: Mapping[Kind, Path], unit: str, settings: Mapping[str, Sequence[Setting]], options: Options
 ) -> FileWeek:
     """See `read_files`."""
-    unit, sheets = read_files(paths, unit, settings, arrivals)
+    unit, sheets = read_files(paths, unit, settings, options)
     notes = [
         f"{paths[kind].name}: {note}"
         for kind, sheet in sheets.items()

@@ -21,7 +21,7 @@ ONLY_PLANT = "Main"
 
 
 def read_files(
-    paths: Mapping[Kind, Path], unit: str, settings: Mapping[str, Sequence[Setting]], arrivals: bool = False
+    paths: Mapping[Kind, Path], unit: str, settings: Mapping[str, Sequence[Setting]], options: Options
 ) -> tuple[str, dict[Kind, Sheet[Any]]]:
     """The unit, and each file's rows. `settings` are by kind, and under "" for every file.
 
@@ -41,7 +41,7 @@ def read_files(
 
     for kind, path in paths.items():
         with gathering(kind):
-            own, options = settings.get(kind, ()), Options(arrivals=arrivals)
+            own = settings.get(kind, ())
             table = open_table(read_file(path), kind, options.answered([*shared, *own]))
             fitting = [setting for setting in shared if _fits(table, setting)]
             tables[kind] = replace(table, options=options.answered([*fitting, *own]))

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import TypeVar
 
-from reelsite.sheets.reading.vocabulary import plain
+from reelsite.sheets.reading.vocabulary import TOTAL, plain
 from solver.services.books.faults import BadCell, quoted
 from solver.services.books.names import fold as fold
 from solver.services.books.names import tidy as tidy
@@ -33,9 +33,7 @@ class DateCell(str):
 # The two ways in which exports keep a spreadsheet from reading text as a number or a formula.
 _GUARDED = re.compile(r"""="(.*)"|'(.+)""")
 # Words that the reader takes for a total or a flag where an id is expected.
-_LOADED = re.compile(
-    r"(grand|sub|report|overall)?[ -]?(tota\w+|sum|summe|gesamt\w*|result) ?:?|y|yes|true|no?|na|false|0"
-)
+_LOADED = re.compile(rf"{TOTAL} ?:?|y|yes|true|no?|na|false|0")
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _EXPONENT = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
@@ -50,8 +48,12 @@ def is_nothing(cell: str) -> bool:
     return not cell or cell.lower() in _NOTHING
 
 
+def is_error(cell: str) -> bool:
+    return cell[0] == "#" and bool(_ERROR.fullmatch(cell))
+
+
 def check_not_error(cell: str) -> None:
-    if cell[0] == "#" and _ERROR.fullmatch(cell):
+    if is_error(cell):
         raise BadCell(f"{cell} is a spreadsheet error, not a value.")
 
 

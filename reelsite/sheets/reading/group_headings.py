@@ -121,7 +121,9 @@ def _real_ones(kind: Kind, found: list[_Heading], rows: list[Row], details: list
                 for index, figure in heading.figures.items()
             )
             return grouped and any(sums)
-        if heading.counted or (_stops(kind, text) and len(text.split()) <= 4):
+        # A colon says that the rows below are meant.
+        is_announced = rows[heading.at].cells[heading.column].endswith(":")
+        if heading.counted or is_announced or (_stops(kind, text) and len(text.split()) <= 4):
             return True
         return grouped and (
             len(found) > 1 or not re.search(r"\d", text) or _is_repeated(kind, text, rows[details[0]])

@@ -133,6 +133,7 @@ def _under_groups(upper: list[str], lower: list[str], kind: Kind, rows: list[Row
     # "Weight" clears the columns under it. "Values" over a quantity or a status must not.
     captions = {top for at, (top, it) in enumerate(pairs) if it and not may_be_weight_or_money(at, it)}
     counts = Counter(map(fold, lower))
+    has_quantity = any(heading(cell).has("qty", "length") for cell in (*upper, *lower))
     names = []
     for top, bottom in pairs:
         joined, group = _joined(top, bottom), heading(top)
@@ -140,6 +141,8 @@ def _under_groups(upper: list[str], lower: list[str], kind: Kind, rows: list[Row
             says_more = True
         elif group.is_about("harmless"):
             says_more = top not in captions and group.joined not in ("values", "werte")
+        elif group.is_about("quantities") and top not in captions and has_quantity:
+            says_more = True  # beside a quantity, "Open" under "Amount" may be money
         elif fields := fields_of(bottom):
             says_more = bool(fields_of(joined) and (fields & {*LENGTHS} or not group.unit))
         else:

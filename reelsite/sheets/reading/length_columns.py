@@ -359,6 +359,8 @@ def _match_progress(guess: Guess, state: str) -> None:
     if ordered is None:
         lengths = [it for it in best if not it.is_counts] or best
         return _take_one(guess, as_length, lengths) if state == "open" or "open_length" in guess else None
+    if _may_be_only_the_shortage(guess, column, ordered):
+        return _match_progress(guess, state) if column.index in guess.explained else None
     if ranked[0][0] != _SUREST and "shipped_length" not in guess and _candidates(guess, "shipped_length"):
         return guess.explain(best)  # "Qty to ship" is what somebody has typed for the next shipment
     if not column.says_length and not column.heading.has("qty") and _has_cents(column, ordered):
@@ -382,6 +384,24 @@ def _match_progress(guess: Guess, state: str) -> None:
         guess.notes.append(f"{quoted(column.header)} is read as the number of pieces.")
         return _take_one(guess, as_pieces, best)
     return None
+
+
+def _may_be_only_the_shortage(guess: Guess, column: Profile, ordered: Profile) -> bool:
+    """To NetSuite and Sage, a back order is the part that has no stock yet. The rest is wanted too."""
+    if "backorder" not in column.heading.joined:
+        return False
+    gone = [it for _, it in _candidates(guess, "shipped_length")][:1]
+    gone = [guess["shipped_length"]] if "shipped_length" in guess else gone
+    rest = times(ordered.numbers, guess["pieces"].numbers) if "pieces" in guess else ordered.numbers
+    for shipped in gone:
+        rest = [max(n, 0) for n in plus(rest, guess.lengths(shipped, ordered), -1)]
+    short = guess.lengths(column, ordered)
+    if equal(short, rest):
+        return False
+    others = [it for rank, it in _candidates(guess, "open_length") if it is not column and rank == _SUREST]
+    if others or any(equal(plus(short, guess.lengths(it, ordered)), rest) for it in _reserved(guess)):
+        guess.explain([column])
+    return True
 
 
 def _is_tick_or_count(column: Profile, ordered: Profile) -> bool:

@@ -16,7 +16,7 @@ from reelsite.sheets.reading.numbers import MARKS, WrittenNumber, decimal_mark
 from reelsite.sheets.reading.sheet import Rounding
 from reelsite.sheets.reading.table import Table
 from reelsite.sheets.reading.units import METRES, UNIT_NAMES
-from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS, UNIT_WORDS
+from reelsite.sheets.reading.vocabulary import COUNT_UNITS, PACKAGE_UNITS, UNIT_WORDS, plain
 from solver.engine.problem import MAX_LENGTH, show_length
 from solver.services.books.faults import Answer, BadCell, choice_of, quoted
 from solver.services.books.names import fold
@@ -27,8 +27,10 @@ Exact = int | Fraction
 _TOO_SHORT = 20
 _UNIT_IN_TITLE = re.compile(
     r"(?:\b(?:in|en|units?|uom|lengths?|einheit)\b[ :=]*|[(\[]|^)"
-    r"(k?ft|feet|k?m|(?:kilo)?met(?:ers?n?|res|ros))\b(?=$|[ .,;)\]])"
+    r"(k?ft|feet|pies|pieds|k?m|(?:kilo)?met(?:ers?n?|res|ros)|(?<=lengths in )yards)\b(?=$|[ .,;)\]])"
 )
+_THOUSAND_FEET = re.compile(r"\bthousands? (?:of )?(?:ft|feet)\b|(?<=in )1,?000s? ?(?:ft|feet)\b|\bmft\b")
+_CAPITAL_M = re.compile(r"[(\[]M[)\]]")
 WHICH_UNIT = choice_of("unit", UNIT_NAMES)
 
 
@@ -63,15 +65,20 @@ def stated_unit(table: Table) -> str:
     return "" if not units else "m" if units <= {"m", "km"} else "ft"
 
 
+def _unit_in_header(table: Table, header: str) -> str:
+    unit = heading(header).unit
+    said = table.options.meanings(table.header(main_key(table))).get(unit, "")
+    return said if said in METRES and _CAPITAL_M.search(header) else unit
+
+
 def _unit_of_table(table: Table) -> tuple[str, str]:
     """The unit that holds for the whole column, and where it was found if not in its header."""
-    if unit := heading(table.header(main_key(table))).unit or table.options.unit:
+    if unit := _unit_in_header(table, table.header(main_key(table))) or table.options.unit:
         return unit, ""
     found = {
-        UNIT_WORDS[text.removesuffix("n")]: " ".join(filter(None, row.cells))
-        for row in table.titles + table.guess.skipped
-        for text in _UNIT_IN_TITLE.findall(fold(" ".join(filter(None, row.cells))))
-        if text.removesuffix("n") in UNIT_WORDS
+        UNIT_WORDS.get(text.removesuffix("n"), text): title
+        for title in (" ".join(filter(None, row.cells)) for row in table.titles + table.guess.skipped)
+        for text in _UNIT_IN_TITLE.findall(_THOUSAND_FEET.sub("kft", plain(fold(title))))
     }
     read = {table.header(key) for key in LENGTHS}
     found = found or {
@@ -156,7 +163,7 @@ class LengthReader:
         return f"{(Decimal(round(value * 10**9)) / 10**9).normalize():,f} {unit}"
 
     def _read_at(self, index: int, key: str) -> list[ReadLength | None]:
-        in_header = heading(self.table.headers[index]).unit
+        in_header = _unit_in_header(self.table, self.table.headers[index])
         if key != self.key and in_header and in_header not in METRES:
             self.columns.refuse(0, key, f"Lengths must be in ft, kft, m or km, not {in_header}.")
             return [None] * len(self._units)
@@ -195,7 +202,7 @@ class LengthReader:
         columns, index = self.columns, self.table.guess.columns[self.key]
         amounts = self._amounts[index]
         in_cell = [self._own_unit(given[0], index) if given else "" for given in amounts]
-        in_header = heading(self.table.header(self.key)).unit
+        in_header = _unit_in_header(self.table, self.table.header(self.key))
         general, source = _unit_of_table(self.table)
         if general and general not in METRES:
             columns.refuse(0, self.key, f"Lengths must be in ft, kft, m or km, not {general}.")
@@ -242,6 +249,8 @@ class LengthReader:
         if "m" in self.table.options.meanings(header):
             return
         cells = self.columns.cells(key)
+        if key == self.key and _CAPITAL_M.search(header):
+            cells = [f"{cell}M" for cell in cells]
         amounts = self._amounts[self.table.guess.columns[self.key]]
         among_feet = {"ft", "kft"} & {unit for unit, given in zip(self._units, amounts, strict=True) if given}
         sizes = {

@@ -11,15 +11,15 @@ from reelsite.sheets.reading import limits
 from reelsite.sheets.reading.cells import is_nothing
 from reelsite.sheets.reading.grid import Row
 from reelsite.sheets.reading.guess import Guess
+from reelsite.sheets.reading.vocabulary import TOTAL
+from solver.services.books.faults import Fault, quoted
 from solver.services.books.names import fold
 from solver.services.books.rows import Kind
 
-_TOTAL = (
-    r"(?:(?:grand|sub|report|overall)[ -]?)?(?:totals?|totaal|totale|sum|summe|gesamt|gesamtsumme|result)"
-)
 _TALLY = r"[\d,.]+ (?:reel|drum|spool|line|item|order)s"
-_ONLY_TOTAL = re.compile(rf"{_TOTAL} ?:?|\*+|σ")
-_ANY_TOTAL = re.compile(rf"{_TOTAL}(?:[ :(].*)?|.* {_TOTAL}:?|\*+|σ|count:?|{_TALLY}")
+_ONLY_TOTAL = re.compile(rf"{TOTAL} ?:?|\*+|σ")
+_ANY_TOTAL = re.compile(rf"{TOTAL}(?:[ :(].*)?|.* {TOTAL}:?|\*+|σ|count:?|{_TALLY}")
+_DIGIT = re.compile(r"\d")
 _RULE = re.compile(r"[-=_+|*~: ]*|```\w*")
 _PAGE = r"\b(page|seite|p[aá]gina|printed|generated|exported|end of|rows?|records?|confidential)\b"
 _FOOTER = re.compile(rf".*({_PAGE}|:( |$)).*|# .*")
@@ -45,15 +45,17 @@ def set_apart(
         names = [fold(row.cells[index]) for index in naming]
         if _is_rule(row, names):
             continue
-        if (
-            _repeats_header(row, headers, required)
-            or _is_total(row, names)
+        if _repeats_header(row, headers, required):
+            _check_same_header(guess, row)
+            skipped.append(row)
+        elif (
+            _is_total(row, names)
             or (not all(names) and _is_remark(row, seen_above, row.number > last_full))
             or (not all(names) and _holds_no_cable(guess, row, amount))
             or (
-                _may_be_total(names)
-                and amount is not None
-                and _adds_up(row, data, skipped, amount, any(names))
+                amount is not None
+                and (_may_be_total(names) or _is_word_among_numbers(row, data, naming))
+                and _adds_up(row, data, skipped, amount, bool(names and _ANY_TOTAL.fullmatch(names[0])))
             )
         ):
             skipped.append(row)
@@ -84,6 +86,15 @@ def _repeats_header(row: Row, headers: list[str], required: list[int]) -> bool:
     return bool(required) and all(row.cells[index] == headers[index] for index in required[:2])
 
 
+def _check_same_header(guess: Guess, row: Row) -> None:
+    """Of a header of two rows, a page may repeat either."""
+    for header, cell in zip(guess.headers, row.cells, strict=False):
+        if cell and fold(cell) not in fold(header) and not header.startswith("[column "):
+            message = f"A second table starts here, with {quoted(cell)} in place of {quoted(header)}."
+            guess.faults.append(Fault(f"{message} Give it a file of its own.", row.number))
+            return
+
+
 def _is_total(row: Row, names: list[str]) -> bool:
     if names and _ONLY_TOTAL.fullmatch(names[0]):
         return True
@@ -97,6 +108,13 @@ def _is_total(row: Row, names: list[str]) -> bool:
 def _may_be_total(names: list[str]) -> bool:
     """Such as "PULP-600 Total" in a row that is otherwise complete. Its figure decides."""
     return not any(names) or bool(_ANY_TOTAL.fullmatch(names[0]))
+
+
+def _is_word_among_numbers(row: Row, data: list[Row], naming: list[int]) -> bool:
+    """A total in a word that is not known, where every id above has a digit."""
+    if not naming or _DIGIT.search(row.cells[naming[0]]) or not row.cells[naming[0]]:
+        return False
+    return all(_DIGIT.search(above.cells[naming[0]]) for above in data[-3:])
 
 
 def _is_remark(row: Row, seen_above: list[list[str]], below_table: bool) -> bool:

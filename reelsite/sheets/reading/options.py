@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +36,7 @@ class Options:
     plant: str = ""  # of reels that state none
     currency: str = ""  # the site's
     arrivals: bool = False  # also read when each reel was received and each order placed
+    today: date = field(default_factory=date.today)  # what a file dates later has not happened yet
 
     def meanings(self, header: str, own: bool = False) -> dict[str, str]:
         """What the user has said that words mean in this column; with `own`, in this column alone."""

@@ -28,6 +28,7 @@ _PROGRESS = ("open_length", "shipped_length", "open_pieces", "shipped_pieces")
 _COUNTS = ("pieces", "piece_number", "total_length")
 # A piece ships a little long or short, so what is left of a line is whole pieces only to within this.
 _SLACK = Fraction(1, 20)
+_MOST_TIMES_OVER = 20
 
 
 class _Quantities(NamedTuple):
@@ -123,7 +124,7 @@ def _demands(
     given = [reader.read(key) for key in _Quantities._fields[:4]]
     given += [_counts(columns, key) for key in _Quantities._fields[4:]]
     at_fault = {fault.row for fault in columns.faults}
-    lengths, counts, shipped, done = [], [], [], []
+    lengths, counts, shipped, done, short = [], [], [], [], []
     for at, (row, *values) in enumerate(zip(columns.row_numbers, *given, strict=True)):
         cells, finished = _Quantities._make(values), statuses[at] in _FINISHED
         try:
@@ -138,12 +139,18 @@ def _demands(
                 "shipped" if demand.each or reader.key == "open_length" or demand.shipped else "cancelled"
             )
             done.append(row)
+        elif statuses[at] == "shipped" and demand.pieces and (cells.open_length or cells.shipped_length):
+            short += [row] if demand.each * demand.pieces > _SLACK * (demand.shipped or 0) else []
         unit = next((length.unit for length in cells[:3] if length), reader.target)
         lengths.append(reader.whole(row, demand.each, unit))
         counts.append(0 if finished else demand.pieces)
         shipped.append(None if demand.shipped is None else round(demand.shipped))
     if done:
         columns.notes.append(f"Read as finished, as nothing is left of them: {in_rows(done)}.")
+    if short:
+        columns.notes.append(
+            f"Read as finished for their status, though not all has shipped: {in_rows(short)}."
+        )
     return lengths, counts, shipped
 
 
@@ -182,6 +189,11 @@ def _demand(reader: LengthReader, cells: _Quantities) -> _Demand:
                 return _Demand(each, pieces if _blank_means_all(reader, key) else 0)
         return _Demand(each, pieces, 0 if guess.taken.keys() & _PROGRESS else None)
     ordered = each * pieces
+    if left is None and shipped and shipped > _MOST_TIMES_OVER * ordered:
+        raise BadCell(
+            f"{quoted(reader.table.header('shipped_length'))} is far more than is ordered, and may be in "
+            'another unit. Put that in its header, as in "Shipped (m)".'
+        )
     rest = max(ordered - (shipped or 0), 0)
     left = rest if left is None else max(left, 0)
     counted = cells.pieces is not None or cells.total_length or reader.key != "length"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from datetime import date
 from functools import partial
 
 from reelsite.sheets.reading.cells import identifier, is_nothing, unguarded, word
 from reelsite.sheets.reading.column import ColumnReader, blank_cell
 from reelsite.sheets.reading.common_fields import cable_rows, copied_fields, joined, names, refuse_repeats
 from reelsite.sheets.reading.guess import Guess
+from reelsite.sheets.reading.headers import heading
 from reelsite.sheets.reading.lengths import Exact, LengthReader, ReadLength
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.sheet import Rounding
@@ -78,10 +78,12 @@ def _other_ids(guess: Guess) -> list[Answer]:
 def _expected(columns: ColumnReader, rows: list[ReelRow]) -> list[ReelRow]:
     """A reel with a date on which it is expected is not here yet, unless its status says that it is."""
     coming = {row.row for row in rows if row.expected_on and row.status is None}
-    table, today = columns.table, date.today()
+    table, today = columns.table, columns.table.options.today
     header = table.header("expected_on")
     past = {row.row for row in rows if row.row in coming and row.expected_on and row.expected_on < today}
-    if past and header != "expected_on" and "expected_on" not in table.options.columns:
+    if past and heading(header).is_about("receipts") and not heading(header).is_about("intended"):
+        coming -= past
+    elif past and header != "expected_on" and "expected_on" not in table.options.columns:
         coming -= past
         if not table.guess["expected_on"].heading.has("available", "ready"):
             answers = [

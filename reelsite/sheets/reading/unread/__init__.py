@@ -16,6 +16,7 @@ def judge_unread(guess: Guess) -> None:
     context = TableContext(guess)
     cable_names.judge(context)
     lengths.judge_pairs(context)
+    states.note_marked_ids(context)
     for column in guess.unread:
         if column.sample and column.index not in guess.explained:
             _judge(context, column)

@@ -20,6 +20,8 @@ _TRAIT = re.compile(
     + "|".join(entries(VALUES["colours"]) + entries(VALUES["materials"]))
 )
 _SIZE = re.compile(r"(\d+(?:[.,/]\d+)?) ?(?:mm2|sq ?mm|qmm|awg|kcmil|mcm)\b")
+_CORES = re.compile(r"\b\d\d? ?[xg] ?\d{1,3}(?:[.,]\d+)?(?![\d.,]| ?(?:m|ft)\b)")
+_COLOUR = re.compile(rf"\b(?:{'|'.join(entries(VALUES['colours']))})\b")
 _CODE = re.compile(r"\d")
 _THICKEST_CABLE = 150
 
@@ -92,14 +94,21 @@ def _divides(context: TableContext, column: Profile) -> bool:
 
 
 def _gives_two_sizes(context: TableContext, column: Profile) -> bool:
-    """Whether any text, even a description or a group, names two sizes for one cable type."""
-    if column.is_numeric or not any(map(_SIZE.search, column.words)):
-        return False
-    first: dict[str, set[str]] = {}
-    for name, cell in set(zip(context.types, column.cells, strict=True)):
-        sizes = {size.replace(",", ".") for size in _SIZE.findall(word(cell))}
-        if sizes and not (sizes <= first.setdefault(name, sizes) or first[name] <= sizes):
-            return True
+    """Whether any text, even a description or a group, names two sizes or colours for one cable type."""
+    if column.heading.has("description") and _differs_in(context, column, _CORES, _COLOUR):
+        return True
+    return not column.is_numeric and _differs_in(context, column, _SIZE)
+
+
+def _differs_in(context: TableContext, column: Profile, *traits: re.Pattern[str]) -> bool:
+    found = [trait for trait in traits if any(map(trait.search, column.words))]
+    cells = set(zip(context.types, column.cells, strict=True)) if found else ()
+    for trait in found:
+        first: dict[str, set[str]] = {}
+        for name, cell in cells:
+            named = {text.replace(",", ".").replace(" ", "") for text in trait.findall(word(cell))}
+            if named and not (named <= first.setdefault(name, named) or first[name] <= named):
+                return True
     return False
 
 

@@ -10,7 +10,7 @@ from reelsite.sheets.reading import vocabulary
 from reelsite.sheets.reading.cells import is_nothing, word
 from reelsite.sheets.reading.guess import Guess
 from reelsite.sheets.reading.profiles import Profile
-from reelsite.sheets.reading.statuses import STATUSES
+from reelsite.sheets.reading.statuses import STATUSES, stop_word_in
 from reelsite.sheets.reading.units import METRES
 from solver.services.books.faults import Answer
 from solver.services.books.rows import Kind
@@ -19,6 +19,8 @@ from solver.services.books.rows import Kind
 _ENOUGH_REPEATS = 5
 _ENOUGH_PROPORTIONS = 4
 _NUMBERED = re.compile(r"(?i)(?:\b|_)(?:no|nr|number|id|code|ref)\b|#|[°º]")
+_KEY = re.compile(r"(?i)[ _.-](?:id|key)$")
+_FULL_NAME = re.compile(r"[A-ZÀ-Þ][^\W\d_]+(?:(?:,? |-)[A-ZÀ-Þ][^\W\d_]+){1,3}")
 # "CU-16" and "NYY 3x2.5" say what size they are. "Power" and "N2XY" may each come in many.
 _SIZED = re.compile(r"(?<![a-z\d])\d|\d$|\d ?[xg] ?\d|\d\d")
 
@@ -53,27 +55,51 @@ class TableContext:
         is_drums = heading.has("reel") and heading.has("type", "size", "material", "owner", "capacity")
         if is_drums or column.index in self.traits:
             return True
+        is_signed = heading.has("by") and not (column.blanks or heading.is_about("stopping"))
+        if is_signed and not (column.is_numeric or self._has_status(column)):
+            return True  # "Approved by" on every row sets none apart
         if heading.is_about("alarming") or heading.unit in METRES or self._belies_its_label(column):
             return False
         if heading.is_about("places"):
             is_ticked = column.is_flag and (not column.is_numeric or "0" in column.words)  # as "Is building"
             return not (is_ticked or (self.of_reels and self.lacks("plant")))
         other_name = all(map(vocabulary.topic("identities").fullmatch, heading.words)) and not column.is_flag
-        return heading.is_about("labels") or (other_name and bool(heading.words))
+        return heading.is_about("labels") or (other_name and bool(heading.words)) or self._names_each(column)
+
+    def _has_status(self, column: Profile) -> bool:
+        return column.is_flag or not column.words.isdisjoint(STATUSES[self.guess.kind])
+
+    def _names_each(self, column: Profile) -> bool:
+        """Whether header and cells agree that it holds each row's key, or the name of a person or a firm."""
+        if column.blanks or not column.heading.words:
+            return False
+        if column.is_numeric:
+            is_key = len(set(column.cells)) == len(self.types) and not column.is_counts
+            return is_key and bool(_KEY.search(column.header))
+        if any(stop_word_in(self.guess.kind, cell) for cell in column.sample):
+            return False
+        is_calling = vocabulary.topic("callings").fullmatch(column.heading.words[-1])
+        return bool(is_calling and all(map(_FULL_NAME.fullmatch, column.sample))) or all(
+            vocabulary.topic("firms").fullmatch(text.rpartition(" ")[2].replace(".", "")) and " " in text
+            for text in column.words
+        )
 
     def _belies_its_label(self, column: Profile) -> bool:
         """Whether it holds what no name does: lengths under "Stock", or ticks under "Lot usable"."""
         heading = column.heading
+        known = [vocabulary.topic(name) for name in ("labels", "identities", "places", "events", "intended")]
+        is_known = all(any(topic.fullmatch(it) for topic in known) for it in heading.words)
         if column.is_numeric and not column.is_flag:
+            # No name is nought, as "Job usage" is for a reel that is still whole.
+            is_used = not is_known and 0 in column.values and not column.is_counts
             is_holding = all(map(vocabulary.topic("holdings").fullmatch, heading.words))
             varies = len(column.words) >= 0.7 * sum(map(bool, column.values))
             is_place = heading.is_about("places") and not self.of_reels
-            return is_holding and varies and not is_place and not _NUMBERED.search(column.header)
-        known = [vocabulary.topic(name) for name in ("labels", "identities", "places", "events", "intended")]
-        if all(any(topic.fullmatch(it) for topic in known) for it in heading.words):
-            return False
-        has_status = not column.words.isdisjoint(STATUSES[self.guess.kind])
-        return column.is_flag or has_status or (heading.has("by") and column.blanks * 2 > len(self.types))
+            return (is_used or (is_holding and varies and not is_place)) and not _NUMBERED.search(
+                column.header
+            )
+        is_signed = heading.has("by") and column.blanks * 2 > len(self.types)
+        return not is_known and (is_signed or self._has_status(column))
 
     def varying(self, column: Profile) -> list[int]:
         """Rows of one cable type that differ in this column, in pairs."""

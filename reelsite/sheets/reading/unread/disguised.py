@@ -6,29 +6,42 @@ import re
 from collections import defaultdict
 
 from reelsite.sheets.reading import comparing, vocabulary
-from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, is_nothing, split_count, word
+from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT, is_error, is_nothing, split_count, word
 from reelsite.sheets.reading.guess import answer, ignoring
 from reelsite.sheets.reading.profiles import Profile
 from reelsite.sheets.reading.statuses import stop_word_in
-from reelsite.sheets.reading.unread import lengths, states
+from reelsite.sheets.reading.unread import dates, lengths, states
 from reelsite.sheets.reading.unread.context import TableContext
 from reelsite.sheets.reading.vocabulary import UNIT_WORDS
 from solver.services.books.faults import quoted
 
 _PAPER_NUMBER = re.compile(r"\S*\d\S*")
+_LIST = re.compile(r"\d ?(?:m|ft)? ?[+/;,&] ?\d")
+_CUT = re.compile(r"(?:(\d+) ?[xX×*] ?)?(\d+)")
+_MANY_UNITS = re.compile(r"(?:100|1[,.]?000) ?(?:m|ft)")
 _MOST_PACKS = 12
 
 
 def judge(context: TableContext, column: Profile) -> bool:
     """Whether it has been asked about."""
     asked = len(context.guess.faults)
-    if _splits_the_length(context, column):
+    if column.heading.is_about("alarming") and _has_only_errors(column):
+        message = f"{quoted(column.header)} holds only spreadsheet errors. Calculate it, and save it again."
+        context.guess.ask(message, [ignoring(column)], [column])
+    elif _splits_the_length(context, column):
         _ask_if_pieces(context, column)
     elif (
         column.is_numeric and not column.heading.is_about("promised") and _shadows_the_length(context, column)
     ):
         as_length = lengths.judge_beside_reel if context.of_reels else lengths.judge_beside_order
         as_length(context, column)
+    elif listing := _lists_the_cuts(context, column):
+        message = f"{quoted(column.header)} may list the pieces of {quoted(context.length.header)}."
+        context.guess.ask(
+            f"{message} Give each a row of its own.", [ignoring(column)], [column, context.length], listing
+        )
+    elif parts := _parts_of_one_line(context, column):
+        _ask_if_deliveries(context, column, parts)
     elif _is_the_missing_unit(context, column):
         lengths.judge_units(context, column)
     elif _is_progress(context, column):
@@ -40,10 +53,14 @@ def judge(context: TableContext, column: Profile) -> bool:
         )
     elif _marks_rows_as_gone(context, column):
         _ask_if_gone(context, column)
-    elif context.lacks("want_date") and vocabulary.pattern("<wanted_week>").fullmatch(column.heading.joined):
-        message = f"{quoted(column.header)} is a week, and only dates are read. Export the want date too."
-        context.guess.ask(message, [ignoring(column, label="Every line is wanted now")], [column])
+    elif dates.may_say_when(context, column):
+        message = "may say when the cable is wanted, but only whole dates are read. Export the want date too."
+        context.guess.ask(f"{quoted(column.header)} {message}", [ignoring(column)], [column])
     return len(context.guess.faults) > asked
+
+
+def _has_only_errors(column: Profile) -> bool:
+    return all(map(is_error, column.sample)) and not column.heading.is_about("harmless")
 
 
 def _shadows_the_length(context: TableContext, column: Profile) -> bool:
@@ -63,22 +80,55 @@ def _shadows_the_length(context: TableContext, column: Profile) -> bool:
         return True
     # Nor is a weight or a value a very different share of each length.
     return (
-        column.heading.is_about("quantities")
-        and len(column.heading.words) == 1
-        and not (column.has_fractions or column.is_counts or column.heading.unit)
+        _may_name_a_quantity(column)
+        and not (column.has_fractions or column.is_counts)
         and comparing.within(column.numbers, context.length.numbers)
         and any(max(each) > 2 * min(each) for each in shares.values())
     )
 
 
+def _may_name_a_quantity(column: Profile) -> bool:
+    heading = column.heading
+    if heading.unit:  # "Value (m)", but not "Value per m"
+        return heading.is_about("figures") and bool(re.search(r"(?i)[(\[](?:m|ft)[)\]]", column.header))
+    return heading.is_about("quantities") and len(heading.words) == 1
+
+
+def _parts_of_one_line(context: TableContext, column: Profile) -> list[int]:
+    """SAP repeats a line's quantity on each of its deliveries. Gives rows whose figures add up to it."""
+    guess = context.guess
+    if context.of_reels or not column.is_numeric or not column.heading.is_about("promised"):
+        return []
+    lines = defaultdict(list)
+    for at, line in enumerate(zip(guess["order"].cells, context.types, context.length.numbers, strict=True)):
+        lines[line].append(at)
+    amounts = guess.lengths(column, context.length)
+    for (_, _, length), rows in lines.items():
+        parts = [amounts[at] for at in rows if amounts[at] > 0]
+        if parts[1:] and comparing.close(sum(parts), length):
+            return rows
+    return []
+
+
+def _ask_if_deliveries(context: TableContext, column: Profile, rows: list[int]) -> None:
+    guess, length = context.guess, context.length
+    guess.ask(
+        f"{quoted(column.header)} adds up to {quoted(length.header)} over several rows, which may be the "
+        "deliveries of one line.",
+        [guess.as_field("It is each row's length", "length", column, ignore=[length]), ignoring(column)],
+        [column, length],
+        rows,
+    )
+
+
 def _is_the_missing_unit(context: TableContext, column: Profile) -> bool:
     """Under "Price unit", KM beside a length of 1.2 is that length's unit too."""
-    if "unit" in context.guess or context.length.unit or not column.is_units:
+    large = {text for text in column.words if _MANY_UNITS.fullmatch(text)}
+    large |= {text for text in column.words if column.is_units and UNIT_WORDS.get(text) in ("km", "kft")}
+    if "unit" in context.guess or context.length.unit or not large:
         return False
     rows = zip(column.cells, context.length.numbers, strict=True)
-    return any(
-        UNIT_WORDS.get(word(cell)) in ("km", "kft") and 0 < n < LARGEST_LIKELY_COUNT for cell, n in rows
-    )
+    return any(word(cell) in large and 0 < n < LARGEST_LIKELY_COUNT for cell, n in rows)
 
 
 def _splits_the_length(context: TableContext, column: Profile) -> bool:
@@ -92,6 +142,19 @@ def _splits_the_length(context: TableContext, column: Profile) -> bool:
     counted = any(split_count(cell)[0] for cell in column.sample)
     packs = all(LARGEST_LIKELY_COUNT < a <= b <= _MOST_PACKS * a for a, b in comparing.pairs(sizes, whole))
     return (counted or packs) and comparing.multiples(whole, sizes)
+
+
+def _lists_the_cuts(context: TableContext, column: Profile) -> list[int]:
+    """The rows in which it has several lengths that add up to the line's, as "500 + 2 x 200" does to 900."""
+    if context.of_reels or column.is_remarks or column.is_dates or not any(map(_LIST.search, column.sample)):
+        return []
+
+    def total(cell: str) -> int:
+        return sum(int(count or 1) * int(each) for count, each in _CUT.findall(cell[:200]))
+
+    rows = enumerate(zip(column.cells, context.length.numbers, strict=True))
+    listing = {at: total(cell) == length for at, (cell, length) in rows if _LIST.search(cell[:200])}
+    return [at for at in listing if listing[at]] if comparing.mostly(iter(listing.values())) else []
 
 
 def _ask_if_pieces(context: TableContext, column: Profile) -> None:

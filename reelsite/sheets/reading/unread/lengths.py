@@ -72,10 +72,18 @@ def judge_beside_reel(context: TableContext, column: Profile) -> bool:
     """Whether it is a length, and so has been dealt with."""
     guess, length = context.guess, context.length
     amounts, whole = guess.lengths(column, length), _on_reels(context)
+    reserved = (it for it in guess.profiles if it.heading.has("reserved") and it.is_numeric)
+    is_free = any(comparing.equal(comparing.plus(amounts, it.numbers), whole) for it in reserved)
+    if (is_free and not column.blanks) or _asks_if_mark(context, column):
+        return True
     rank = {
         key: guess.fields[key].rank(column.header) for key in ("length", "original_length", "used_length")
     }
-    if rank["original_length"] is not None or (rank["used_length"] is not None and context.is_net):
+    # A first length is not less than what is left, and an "actual" one may be the first, as measured.
+    is_less = any(a < 0.9 * b for a, b in comparing.pairs(amounts, whole))
+    if rank["original_length"] is not None and (context.is_net or not is_less):
+        return True
+    if rank["used_length"] is not None and context.is_net and not _may_be_as_measured(context):
         return True
     chosen = "length" in guess.options.columns and rank["length"] is not None
     if chosen and (rank["length"] or column.heading.has("available")):
@@ -103,6 +111,31 @@ def judge_beside_reel(context: TableContext, column: Profile) -> bool:
         comparing.differing(amounts, whole),
     )
     return True
+
+
+def _asks_if_mark(context: TableContext, column: Profile) -> bool:
+    """A figure between the marks that give a reel's length may be how far it has been cut back."""
+    guess = context.guess
+    if context.length is not guess.get("outer_mark"):
+        return False
+    ends = {key: guess[key] for key in ("outer_mark", "inner_mark")}
+    rows = list(zip(column.numbers, *(it.numbers for it in ends.values()), strict=True))
+    inside = [at for at, (n, *marks) in enumerate(rows) if min(marks) < n < max(marks)]
+    # From a mark of nought, any length lies between the two.
+    if not any(min(rows[at][1:]) for at in inside) or any(n < min(it) or n > max(it) for n, *it in rows):
+        return False
+    answers = [
+        guess.as_field(f"It takes the place of {quoted(end.header)}", key, column, ignore=[end])
+        for key, end in ends.items()
+    ]
+    message = f"{quoted(column.header)} may be the mark to which a reel has been cut back."
+    guess.ask(message, [*answers, ignoring(column)], [column, *ends.values()], inside)
+    return True
+
+
+def _may_be_as_measured(context: TableContext) -> bool:
+    heading = context.length.heading
+    return heading.has("actual") and heading.has("length") and "length" not in context.guess.options.columns
 
 
 def _on_reels(context: TableContext) -> Numbers:
@@ -144,10 +177,7 @@ def judge_beside_order(context: TableContext, column: Profile) -> bool:
             "may change how much is still to be cut of",
             _as_part_of_order(context, column, whole),
         )
-    elif column.heading.has("qty", "length") and (
-        _may_be_revised(context, column)
-        or not (context.is_net or (comparing.within(whole, amounts) and not column.blanks))
-    ):
+    elif _may_be_the_length(context, column, amounts, whole):
         message = "may be the length in place of"
         answers = [guess.as_field("It is the length", "length", column, ignore=[length])]
     else:
@@ -171,6 +201,15 @@ def _as_codes(context: TableContext, column: Profile) -> list[Answer]:
     if context.divides_a_vague_type(column):
         answers.append(guess.as_further("It is part of the cable's name", "cable_type", column))
     return answers
+
+
+def _may_be_the_length(context: TableContext, column: Profile, amounts: Numbers, whole: Numbers) -> bool:
+    if column.heading.has("qty", "length"):
+        is_first = comparing.within(whole, amounts) and not column.blanks
+        return _may_be_revised(context, column) or not (context.is_net or is_first)
+    # A figure of the length's size on a few lines only may be a correction.
+    is_alike = all(b / 2 <= a <= 4 * b for a, b in comparing.pairs(amounts, whole))
+    return is_alike and column.blanks * 2 >= len(whole) and not (column.has_fractions or context.is_net)
 
 
 def _may_be_revised(context: TableContext, column: Profile) -> bool:

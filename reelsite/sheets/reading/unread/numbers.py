@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from orders.labels import MAX_PIECES
 from reelsite.sheets.reading import comparing
 from reelsite.sheets.reading.cells import LARGEST_LIKELY_COUNT
 from reelsite.sheets.reading.guess import answer, ignoring
@@ -34,7 +35,9 @@ def judge(context: TableContext, column: Profile) -> None:
     as_length = lengths.judge_beside_reel if context.of_reels else lengths.judge_beside_order
     if (small or not column.is_counts) and as_length(context, column):
         return None
-    if column.is_counts:
+    # Short lengths, such as tails, are ordered by the hundred.
+    are_many = small and not (context.of_reels or column.has_fractions or context.length.has_fractions)
+    if column.is_counts or (are_many and context.lacks("pieces") and max(values) <= MAX_PIECES):
         return _counts(context, column)
     are_short = all(cell.isdigit() and len(cell) <= _LONGEST_CODE for cell in column.sample)
     are_codes = are_short and len(set(values)) * 2 <= len(values)

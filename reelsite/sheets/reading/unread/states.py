@@ -15,7 +15,9 @@ from solver.services.books.faults import Answer, in_rows, listed, quoted
 
 # With more different values than this, a column holds names or remarks.
 MOST_STATES = 12
-_LENGTH_IN_TEXT = re.compile(r"\d\d ?(?:m|ft|feet|met(?:er|re)s?)\b|\b\d\d? ?[x×] ?\d{3}", re.IGNORECASE)
+_LENGTH_IN_TEXT = re.compile(
+    r"\d\d ?(?:m|ft|feet|met(?:er|re)s?)\b|\b\d\d? ?[x×] ?\d{3}|\d{3} ?\+ ?\d{3}", re.IGNORECASE
+)
 _US_STATES = frozenset(VALUES["us_states"].split())
 
 
@@ -61,6 +63,16 @@ def note_lengths(context: TableContext, column: Profile) -> None:
         guess.notes.append(
             f"{quoted(column.header)} is not read, but says {quoted(cells[rows[0]])}: {numbers}."
         )
+
+
+def note_marked_ids(context: TableContext) -> None:
+    """Points out a status that is typed beside an id, as in "K7 (scrapped)"."""
+    guess = context.guess
+    column = guess["reel" if context.of_reels else "order"]
+    cells = column.cells
+    if rows := [at for at, cell in enumerate(cells) if " " in cell and stop_word_in(guess.kind, cell)]:
+        numbers = in_rows(guess.rows[at].number for at in rows)
+        guess.notes.append(f"{quoted(cells[rows[0]])} is read as a name, and not as a status: {numbers}.")
 
 
 def _stops(context: TableContext, is_harmless: bool) -> dict[str, str]:
@@ -123,7 +135,7 @@ def _could_be_states(context: TableContext, column: Profile) -> bool:
         return len(states) <= MOST_STATES or column.blanks * 2 > len(context.types)
     if column.is_references and not alarming and not context.divides_a_vague_type(column):
         return False
-    all_differ = len(states) == len(context.types) > 3
+    all_differ = len(states) == len(context.types) > 3 and not alarming
     return len(states) <= MOST_STATES and not all_differ and not context.follows_the_cable(column.cells)
 
 

@@ -56,4 +56,5 @@ PACKAGE_UNITS = frozenset(entries(VALUES["package_units"]))
 NOT_STOCK = frozenset(entries(VALUES["not_stock"]))
 NOT_STOCK_WORDS = frozenset(entries(VALUES["not_stock_words"]))
 NOT_DEMAND = frozenset(entries(VALUES["not_demand"]))
+TOTAL = f"(?:{'|'.join(VALUES['totals'].split())})"
 YES_NO = {word: meaning == "yes" for word, meaning in meanings(VALUES["yes_no"]).items()}

@@ -64,6 +64,7 @@ def test_it_is_asked_about_and_the_answer_is_read(kind, column, label, lengths):
         ("reels", "Location type=internal|customer|internal|internal|internal"),
         ("orders", "Nuova data=2027-03-11|2027-01-18|2027-04-18|2027-01-18|2027-05-14"),
         ("orders", "Progress=0%|100%|0%|50%|0%"),
+        ("orders", "Schema=500 + 2x200|300+400|whole|one length|as it comes"),
         ("orders", "St=10|90|10|80|10"),
     ],
 )
