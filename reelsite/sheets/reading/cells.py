@@ -37,6 +37,7 @@ _LOADED = re.compile(rf"{TOTAL} ?:?|y|yes|true|no?|na|false|0")
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _EXPONENT = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
+_DITTO = re.compile(r"""(?:- ?)?(?:["“”„〃]|'')(?: ?-)?|ditt?o\.?|dto\.""", re.IGNORECASE)
 _TIMES = re.compile(r"(\d[^x×*@à]{0,20}?) ?(?:[x×*@à]| of ) ?(\d.{0,20})", re.IGNORECASE)
 _COUNT = re.compile(
     r"([0-9]{1,7}) ?(?:pcs?|pieces?|cuts?|lengths?|reels?|drums?|ea|stk?|stück)?\.?", re.IGNORECASE
@@ -69,7 +70,7 @@ def unguarded(cell: str) -> str:
 
 def needs_guard(text: str) -> bool:
     """Whether this text, written bare in a cell, would be read back as something else."""
-    patterns = (_WHOLE, _EXPONENT, _ERROR, _LOADED, _GUARDED)
+    patterns = (_WHOLE, _EXPONENT, _ERROR, _LOADED, _GUARDED, _DITTO)
     folded = text.lower()
     return folded in _NOTHING or any(form.fullmatch(text) or form.fullmatch(folded) for form in patterns)
 
@@ -78,6 +79,8 @@ def identifier(cell: str) -> str:
     """An id is text: it keeps its zeros, and loses the ".0" that a trip through a number gave it."""
     if isinstance(cell, DateCell):
         raise BadCell(f"The spreadsheet has made this id into a date, {cell}. Format the column as text.")
+    if _DITTO.fullmatch(cell):
+        raise BadCell("This is a ditto mark. Write the name itself.")
     if _EXPONENT.fullmatch(cell):
         number = Decimal(cell.replace(",", "."))
         if number >= 10**6 or number % 1:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from bisect import bisect
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 from reelsite.sheets.reading.cells import is_nothing, split_count, word
 from reelsite.sheets.reading.column import ColumnReader
+from reelsite.sheets.reading.grid import Row
 from reelsite.sheets.reading.headers import LENGTH_SOURCES, LENGTHS, heading
 from reelsite.sheets.reading.numbers import MARKS, WrittenNumber, decimal_mark
 from reelsite.sheets.reading.sheet import Rounding
@@ -61,7 +63,7 @@ def stated_unit(table: Table) -> str:
     said = table.options.meanings(table.header("unit") or table.header(key))
     words = suffixes | set(map(word, set(columns.cells("unit"))))
     units = {said.get(text) or UNIT_WORDS.get(text, "") for text in words} & METRES.keys()
-    units = units or {_unit_of_table(table)[0]} & METRES.keys()
+    units = units or {_unit_of_table(table)[0], *_units_of_groups(table, columns.row_numbers)} & METRES.keys()
     return "" if not units else "m" if units <= {"m", "km"} else "ft"
 
 
@@ -76,9 +78,7 @@ def _unit_of_table(table: Table) -> tuple[str, str]:
     if unit := _unit_in_header(table, table.header(main_key(table))) or table.options.unit:
         return unit, ""
     found = {
-        UNIT_WORDS.get(text.removesuffix("n"), text): title
-        for title in (" ".join(filter(None, row.cells)) for row in table.titles + table.guess.skipped)
-        for text in _UNIT_IN_TITLE.findall(_THOUSAND_FEET.sub("kft", plain(fold(title))))
+        unit: _text_of(row) for row in table.titles + table.guess.skipped for unit in _units_in(_text_of(row))
     }
     read = {table.header(key) for key in LENGTHS}
     found = found or {
@@ -87,6 +87,32 @@ def _unit_of_table(table: Table) -> tuple[str, str]:
         if (head := heading(header)).unit in METRES and ("length" in head.joined or header in read)
     }
     return found.popitem() if len(found) == 1 else ("", "")
+
+
+def _units_of_groups(table: Table, row_numbers: list[int]) -> list[str]:
+    """For each row, the unit in its group's heading. The header's unit and the user's go before it."""
+    if not table.headings or table.options.unit or _unit_in_header(table, table.header(main_key(table))):
+        return [""] * len(row_numbers)
+    found: dict[int, set[str]] = {}
+    for row in table.headings:
+        # A lone M is more likely an aisle.
+        said = _units_in(re.sub(r"^[Mm]\b", "", _text_of(row)))
+        found.setdefault(bisect(row_numbers, row.number), set()).update(said)
+    units, unit = [], ""
+    for at in range(len(row_numbers)):
+        if at in found:
+            unit = min(found[at]) if len(found[at]) == 1 and found[at] <= METRES.keys() else ""
+        units.append(unit)
+    return units
+
+
+def _text_of(row: Row) -> str:
+    return " ".join(filter(None, row.cells))
+
+
+def _units_in(title: str) -> set[str]:
+    texts = _UNIT_IN_TITLE.findall(_THOUSAND_FEET.sub("kft", plain(fold(title))))
+    return {UNIT_WORDS.get(text.removesuffix("n"), text) for text in texts}
 
 
 def read_unit_column(columns: ColumnReader) -> list[str]:
@@ -198,7 +224,7 @@ class LengthReader:
         return said if said in METRES else UNIT_WORDS[amount.suffix]
 
     def _main_units(self) -> list[str]:
-        """Each row's unit: from its cell, the unit column, the header, the title, or else the one wanted."""
+        """Each row's unit: from its cell, the unit column, the header, a heading, a title, or the target."""
         columns, index = self.columns, self.table.guess.columns[self.key]
         amounts = self._amounts[index]
         in_cell = [self._own_unit(given[0], index) if given else "" for given in amounts]
@@ -209,10 +235,17 @@ class LengthReader:
             return [""] * len(amounts)
         # Beside a cut length that has its own unit, the unit column is that of the line's quantity.
         shared = self.key != "length" or not self.table.guess.taken.keys() & {"total_length", "open_length"}
-        elsewhere = {*in_cell, *self._in_column} - {"", self.target}
+        in_group = _units_of_groups(self.table, columns.row_numbers)
+        elsewhere = {*in_cell, *self._in_column, *in_group} - {"", self.target}
         units, assumed = [], False
-        for row, amount, own, beside, written in zip(
-            columns.row_numbers, amounts, in_cell, self._in_column, columns.cells("unit"), strict=True
+        for row, amount, own, beside, above, written in zip(
+            columns.row_numbers,
+            amounts,
+            in_cell,
+            self._in_column,
+            in_group,
+            columns.cells("unit"),
+            strict=True,
         ):
             if beside and (own or in_header) not in ("", beside):
                 if shared:
@@ -224,7 +257,7 @@ class LengthReader:
                 beside = ""
             elif (
                 amount
-                and not (own or general or beside)
+                and not (own or general or beside or above)
                 and elsewhere
                 and (is_nothing(written) or word(written) in COUNT_UNITS | PACKAGE_UNITS)
             ):
@@ -234,8 +267,8 @@ class LengthReader:
                     f"This length has no unit, while others are in {min(elsewhere)}.",
                     WHICH_UNIT,
                 )
-            assumed = assumed or bool(amount and not (own or beside))
-            units.append(own or beside or general or self.target)
+            assumed = assumed or bool(amount and not (own or beside or above))
+            units.append(own or beside or above or general or self.target)
         if assumed and source:
             columns.notes.append(f"Lengths are read in {general}, going by {quoted(source)}.")
         elif assumed and not general:

@@ -278,3 +278,28 @@ def test_a_status_that_the_row_belies_is_pointed_out():
     notes = sheet(content, "orders").notes
     assert "Read as finished for their status, though not all has shipped: row 2." in notes
     assert '"B void" is read as a name, and not as a status: row 3.' in notes
+
+
+def grouped(first, second):
+    return f"Drum;Type;Length;Bin\n{first}\nA;NYY;2;x\nB;NYY;3;x\n{second}\nC;THHN;700;x\nD;THHN;600;x"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "lengths"),
+    [
+        ("NYY (km)", "THHN (m)", [2000, 3000, 700, 600]),
+        ("NYY in kilometres", "THHN in feet", [2000, 3000, 213, 182]),
+        ("NYY 500 m drums", "THHN 1000 ft drums", [2, 3, 700, 600]),
+    ],
+)
+def test_a_groups_heading_gives_the_unit_of_its_rows(first, second, lengths):
+    assert [row.length for row in sheet(grouped(first, second), target="m").rows] == lengths
+
+
+def test_a_group_with_no_unit_among_others_is_asked_about():
+    assert "no unit, while others are in km" in str(refusal(grouped("NYY (km)", "THHN")))
+
+
+@pytest.mark.parametrize("mark", ['""""', "''", "〃", "dito"])
+def test_a_ditto_mark_is_no_name(mark):
+    assert "ditto mark" in str(refusal(f"Order,Type,Length\nA,NYY,900\n{mark},NYY,800\n", "orders"))
