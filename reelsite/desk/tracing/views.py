@@ -62,12 +62,16 @@ def _traced(request: HttpRequest, name: str, reels: Any) -> dict[str, Any]:
         last=Max("cutting__day"),
     )
     shown = pieces.select_related("reel", "cutting", "subitem__order", "subitem__destination")
+    shown = shown.annotate(assumed=tracing.reel_is_assumed())
+    untraced = list(tracing.untraced(name))
     left = list(reels.filter(length__gt=0).select_related("plant", "cable_type").order_by("number"))
     return {
         "found": True,
         "origins": reels.exclude(maker="", certificate="").values_list("maker", "certificate").distinct(),
         "customers": customers.order_by("subitem__order__customer"),
         "pieces": page_of(request, shown.order_by("subitem__order__customer", "subitem"), per_page=100),
+        "untraced": untraced,
+        "length_untraced": sum(vars(reel)["lost"] for reel in untraced),
         "left": left,
         "length_left": sum(reel.length for reel in left),
         "to_hold": sum(reel.status == Reel.Status.AVAILABLE for reel in left),
