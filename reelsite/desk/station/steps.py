@@ -115,9 +115,9 @@ class Step:
             screen = Screen(notice=str(refusal), alarm="Not recorded")
             if not self.reel or self.reel.plant_id != self.plant.pk or isinstance(refusal, Conflict):
                 return screen
-            return replace(
-                screen, mode=Mode.DAMAGE if self.mode == Mode.DAMAGE else Mode.SCAN, reel=self.reel.pk
-            )
+            if self.mode == Mode.DAMAGE:
+                return replace(screen, mode=Mode.DAMAGE, reel=self.reel.pk)
+            return self._rescan(screen)
 
     def _take(self) -> Screen:
         entry, early = self.given.get("entry", ""), self.given["early"]
@@ -136,12 +136,19 @@ class Step:
 
     def _scanned(self, entry: str, early: bool) -> Screen:
         """A reel's number comes before a length that reads the same: a wrong reel must never be a length."""
+        typed = _LENGTH_OR_MARKS.fullmatch(entry) if self.mode == Mode.CUT and not early else None
         if reel := find_reel(entry, self.plant):
-            return self._open(reel)
-        if self.mode == Mode.CUT and not early and (typed := _LENGTH_OR_MARKS.fullmatch(entry)):
+            screen = self._open(reel)
+            hint = " If you meant a length, type it under Real length." if typed and screen.alarm else ""
+            return replace(screen, notice=screen.notice + hint)
+        if typed:
             first, second = (int(each.replace(",", "")) if each else None for each in typed.groups())
             assert first is not None
-            return self._cut(first, self._span()) if second is None else self._cut(None, Span(first, second))
+            if second is not None:
+                return self._cut(self.given["length"], Span(first, second))
+            if self.given["length"] not in (None, first):
+                raise Refusal(f"You gave two lengths, {first:,} and {self.given['length']:,}.")
+            return self._cut(first, self._span())
         return self._wrong(f"There is no reel “{entry}”.", alarm="Unknown reel")
 
     def _open(self, reel: Reel) -> Screen:
@@ -162,9 +169,15 @@ class Step:
         return Screen(other=reel.pk, notice=why, alarm="Wrong reel")
 
     def _wrong(self, why: str, other: Reel | None = None, alarm: str = "Wrong reel") -> Screen:
+        return self._rescan(Screen(other=other.pk if other else None, notice=why, alarm=alarm))
+
+    def _rescan(self, screen: Screen) -> Screen:
+        """Ask for the open reel again, for the same piece: one that was moved to it may not be its first."""
         if not self.reel:
-            return Screen(notice=why, alarm=alarm)
-        return Screen(Mode.SCAN, self.reel.pk, other=other.pk if other else None, notice=why, alarm=alarm)
+            return screen
+        waits = self.piece and station.cuts_of(self.reel, first=self.piece.pk)
+        piece = self.piece.pk if self.piece and waits else None
+        return replace(screen, mode=Mode.SCAN, reel=self.reel.pk, piece=piece)
 
     def _commanded(self, command: str) -> Screen:
         reel = self.reel or self.given["other"]
@@ -182,11 +195,7 @@ class Step:
             if command == ".WHOLE":
                 return self._whole()
             return replace(self._question(self.given["length"], self._span()), notice="Choose one of these.")
-        return Screen(
-            Mode.SCAN if self.reel else Mode.LIST,
-            self.reel.pk if self.reel else None,
-            notice="Scan the reel first.",
-        )
+        return self._rescan(Screen(notice="Scan the reel first."))
 
     def _span(self) -> Span | None:
         start, end = self.given["start_mark"], self.given["end_mark"]

@@ -90,7 +90,10 @@ def _shown(request: HttpRequest, plant: Plant, screen: Screen, unit: str) -> dic
         marks = Marks.of(reel)
         shown |= {"marks": marks, "marks_warning": marks.warning(unit)}
         if screen.mode == Mode.DAMAGE:
-            return shown | {"new_number": splitting.next_number(reel)}
+            return shown | {
+                "new_number": splitting.next_number(reel),
+                "typed": request.POST if screen.alarm else {},
+            }
         if cuts := station.cuts_of(reel, first=screen.piece):
             piece = cuts.pieces[0].assignment
             choices = _choices(piece, reel, screen.length) if screen.length else []

@@ -128,6 +128,8 @@ def test_a_real_length_is_typed_or_read_from_the_marks(station, week, typed):
         {"reel": "x"},
         {"key": ""},
         {"entry": "\0"},
+        {"entry": "5000-3500", "length": 1508},
+        {"entry": "1500", "length": 1508},
     ],
 )
 def test_bad_input_is_refused_loudly(station, typed):
@@ -173,9 +175,21 @@ def test_a_cut_moves_to_the_other_reel_if_the_rules_allow(station, company, week
     assert "Put reel R3 back with 494 ft" in scan(moved, "")
 
 
-def test_a_double_scan_keeps_the_piece_that_was_moved_to_a_reel(station, company):
+@pytest.mark.parametrize("slips", [(), ("R3",), ("R404", ""), ("9000-8200",)])
+def test_a_piece_that_was_moved_to_a_reel_stays_the_next_through_a_slip(station, slips):
     moved = scan(station, "R2", "R1", ".SWAP")
-    assert "800 ft Mark 5000 to 4200" in scan(moved, "R1")
+    assert "800 ft Mark 5000 to 4200" in scan(moved, *slips, "R1")
+
+
+def test_a_length_that_is_also_a_reels_number_is_refused_with_the_way_to_give_it(station, company):
+    company.reel(900, number="1505")
+    assert ["under Real length" in scan(station, "R1", it) for it in ("1505", "R3")] == [True, False]
+
+
+def test_a_refused_form_for_damage_keeps_what_was_typed(station):
+    refused = scan(station, "R1", ".DAMAGE").press("Enter", good=700)
+    assert "Not recorded" in refused
+    assert "The outer 700 ft is reel R1-A" in refused.press("Record the damage", bad=40)
 
 
 def test_a_command_that_is_scanned_twice_does_not_deny_what_the_first_recorded(station):
