@@ -11,6 +11,7 @@ from inventory.models import Reel
 from solver.models import Assignment, Cutting
 from solver.services.common.reservations import live
 from solver.services.floor import packing
+from solver.services.floor.codes import piece_code
 from solver.services.records import cutting
 from solver.services.reports.consistency import audit
 from tests.browser.kit import serious_findings, sign_in
@@ -129,6 +130,35 @@ def test_ten_reels_by_scanner(page, live_server, complaints):
     assert shipped == [1000, 2004, 3002, 4010, 5000, 6000, 7000, 8000, 9000, 10_300]
     assert (Cutting.objects.count(), page.evaluate("sessionStorage.labels")) == (10, "19")
     assert (audit(), complaints, page.evaluate("localStorage.length")) == ([], [], 0)
+
+
+def test_packing_by_scanner_keeps_its_ticks_and_its_wrong_pieces(page, live_server, complaints):
+    company = Company()
+    company.reel(9000)
+    for line in "123":
+        company.subitem(500, order="SO1", line=line, linkup="L")
+    company.subitem(700, order="SO2")
+    company.approved()
+    cutting.record_cuts(live(), actor=None)
+    *own, stray = packing.unpacked().order_by("subitem")
+    page.set_viewport_size({"width": 390, "height": 844})
+    sign_in(page, live_server, "planner")
+    page.goto(live_server.url + reverse("order-pack", args=[own[0].subitem.order_id]))
+    scanner = Scanner(page)
+    expect(page.locator("#wrong")).to_be_hidden()
+    for piece in (own[0], stray, own[1]):
+        scanner.type(piece_code(piece))
+    scanner.sees("2 of 3 ticked", where="#scanned")
+    expect(page.locator("#wrong")).to_be_visible()
+    scanner.sees(f"Do not load {piece_code(stray)}:", where="#wrong")
+
+    with page.expect_navigation():
+        page.get_by_role("button", name="Make the shipment").click()
+    scanner.sees("incomplete without SO1/3", where="main")
+    scanner.type(piece_code(own[2]))
+    with page.expect_navigation():
+        page.get_by_role("button", name="Go ahead").click()
+    assert (list(packing.unpacked()), complaints) == ([stray], [])
 
 
 def printed(page, address, dpi=203):
