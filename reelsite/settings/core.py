@@ -87,14 +87,15 @@ def _database() -> dict[str, Any]:
         database: dict[str, Any] = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
     except ValueError:
         database = {"ENGINE": ""}
-    if database["ENGINE"].endswith("sqlite3"):
+    named = database.get("NAME") not in ("", ":memory:") or "service" in database.get("OPTIONS", {})
+    if named and database["ENGINE"].endswith("sqlite3"):
         # SQLite has no row locks, so each transaction takes the one write lock as it begins.
         database["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 60,
             "init_command": "PRAGMA journal_mode=WAL",
         }
-    elif database["ENGINE"].endswith("postgresql"):
+    elif named and database["ENGINE"].endswith("postgresql"):
         # Left alone, a server that has vanished keeps its callers waiting for many minutes.
         patience = {
             "connect_timeout": 10,

@@ -11,6 +11,8 @@ _PORTS = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
 try:
     _SERVER = urlsplit(os.environ.get("REELSITE_EMAIL_URL", ""))
     EMAIL_PORT = _SERVER.port or _PORTS[_SERVER.scheme if _SERVER.geturl() else "smtp"]
+    if _SERVER.scheme and not _SERVER.hostname:
+        raise ValueError
 except (KeyError, ValueError):
     raise ImproperlyConfigured(
         "REELSITE_EMAIL_URL looks like smtp+tls://user:password@host:587, with smtp, smtp+tls or smtps."

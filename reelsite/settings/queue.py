@@ -12,6 +12,9 @@ from reelsite.settings.environment import whole_number
 def _is_broker(url: str) -> bool:
     try:
         parts = urlsplit(url)
+        # Redis's databases have numbers, not names.
+        if parts.scheme in ("redis", "rediss") and int(parts.path.strip("/") or 0) < 0:
+            return False
         return parts.scheme in ("redis", "rediss", "redis+socket", "amqp", "amqps") and parts.port != 0
     except ValueError:
         return False

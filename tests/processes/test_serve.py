@@ -136,7 +136,11 @@ def test_production_settings_pass_djangos_deployment_checks(bare):
     [
         ("DATABASE_URL", "mysql://user:s3cret@127.0.0.1/reels"),
         ("DATABASE_URL", "postgres://user:s3cret#1@127.0.0.1/reels"),
+        ("DATABASE_URL", "postgres://user:s3cret@127.0.0.1"),
+        ("DATABASE_URL", "sqlite://"),
         ("CELERY_BROKER_URL", "127.0.0.1:6379"),
+        ("CELERY_BROKER_URL", "redis://:s3cret@127.0.0.1/reelsite"),
+        ("REELSITE_EMAIL_URL", "smtp:/user:s3cret@127.0.0.1"),
         ("REELSITE_EMAIL_URL", "http://user:s3cret@127.0.0.1"),
         ("REELSITE_TIME_ZONE", "Europe/Atlantis"),
         ("REELSITE_ALLOWED_HOSTS", "https://reels.example.com"),
