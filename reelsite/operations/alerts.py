@@ -77,9 +77,13 @@ def _failed_nightly_tasks() -> Iterator[Alert]:
 
 
 def _undelivered_mail() -> Iterator[Alert]:
-    if settings.EMAIL_HOST and (
-        errors := list(outbox.undelivered().order_by("pk").values_list("error", flat=True))
-    ):
+    if not settings.EMAIL_HOST:
+        return
+    # The first administrator has none, and nor has anyone whose provider verifies no address.
+    if not outbox.addresses(Role.ADMINISTRATOR):
+        advice = "A failed backup or a stall is e-mailed to nobody. Give one an address in the admin."
+        yield Alert("No administrator has an e-mail address.", advice)
+    if errors := list(outbox.undelivered().order_by("pk").values_list("error", flat=True)):
         yield Alert("E-mail is not going out.", f"{len(errors):,} waiting to be tried again. {errors[-1]}")
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from inventory import clock
 from reelsite.operations import nightly
+from tests.company import Company
 
 
 def at(text):
@@ -88,3 +89,17 @@ def test_a_backup_replaces_only_those_whose_history_it_has(
     monkeypatch.setattr(nightly, "_command", sound)
     nightly.run("backup")
     assert sorted(tmp_path.iterdir())[:-1] == [old[day] for day in kept]
+
+
+def test_administrators_are_told_if_a_failure_would_be_mailed_to_nobody(client, login, settings):
+    def warned():
+        return "No administrator has an e-mail address" in client.get("/", follow=True).text
+
+    Company()
+    administrator = login("administrator")
+    assert not warned()
+    settings.EMAIL_HOST = "mail.invalid"
+    assert warned()
+    administrator.email = "it@example.com"
+    administrator.save()
+    assert not warned()
