@@ -87,7 +87,9 @@ def _database() -> dict[str, Any]:
         database: dict[str, Any] = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
     except ValueError:
         database = {"ENGINE": ""}
-    named = database.get("NAME") not in ("", ":memory:") or "service" in database.get("OPTIONS", {})
+    # The parser turns a missing name into ":memory:", which would keep nothing.
+    name = database.get("NAME")
+    named = (name and (name != ":memory:" or name in url)) or "service" in database.get("OPTIONS", {})
     if named and database["ENGINE"].endswith("sqlite3"):
         # SQLite has no row locks, so each transaction takes the one write lock as it begins.
         database["OPTIONS"] = {
