@@ -7,6 +7,7 @@ after a crash, a draft with a batch is moved and one without is deleted, whateve
 from __future__ import annotations
 
 from collections.abc import Iterator
+from errno import EEXIST
 
 from django.db import transaction
 
@@ -43,7 +44,11 @@ def _deliver_drafts(folder: Folder) -> Iterator[MovementBatch]:
     written = MovementBatch.objects.exclude(written_at=None).defer("rows")
     for draft in sorted(folder.working.glob("*.csv")):
         if batch := written.filter(number=int(draft.stem.rpartition("-")[2])).first():
-            move(draft, folder.out / draft.name)
+            target = folder.out / draft.name
+            if target.exists():  # a restored site gives out its last numbers again
+                message = f"an earlier {draft.name} is still in out/. Book it and move it away"
+                raise FileExistsError(EEXIST, message)
+            move(draft, target)
             yield batch
         else:
             draft.unlink()

@@ -10,7 +10,7 @@ from django.db import DatabaseError, connection
 
 from inventory.models import CableType, LedgerEntry
 from orders.models import Destination, FreightRate
-from solver.models import Event, Plan
+from solver.models import Event, MovementBatch, Plan
 from solver.services.common.reservations import live
 from solver.services.planning import approval
 from solver.services.records import cutting
@@ -65,13 +65,16 @@ def sqlite_of(installation):
 @both_databases
 @pytest.mark.parametrize("target", ["sqlite", pytest.param("postgres", marks=pytest.mark.services)])
 def test_every_row_comes_back_and_work_goes_on(site, traded, bare, file, target, using_database, request):
+    MovementBatch.objects.create(number=1)
     before = everything()
     succeeds(site.run("backup", file))
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
 
     url = sqlite_of(bare) if target == "sqlite" else request.getfixturevalue("empty_postgres")
     bare.env["DATABASE_URL"] = url
-    assert "Every ledger adds up" in succeeds(bare.run("restore", file))
+    said = succeeds(bare.run("restore", file))
+    assert "Every ledger adds up" in said
+    assert "last batch of movements is 1." in said
     with using_database(url):
         assert everything() == before
         approval.approve(Plan.objects.get(state="proposed"), actor=None)

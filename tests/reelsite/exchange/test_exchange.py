@@ -201,6 +201,17 @@ def test_a_batch_that_was_made_elsewhere_is_not_written_too(root, company, monke
     assert (MovementBatch.objects.count(), list(root.glob("**/*.csv"))) == (1, [])
 
 
+def test_a_batch_waits_for_an_earlier_file_of_its_number_to_go(root, company):
+    a_correction(company)
+    earlier = root / "out" / "movements-000001.csv"
+    earlier.write_text("from before a restore")
+    assert "an earlier movements-000001.csv is still in out/" in exchange().stderr
+    assert earlier.read_text() == "from before a restore"
+    earlier.unlink()
+    exchange()
+    assert earlier.read_text().count("correction") == 1
+
+
 def test_a_folder_that_has_gone_is_e_mailed_once_and_uses_up_no_movement(root, company, settings):
     a_correction(company)
     settings.REELSITE_EXCHANGE_FOLDER = root / "not mounted" / "exchange"
