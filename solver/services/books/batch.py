@@ -12,6 +12,8 @@ from solver.services.books.report import Change, Question
 from solver.services.books.rows import Kind
 from solver.services.common.errors import Conflict
 
+_CHOICES = ("same", "record")  # how the keys begin that are numbered from a list
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -57,12 +59,19 @@ class Decisions:
     conflicts: str = ""
     each: Mapping[str, str] = field(default_factory=dict)
     later: bool = False  # import the rest, and keep what is unanswered as differences
+    # By name, the words of stored answers. Their choices may since have been put in another order.
+    meant: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def given_for(self, name: str) -> list[str]:
         return [answer.strip() for answer in self.each.get(name, "").split(",")]
 
     def answer(self, question: Question) -> str:
-        for answer in self.given_for(question.name):
+        given = self.given_for(question.name)
+        if meant := self.meant.get(question.name):
+            choices = {words: key for key, words in question.answers.items() if key.startswith(_CHOICES)}
+            plain = [answer for answer in given if not answer.startswith(_CHOICES)]
+            given = [*(choices[words] for words in reversed(meant) if words in choices), *plain]
+        for answer in given:
             if question.accepts(answer):
                 return answer
             if answer == "record" and "record1" in question.answers and "record2" not in question.answers:

@@ -15,6 +15,7 @@ from solver.engine.problem import show_length
 from solver.models import Cutting, Difference, ErpHabits, Import, MovementBatch
 from solver.services.books.batch import Batch, Decisions
 from solver.services.books.directory import Directory
+from solver.services.books.explanations import has_booked_exactly
 from solver.services.books.report import Change, OpenQuestion, Outcome, Question, moment
 from solver.services.common.lookup import chunks
 from solver.services.common.open_questions import safe_lengths
@@ -25,6 +26,8 @@ Progress = Callable[[int, int], None]  # rows written, and rows in all
 # How long an ERP may take to book what was done here: as a rule, and at most.
 USUAL_LAG = timedelta(days=10)
 LONGEST_LAG = timedelta(days=30)
+# A drop of this share of a reserved piece, or more, may be its cut.
+NEARLY = 0.9
 MAY_BE_OLD = "This same file was imported before, so it may be an old one."
 _ROWS_A_STEP = 2_000
 
@@ -43,6 +46,7 @@ class Context:
     keys: list[str] = field(default_factory=list)  # rates, shutdowns, and finished rows that were not added
     subjects: set[str] = field(default_factory=set)  # those compared, whose older differences lapse
     unbooked: set[str] = field(default_factory=set)  # reels received here that the file still expects
+    meant: dict[str, list[str]] = field(default_factory=dict)  # by name, the words of the answers used
 
     def show(self, length: int) -> str:
         return show_length(length, self.unit)
@@ -79,8 +83,22 @@ class Context:
         return MovementBatch.objects.filter(created_at__gte=self.as_of - LONGEST_LAG).exists()
 
     @cached_property
-    def reels_in_doubt(self) -> set[int]:
-        return set(safe_lengths())
+    def books_exactly(self) -> bool:
+        return has_booked_exactly()
+
+    @cached_property
+    def reels_in_doubt(self) -> dict[int, int]:
+        return safe_lengths()
+
+    @cached_property
+    def may_be_cut(self) -> set[int]:
+        """Reserved subitems, by id, whose reel has an open question about a drop that could hold them."""
+        safe, doubted = self.reels_in_doubt, live().filter(reel__in=self.reels_in_doubt)
+        return {
+            piece.subitem_id
+            for piece in doubted.filter(plan__decided_at__lte=self.as_of).select_related("reel")
+            if piece.reel.length - safe[piece.reel_id] >= NEARLY * piece.length
+        }
 
     @cached_property
     def reels_ever_cut(self) -> set[int]:
@@ -133,6 +151,7 @@ class Asker:
         if not answer or unfit:
             raise self.leave_open(question, waits=unfit or self.context.decisions.postpones(question))
         self.answered.append(answer)
+        self.context.meant.setdefault(question.name, []).append(question.answers.get(answer, answer))
         return answer
 
     def leave_open(self, question: Question, waits: bool) -> Halted:

@@ -7,12 +7,16 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from solver.models import Difference
+from django.db.models import Max
+
+from solver.models import Difference, Movement
 from solver.services.books.batch import Batch
 from solver.services.books.context import Context
 from solver.services.books.report import Change, OpenQuestion
 from solver.services.books.rows import Kind, ReelRow, SubitemRow
 from solver.services.common.lookup import chunks
+
+_BESIDE_THE_BATCH = ("last_movement", "meant", "other_reels")
 
 
 def keep_differences(
@@ -30,6 +34,7 @@ def keep_differences(
         if each.subject in subjects or _lapses(each, context)
     }
     new = []
+    last_movement = Movement.objects.aggregate(last=Max("pk", default=0))["last"] if waiting else 0
     for left in (change.open for change in waiting if change.open):
         question = left.question
         difference = earlier.pop((left.subject, question.name), None) or Difference()
@@ -44,7 +49,7 @@ def keep_differences(
             answers=list(question.answers.items()),
             takes_length=question.takes_length,
             answered={name: ",".join(answers) for name, answers in left.answered.items() if answers},
-            batch=_stored(context, left),
+            batch=_stored(context, left) | {"last_movement": last_movement},
             source=context.batch.source[:200],
             as_of=context.as_of,
             reel_id=question.reel,
@@ -78,11 +83,13 @@ def _stored(context: Context, left: OpenQuestion) -> dict[str, Any]:
         "plants": plants,
         "from_a_program": batch.from_a_program,
         "may_be_old": batch.may_be_old,
+        "meant": {name: context.meant[name] for name in left.answered if name in context.meant},
+        "other_reels": list(left.question.other_reels.items()),
     }
 
 
 def batch_of(difference: Difference) -> Batch:
-    stored = dict(difference.batch)
+    stored = {key: it for key, it in difference.batch.items() if key not in _BESIDE_THE_BATCH}
     make = ReelRow if difference.kind == Kind.REELS else SubitemRow
     rows = [make(**{name: _loaded(value) for name, value in row.items()}) for row in stored.pop("rows")]
     only = frozenset(stored.pop("only"))

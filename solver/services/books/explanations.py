@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import reduce
 from itertools import islice, pairwise, product
 from typing import NamedTuple
 
+from inventory.models import LedgerEntry
 from solver.models import Assignment, ErpReel, Movement
 
 _ROUNDING = 1  # a length may have been converted from the other unit
 _MOST_SUBSETS = 4_000
+_REELS_TO_LEARN_FROM = 10
 # Stock and order exports this close together show the ERP at one moment, except for a cut made just then.
 SAME_MOMENT = timedelta(minutes=10)
 
@@ -67,6 +70,28 @@ def booked(movements: Sequence[Movement], change: int) -> tuple[Movement, ...] |
         if near is None and booking.least <= change <= booking.most:
             near = some
     return near
+
+
+def shipped_by(movements: Sequence[Movement], length: int) -> tuple[Movement, ...] | None:
+    """The movements that add this length to a line's shipped column, if any do."""
+    for some, booking in subsets(movements):
+        least, most = sorted((-booking.ordered, -booking.shipped))
+        if least - _ROUNDING <= length <= most + _ROUNDING:
+            return some
+    return None
+
+
+def has_booked_exactly() -> bool:
+    """Whether the ERP's length of each reel that was cut lately is just what its cuts would leave."""
+    cut = ErpReel.objects.filter(length__gt=0, reel__movements__kind=Movement.Kind.CUT)
+    settled = cut.exclude(reel__in=Movement.objects.filter(in_stock_export=None).values("reel"))
+    never_counted = settled.exclude(reel__ledger__kind=LedgerEntry.Kind.ADJUSTED).select_related("reel")
+    latest = never_counted.distinct().order_by("-reel")[:_REELS_TO_LEARN_FROM]
+    for said in latest:
+        total = reduce(Booking.plus, map(Booking.of, said.reel.movements.all()))
+        if said.length - said.reel.length + total.in_full not in total[:4]:
+            return False
+    return len(latest) == _REELS_TO_LEARN_FROM
 
 
 def piece_sets(pieces: Sequence[Assignment]) -> Iterator[tuple[list[Assignment], int, int]]:

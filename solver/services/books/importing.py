@@ -97,7 +97,8 @@ def answer(difference: Difference, given: str, *, actor: User | None, seen: str 
     if not (stored := Difference.objects.filter(pk=difference.pk).first()):
         raise Conflict(f"The question about {difference} has already been settled.")
     batch, each = batch_of(stored), dict(stored.answered)
-    found = _compared(batch, Decisions(each=each, later=True))
+    meant = dict(stored.batch.get("meant", {}))
+    found = _compared(batch, Decisions(each=each, later=True, meant=meant))
     open_now = (change.open.question for change in found.report.waiting if change.open)
     question = next((it for it in open_now if it.name == stored.name), None)
     if given and question and _is_as_asked(question, stored) and seen in (None, stored.code):
@@ -106,8 +107,9 @@ def answer(difference: Difference, given: str, *, actor: User | None, seen: str 
                 f"{given!r} does not answer the question about {stored}: {', '.join(question.answers)}."
             )
         each[stored.name] = ",".join(filter(None, (each.get(stored.name), given)))
-        found = _compared(batch, Decisions(each=each, later=True))
         words = question.answers.get(given, "Leave it alone" if given == "skip" else f"It holds {given}")
+        meant[stored.name] = [*meant.get(stored.name, ()), words]
+        found = _compared(batch, Decisions(each=each, later=True, meant=meant))
         record(
             actor, Action.DIFFERENCE_SETTLED, f"{stored}: {words}.", question.evidence, reel_id=stored.reel_id
         )

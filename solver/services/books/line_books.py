@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 
 from orders.models import Subitem
 from solver.filters import OUTSTANDING_STATUSES
 from solver.models import ErpLine, Movement
-from solver.services.books.context import Context
+from solver.services.books.context import USUAL_LAG, Context
 from solver.services.books.fields import comparable
-from solver.services.books.names import key_of
+from solver.services.books.names import key_of, number_key
 from solver.services.books.rows import SubitemRow
 from solver.services.common.lookup import chunks
 
@@ -44,6 +45,22 @@ class ListedLine:
     def dates(self) -> set[str]:
         return {comparable("want_date", row.want_date) for row in self.rows if row.want_date}
 
+    @property
+    def is_net(self) -> bool:
+        """Whether the file itself says what is left."""
+        return bool(self.rows[0].net or len(self.open_rows) < len(self.rows))
+
+    def has_number_of(self, book: LineBook) -> bool:
+        return number_key(self.number) == number_key(book.number)
+
+    def has_date_of(self, book: LineBook) -> bool:
+        return not self.dates or bool(self.dates & book.dates)
+
+    def is_like(self, book: LineBook) -> bool:
+        if not self.rows[0].length:  # a finished row may not say what was ordered
+            return self.has_number_of(book)
+        return bool(self.cables & book.cables)
+
 
 @dataclass(eq=False)
 class LineBook:
@@ -63,6 +80,12 @@ class LineBook:
     @property
     def cuts(self) -> list[Movement]:
         return [movement for movement in self.unposted if movement.pieces > 0]
+
+    def should_have_reopened(self, as_of: datetime) -> bool:
+        """Since the ERP's last word on it, a stock export has shown an undo, or the undo has fallen due."""
+        undos = [it for it in self.unposted if it.reverses_id and it.pieces < 0]
+        moments = (moment for it in undos for moment in (it.in_stock_export, it.at + USUAL_LAG) if moment)
+        return bool(self.waiting) and any(self.said.as_of < moment <= as_of for moment in moments)
 
     def said_of(self, item: Subitem) -> dict[str, str]:
         return self.said.fields | self.said.pieces.get(str(item.pk), {})

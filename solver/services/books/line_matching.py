@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -14,12 +14,13 @@ from solver.services.books.context import Asker
 from solver.services.books.explanations import booked_in_stock
 from solver.services.books.faults import listed
 from solver.services.books.line_books import LineBook, ListedLine, line_book
+from solver.services.books.line_readings import Readings
 from solver.services.books.names import number_key
 from solver.services.books.report import Question
 
 # What stands for the line number where a file has none: see `SubitemRow.known_line`.
 _MADE_UP_LINE = re.compile(r".+ \d+( \d{4}-\d\d-\d\d)?")
-_MOST_OFFERED = 5
+_MOST_WEIGHED = 12
 _Test = Callable[[ListedLine, LineBook], bool]
 
 
@@ -36,50 +37,70 @@ def match_lines(lines: Sequence[ListedLine], books: list[LineBook], name: str, a
 
     def moved(line: ListedLine, book: LineBook) -> bool:
         return (
-            book.is_live and _alike(line, book) and (complete or _same_date(line, book) or _loose(line, book))
+            book.is_live and line.is_like(book) and (complete or line.has_date_of(book) or _loose(line, book))
         )
 
     found = _paired(
         lines,
         books,
-        lambda line, book: _same_number(line, book) and _alike(line, book) and _both_or_neither(line, book),
-        lambda line, book: moved(line, book) and _same_date(line, book),
+        lambda line, book: line.has_number_of(book) and line.is_like(book) and _both_or_neither(line, book),
+        lambda line, book: moved(line, book) and line.has_date_of(book),
         moved,
         _may_keep_its_number,
         lambda line, book: _may_replace(line, book) and (not complete or not book.said.pk or bool(book.cuts)),
-        lambda line, book: complete and _may_have_changed_in_all(line, book),
     )
+    weighed = _weigh_readings(lines, found, name, asker) if complete else []
     doubts = [
         (line, book)
         for line, book in found.pairs.items()
-        if _in_doubt(line, book, complete)
-        or _displaces(line, book, found.unlisted, asker.context.as_of)
-        or (complete and _may_be_another_changed(line, book, found.unlisted))
-        or (complete and _has_anothers_date(line, book, found.unlisted))
+        if line not in weighed
+        and (_in_doubt(line, book, complete) or _displaces(line, book, found.unlisted, asker.context.as_of))
     ]
     if doubts:
         pairs = listed(f"line {line.number} may be line {book.number}" for line, book in doubts)
-        first = doubts[0][0]
-        gone = [book for book in found.unlisted if complete and book.said.pk and book.said.quantity]
-        others = {f"same{number}": book for number, book in enumerate(gone[:_MOST_OFFERED], 2)}
         question = Question(
             "difference",
             name,
             f"The order's lines read two ways: in the file, {pairs} as stored here, or be another line.",
-            {"same": "They are the same lines"}
-            | {key: f"Line {first.number} is line {book.number}" for key, book in others.items()}
-            | {"new": "Go by the line numbers"},
-            subitems=[it.pk for book in (*dict(doubts).values(), *others.values()) for it in book.waiting],
+            {"same": "They are the same lines", "new": "Go by the line numbers"},
+            subitems=[item.pk for _, book in doubts for item in book.waiting],
         )
-        if other := others.get(answer := asker.ask(question)):
-            found.pairs[first], found.unlisted[found.unlisted.index(other)] = other, found.pairs[first]
-        elif answer == "new":
+        if asker.ask(question) == "new":
             sure = {line: book for line, book in found.pairs.items() if (line, book) not in doubts}
             tests = (lambda line, book: sure.get(line) is book), _may_keep_its_number
             found = _paired(lines, books, *tests)
-    if complete:
-        _tell_twins_apart(found, name, asker)
     return found
+
+
+def _weigh_readings(
+    lines: Sequence[ListedLine], found: LinePairs, name: str, asker: Asker
+) -> Collection[ListedLine]:
+    """Pair the open lines again if it matters which is which, since some are cut. Gives those lines."""
+    context = asker.context
+    pairs = {line: it for line, it in found.pairs.items() if line.open_rows and it.said.pk and it.is_live}
+    new = [line for line in lines if line.open_rows and line not in found.pairs]
+    gone = [book for book in found.unlisted if book.said.pk and book.is_live]
+    if not (pairs or new) or (not gone and all(line.has_number_of(book) for line, book in pairs.items())):
+        return ()
+
+    def is_begun(book: LineBook) -> bool:
+        shipped = (it.status == Subitem.Status.SHIPPED or it.pk in context.may_be_cut for it in book.items)
+        return bool(book.unposted) or any(shipped)
+
+    if len(pairs) > _MOST_WEIGHED:  # on a long order, a line that is uncut and unchanged is taken as read
+        pairs = {
+            line: book
+            for line, book in pairs.items()
+            if is_begun(book) or not (line.is_like(book) and line.has_date_of(book))
+        }
+    books = [*pairs.values(), *gone]
+    if not any(map(is_begun, books)):
+        return ()
+    chosen = Readings([*pairs, *new], books, context).chosen(pairs, name, asker)
+    found.pairs = {line: book for line, book in found.pairs.items() if line not in pairs} | chosen
+    taken = set(chosen.values())
+    found.unlisted = [book for book in (*found.unlisted, *pairs.values()) if book not in taken]
+    return {*pairs, *new}
 
 
 def _paired(lines: Sequence[ListedLine], books: Sequence[LineBook], *tests: _Test) -> LinePairs:
@@ -95,20 +116,6 @@ def _paired(lines: Sequence[ListedLine], books: Sequence[LineBook], *tests: _Tes
                 pairs[line] = min(fitting, key=partial(_distance, line)) if fitting[1:] else fitting[0]
                 del free[pairs[line]]
     return LinePairs(pairs, list(free))
-
-
-def _same_number(line: ListedLine, book: LineBook) -> bool:
-    return number_key(line.number) == number_key(book.number)
-
-
-def _alike(line: ListedLine, book: LineBook) -> bool:
-    if not line.rows[0].length:  # a finished row may not say what was ordered
-        return _same_number(line, book)
-    return bool(line.cables & book.cables)
-
-
-def _same_date(line: ListedLine, book: LineBook) -> bool:
-    return not line.dates or bool(line.dates & book.dates)
 
 
 def _distance(line: ListedLine, book: LineBook) -> tuple[int, bool]:
@@ -131,8 +138,8 @@ def _loose(line: ListedLine, book: LineBook) -> bool:
 def _may_keep_its_number(line: ListedLine, book: LineBook) -> bool:
     """A line that has shipped and closed has no claim on its number, if other cable now has it."""
     shipped = any(item.status == Subitem.Status.SHIPPED for item in book.items)
-    return _same_number(line, book) and (
-        book.is_live or not shipped or not line.open_rows or _alike(line, book)
+    return line.has_number_of(book) and (
+        book.is_live or not shipped or not line.open_rows or line.is_like(book)
     )
 
 
@@ -145,71 +152,27 @@ def _may_replace(line: ListedLine, book: LineBook) -> bool:
         for kind, length in line.cables
         for known, was in book.cables
     )
-    return any(near) and (not book.said.pk or _same_date(line, book))
-
-
-def _may_have_changed_in_all(line: ListedLine, book: LineBook) -> bool:
-    """A partly cut line has gone, and one of its cable is new. Taken as new, its cut pieces ship again."""
-    begun = book.cuts or (not book.said.net and any(it.status == Subitem.Status.SHIPPED for it in book.items))
-    same_type = {kind for kind, _ in line.cables} & {kind for kind, _ in book.cables}
-    return bool(line.open_rows and book.said.quantity and book.waiting and begun and same_type)
+    return any(near) and (not book.said.pk or line.has_date_of(book))
 
 
 def _in_doubt(line: ListedLine, book: LineBook, complete: bool) -> bool:
-    if _same_number(line, book):
+    if line.has_number_of(book):
         return False
-    if not _alike(line, book) or (book.cuts and len(line.open_rows) > book.said.quantity):
+    if not line.is_like(book) or (book.cuts and len(line.open_rows) > book.said.quantity):
         return True
-    if not _same_date(line, book):
+    if not line.has_date_of(book):
         return not complete or bool(book.cuts)
     # A few rows may add a line that is just like one which they leave out.
     return not complete and bool(line.rows[0].line) and not _MADE_UP_LINE.fullmatch(book.number)
 
 
-def _may_be_another_changed(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook]) -> bool:
-    """Only its length is this line's, and a partly cut line has gone."""
-    if _same_number(line, book) or _same_date(line, book):
-        return False
-    return any(_may_have_changed_in_all(line, other) for other in unlisted)
-
-
 def _displaces(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook], as_of: datetime) -> bool:
     """It takes the number of an open line, which may instead have changed. That matters once one is cut."""
-    if _same_number(line, book) or not line.open_rows:
+    if line.has_number_of(book) or not line.open_rows:
         return False
-    rivals = [it for it in unlisted if _same_number(line, it)]
+    rivals = [it for it in unlisted if line.has_number_of(it)]
     rivals = [it for it in rivals if it.waiting or (it.cuts and booked_in_stock(it.cuts, as_of) == [])]
     return any(item.status == Subitem.Status.SHIPPED for it in rivals for item in (*it.items, *book.items))
-
-
-def _has_anothers_date(line: ListedLine, book: LineBook, unlisted: Sequence[LineBook]) -> bool:
-    """It keeps its number, but has the date of a like line that has gone. That matters once one is cut."""
-    if _same_date(line, book) or not line.open_rows:
-        return False
-    rivals = [it for it in unlisted if it.waiting and _alike(line, it) and _same_date(line, it)]
-    return any(item.status == Subitem.Status.SHIPPED for it in rivals for item in (*it.items, *book.items))
-
-
-def _tell_twins_apart(found: LinePairs, name: str, asker: Asker) -> None:
-    """Of two like lines, one is cut here and the file has only one. Its number may have been the other's."""
-    for line, book in found.pairs.items():
-        if not (book.cuts and line.open_rows and len(line.open_rows) >= book.said.quantity):
-            continue
-        if booked_in_stock(book.cuts, asker.context.as_of) == []:  # so the cut line is still open
-            continue
-        twins = (it for it in found.unlisted if it.said.pk and it.waiting and not it.cuts)
-        if twin := next((it for it in twins if _alike(line, it) and _same_date(line, it)), None):
-            evidence = (
-                f"Lines {book.number} and {twin.number} are alike, and only line {book.number} has been cut "
-                f"here. The file has one such line, numbered {line.number}."
-            )
-            answers = {
-                "uncut": f"It is line {twin.number}: the cut line has been booked and closed",
-                "cut": f"It is line {book.number}: line {twin.number} is cancelled",
-            }
-            waiting = [item.pk for item in (*book.waiting, *twin.waiting)]
-            if asker.ask(Question("difference", name, evidence, answers, subitems=waiting)) == "uncut":
-                found.pairs[line], found.unlisted[found.unlisted.index(twin)] = twin, book
 
 
 def _regrouped(lines: Sequence[ListedLine], books: list[LineBook], asker: Asker) -> list[LineBook]:
@@ -223,13 +186,13 @@ def _regrouped(lines: Sequence[ListedLine], books: list[LineBook], asker: Asker)
     books = [book for book in books if book not in untouched]
     groups: dict[ListedLine, list[Subitem]] = defaultdict(list)
     homes = {
-        book: next((it for it in lines if _same_number(it, book) and _alike(it, book)), None)
+        book: next((it for it in lines if it.has_number_of(book) and it.is_like(book)), None)
         for book in books
     }
     claimed = set(homes.values())
     for book in sorted(books, key=lambda book: homes[book] is None):
         home = homes[book]
-        others = [line for line in lines if line not in claimed and room[line] and _alike(line, book)]
+        others = [line for line in lines if line not in claimed and room[line] and line.is_like(book)]
         if not (places := [home, *others] if home else others):
             untouched.append(book)
             continue

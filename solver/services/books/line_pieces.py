@@ -83,7 +83,7 @@ class LineComparison:
     cut: list[Assignment] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.context, self._release_is_agreed = self.asker.context, False
+        self.context, self._release_is_agreed, self._shows_the_cut = self.asker.context, False, True
         self.rows = self.line.open_rows if self.line else []
         self.row = self.line.rows[0].row if self.line else None
         self.given = {row: stated(self.context, row, _FIELDS) for row in self.rows}
@@ -103,6 +103,8 @@ class LineComparison:
         # A piece that was added may hide one that has shipped.
         if surplus or (kept and self._shipped_by_column(kept[0].length)):
             kept, surplus = self._drop(kept, surplus, quantities)
+        elif hidden := self._cut_before_the_change(kept, paired, quantities):
+            kept, count.to_cut = [it for it in kept if it not in hidden], count.to_cut - len(hidden)
         reopened = [it for it in book.items if it.pk in said.cancelled and it.status == Status.CANCELLED]
         reopened = reopened[: count.to_cut - len(kept)]
         rows = self._rows_of([*kept, *reopened], count)
@@ -121,7 +123,9 @@ class LineComparison:
         self._protect_reservations()
         self._report_the_rest(count)
         self._note_what_was_said(count, rows, surplus, reopened)
-        return LineResult(self.changes, book, self.number, count.posted, count.unposted_again, self.cut)
+        return LineResult(
+            self.changes, book, self.number, count.posted, count.unposted_again, self.cut, self._shows_the_cut
+        )
 
     @property
     def _is_held_here(self) -> bool:
@@ -216,13 +220,7 @@ class LineComparison:
         cuttable.sort(key=lambda it: self.reservations.of[it.pk].reel_id in self.context.reels_in_doubt)
         cut = cuttable[-count:] if count else []
         if cut and (shipped or lowered or not self.line) and (cut := self._were_cut(cut, count, shipped)):
-            for item in cut:
-                self.cut.append(piece := self.reservations.of[item.pk])
-                detail = f"It is taken to have been cut from reel {piece.reel}."
-                values = {"status": Status.SHIPPED}
-                self.changes.append(
-                    Change(self.row, item.label, Outcome.CUT_RECORDED, detail, "", item, values)
-                )
+            self._record(cut)
             rest = [item for item in (*kept, *surplus) if item not in cut]
             kept, surplus = rest[: len(kept)], rest[len(kept) :]
         why = f"The line's pieces are now {quantities.now}." if quantities.now else ""
@@ -234,6 +232,52 @@ class LineComparison:
                 change_of(self.row, item.label, item, values, self.context.unit, [why] if why else [])
             )
         return kept, surplus
+
+    def _record(self, cut: Sequence[Subitem]) -> None:
+        for item in cut:
+            self.cut.append(piece := self.reservations.of[item.pk])
+            detail = f"It is taken to have been cut from reel {piece.reel}."
+            values = {"status": Status.SHIPPED}
+            self.changes.append(Change(self.row, item.label, Outcome.CUT_RECORDED, detail, "", item, values))
+
+    def _cut_before_the_change(
+        self, kept: Sequence[Subitem], rows: Mapping[Subitem, SubitemRow], quantities: QuantityComparison
+    ) -> list[Subitem]:
+        """Once a piece has a new length or has lost its reel, no stock export can show that it was cut."""
+        context, reserved = self.context, self.reservations.of
+        lengths = {
+            item.pk: row.length
+            for item in kept
+            if item.pk in reserved and (row := rows.get(item)) and row.length != item.length
+            if str(row.length) != self.book.said_of(item).get("length")
+        }
+        if not lengths or quantities.is_net:
+            return []
+        changed = [it for it in kept if it.pk in lengths and reserved[it.pk].pk in context.approved_by_then]
+        released = [it for it in changed if not self.reservations.still_fits(reserved[it.pk], lengths)]
+        doubted = [it for it in changed if it.pk in context.may_be_cut]
+        original = context.habits.quantity == ErpHabits.Quantity.ORIGINAL
+        if not (doubted or (released and original)):
+            return []
+        suspects = sorted(changed, key=lambda it: (it in doubted, it in released))  # the likeliest last
+        old, new = context.show(suspects[-1].length), context.show(lengths[suspects[-1].pk])
+        evidence = f"The length changes from {old} to {new}, and the file does not show what has shipped."
+        if doubted:
+            reels = listed(sorted({str(reserved[item.pk].reel) for item in doubted}))
+            evidence += f" The open question about reel {reels} may be a cut at the old length."
+        if released:
+            evidence += f" Applying this releases {listed(item.label for item in released)}."
+        counts = {f"shipped{n}": n for n in range(1, min(len(suspects), _MOST_ANSWERS))}
+        counts["record"] = len(suspects)
+        answers = {"apply": "Nothing more was cut: apply the change"}
+        answers |= {key: f"Record the cut of {n} at {old}, and change the rest" for key, n in counts.items()}
+        answers["skip"] = "Leave it alone"
+        # A conflict, since "record all cuts" must not ship a piece that has only changed.
+        question = Question("conflict", self.name, evidence, answers, subitems=[it.pk for it in kept])
+        count = counts.get(self.asker.ask(question), 0)
+        self._release_is_agreed, self._shows_the_cut = bool(released), False
+        self._record(cut := suspects[len(suspects) - count :])
+        return cut
 
     def _were_cut(self, reserved: list[Subitem], count: int, shipped: bool) -> list[Subitem]:
         """Those of the reserved pieces that were cut. The likeliest are last."""

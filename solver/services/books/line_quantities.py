@@ -11,7 +11,12 @@ from django.db.models import Exists, OuterRef
 from orders.models import Subitem
 from solver.models import ErpHabits, ErpLine, Movement
 from solver.services.books.context import MAY_BE_OLD, USUAL_LAG, Asker
-from solver.services.books.explanations import booked_in_stock, undone_before, without_unsent_mistakes
+from solver.services.books.explanations import (
+    booked_in_stock,
+    shipped_by,
+    undone_before,
+    without_unsent_mistakes,
+)
 from solver.services.books.line_books import LineBook, ListedLine
 from solver.services.books.report import Question
 
@@ -62,15 +67,14 @@ class QuantityComparison:
 
     @property
     def is_net(self) -> bool:
-        """Whether the file itself says what is left."""
-        return bool(self.line and (self.line.rows[0].net or len(self.line.open_rows) < len(self.line.rows)))
+        return bool(self.line and self.line.is_net)
 
     def result(self) -> QuantityResult:
         if not self.now:
             # An undo puts a piece back, but not on a line that the customer has called off.
             undone = any(it.reverses_id and it.pieces < 0 for it in self.book.unposted)
             closes = self.was or (undone and self._is_cancelled)
-            return self._closed() if closes else QuantityResult(0, self.waiting)
+            return self._closed() if closes else self._still_closed()
         if not self.was:
             return self._reopened()
         posted = self._posted()
@@ -93,7 +97,7 @@ class QuantityComparison:
     def _posted(self) -> list[Movement]:
         drop, same_cable = self.was - self.now, self._same_cable()
         if (shipped := self._newly_shipped()) is not None:
-            return self._adding_up_to(shipped) or (self.cuts if shipped > 0 else [])
+            return self._adding_up_to_length(shipped)
         if not self.book.unposted:
             return []
         if not drop and same_cable:
@@ -148,14 +152,19 @@ class QuantityComparison:
         return not self.line or self.line.cables <= self.book.cables
 
     def _newly_shipped(self) -> int | None:
-        """In pieces, where the exports have a column for what has shipped."""
+        """As a length, where the exports have a column for it."""
         said = self.book.said
         shipped = self.line.rows[0].shipped_length if self.line else None
         before = said.shipped_length if said.pk else 0
-        if shipped is None or before is None:
-            return None
+        return None if shipped is None or before is None else shipped - before
+
+    def _adding_up_to_length(self, shipped: int) -> list[Movement]:
+        """By length before number, since the line's length may have changed between its cuts."""
+        if (some := shipped_by(self.likely, shipped)) is not None:
+            return list(some)
         lengths = [abs(movement.ordered_length) for movement in self.likely]
-        return round((shipped - before) / min(lengths)) if lengths else 0
+        count = round(shipped / min(lengths)) if lengths else 0
+        return self._adding_up_to(count) or (self.cuts if count > 0 else [])
 
     def _adding_up_to(self, count: int) -> list[Movement]:
         """The earliest movements that fill this many pieces, or that reopen them if it is negative."""
@@ -263,9 +272,26 @@ class QuantityComparison:
                 return QuantityResult(0, self.waiting, [*self.cuts, *undone])
         return QuantityResult(0, 0, self.book.unposted)
 
+    def _still_closed(self) -> QuantityResult:
+        """An ERP reopens a line as it books the undo of its cut. If not, it may have been cancelled since."""
+        if not self.book.should_have_reopened(self.asker.context.as_of):
+            return QuantityResult(0, self.waiting)
+        evidence = (
+            "A cut of this line was undone here, and the ERP still has the line closed, "
+            f"though it should have reopened by now. Waiting here: {self.waiting}."
+        )
+        answers = {"wanted": "It is still wanted: cut it", "closed": "It is no longer wanted: cancel it"}
+        if self._ask(evidence, answers) == "wanted":
+            return QuantityResult(0, self.waiting)
+        return QuantityResult(0, 0, self.book.unposted)
+
     def _reopened(self) -> QuantityResult:
         said = self.book.said
         if posted := self._adding_up_to(-self.now):
+            if self.cuts and (shown := self._shipped_since_closing()) is not None:
+                return QuantityResult(
+                    self.now, max(0, self.now - _filled(self.likely) + _filled(shown)), shown
+                )
             return QuantityResult(self.now, self.waiting, posted)
         cancelled = [
             it for it in self.book.items if it.status == Status.CANCELLED and it.pk not in said.cancelled
@@ -294,6 +320,13 @@ class QuantityComparison:
         if left == anew.to_cut or self._ask(evidence, answers) == "more":
             return anew
         return QuantityResult(self.now, left, unposted_again=counted)
+
+    def _shipped_since_closing(self) -> Sequence[Movement] | None:
+        said = self.book.said
+        if (shipped := self._newly_shipped()) is None:
+            return None
+        closing = Movement.objects.filter(pk__in=() if said.finished_rows else said.posted_by_closing)
+        return shipped_by(self.likely, shipped - sum(it.ordered_length for it in closing))
 
     def _facts(self) -> str:
         def pieces(count: int, cables: set[tuple[str, str]]) -> str:

@@ -31,11 +31,12 @@ class LineResult:
     posted: Sequence[Movement] = ()
     unposted_again: Sequence[int] = ()
     cut: Sequence[Assignment] = ()
+    shows_the_cut: bool = True  # so that it is posted at once
     order: tuple[Order, Mapping[str, Any]] | None = None  # with the changes to it
 
 
 def write_lines(results: Sequence[LineResult], missing: Sequence[int], writing: Writing) -> None:
-    _record_cuts([piece for result in results for piece in result.cut], writing)
+    _record_cuts(results, writing)
     _renumber(results, writing)
     changes = [change for result in results for change in result.changes if change.values]
     # Before the new pieces, so that a linkup whose last member is cancelled here has ended.
@@ -62,12 +63,13 @@ def write_lines(results: Sequence[LineResult], missing: Sequence[int], writing: 
     Movement.objects.filter(pk__in=again).update(in_order_export=None)
 
 
-def _record_cuts(pieces: Sequence[Assignment], writing: Writing) -> None:
+def _record_cuts(results: Sequence[LineResult], writing: Writing) -> None:
     """One at a time, since the stock export may yet show that any of them was from another reel."""
-    for piece in pieces:
+    for piece, shown in ((piece, result.shows_the_cut) for result in results for piece in result.cut):
         writing.released += record_cuts([piece], as_of=writing.as_of, **writing.by)
         cutting = Assignment.objects.filter(pk=piece.pk).values("cutting")
-        Movement.objects.filter(cutting__in=cutting).update(in_order_export=writing.as_of, reel_assumed=True)
+        posted = writing.as_of if shown else None
+        Movement.objects.filter(cutting__in=cutting).update(in_order_export=posted, reel_assumed=True)
 
 
 def _renumber(results: Sequence[LineResult], writing: Writing) -> None:

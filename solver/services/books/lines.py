@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 
 from orders.labels import subitem_label
 from orders.models import FreightRate, Order, Subitem
@@ -27,6 +27,7 @@ from solver.services.books.report import Change, Outcome, Question, change_of
 from solver.services.books.rows import Kind, SubitemRow
 
 _MOST_NAMED = 30
+_EARLIER = " (earlier)"
 _EVERY_ORDER = "\tevery order"
 
 
@@ -47,7 +48,10 @@ class OrderComparison:
             rows[key_of(row.order)].append(row)
         ids = dict(ids_by_number(Order.objects.all(), context.batch.rows, "order"))
         if context.batch.complete and self._may_close_orders():
-            open_orders = ErpLine.objects.filter(quantity__gt=0).values_list("order__number", "order")
+            open_orders = [
+                *ErpLine.objects.filter(quantity__gt=0).values_list("order__number", "order"),
+                *_waiting_on_closed_lines().values_list("order__number", "order"),
+            ]
             every = context.covers(_EVERY_ORDER)
             ids |= {key: pk for number, pk in open_orders if context.covers(key := key_of(number)) or every}
         books = load_lines(context, ids.values())
@@ -107,11 +111,14 @@ class OrderComparison:
         }
         for line in found.pairs:
             line.added_beside = added
-        closing = [
-            book for book in found.unlisted if context.batch.complete and book.said.pk and book.said.quantity
+        known = [book for book in found.unlisted if context.batch.complete and book.said.pk]
+        closing = [book for book in known if book.said.quantity or book.should_have_reopened(context.as_of)]
+        results = [self._compare_line(line, found.pairs.get(line), number, asker) for line in lines]
+        # Answers go by name, so a line that has gone must not share one with the line that has its number.
+        results += [
+            self._compare_line(None, book, number, asker, _EARLIER * (key_of(book.number) in grouped))
+            for book in closing
         ]
-        work = [*((line, found.pairs.get(line)) for line in lines), *((None, book) for book in closing)]
-        results = [self._compare_line(line, book, number, asker) for line, book in work]
         renumbered = any(
             line.rows[0].line and number_key(line.number) != number_key(book.number)
             for line, book in found.pairs.items()
@@ -185,7 +192,7 @@ class OrderComparison:
         return [LineResult([replace(change, question="difference") for change in changes])]
 
     def _compare_line(
-        self, line: ListedLine | None, book: LineBook | None, order: str, its: Asker
+        self, line: ListedLine | None, book: LineBook | None, order: str, its: Asker, mark: str = ""
     ) -> LineResult:
         context = self.context
         if book:
@@ -203,7 +210,7 @@ class OrderComparison:
             if outdated := context.newer_import_of(key):
                 return LineResult([_left_alone(row, outdated) for row in line.rows])
             book = LineBook(line.number, [], ErpLine(line=line.number, quantity=0, as_of=context.as_of))
-        name = subitem_label(order, line.number if line and line.rows[0].line else book.number)
+        name = subitem_label(order, line.number if line and line.rows[0].line else book.number + mark)
         times = (it.as_of for it in self._differences.get(its.subject, ()) if it.name == name)
         if outdated := context.newer_than_this(max(times, default=None)):
             return LineResult([_left_alone(row, outdated) for row in (line.rows if line else ())])
@@ -226,7 +233,7 @@ class OrderComparison:
         taken = {key_of(it.number) for it in results if it.book and it.book not in unlisted}
         in_use = taken | {key_of(book.number) for book in unlisted}
         for book in (book for book in unlisted if key_of(book.number) in taken):
-            number = f"{book.number[:100]} (earlier)"
+            number = book.number[:100] + _EARLIER
             while key_of(number) in in_use:
                 number += "'"
             in_use.add(key_of(number))
@@ -257,8 +264,7 @@ class OrderComparison:
                 )
         else:
             others += len(vanished)
-        closed = ErpLine.objects.filter(order=OuterRef("order"), line=OuterRef("line"), quantity=0)
-        again = waiting.filter(Exists(closed), movements__pieces__lt=0, movements__in_order_export=None)
+        again = _waiting_on_closed_lines().order_by("label")
         labels = [
             label for pk, label in again.values_list("pk", "label").distinct() if pk not in listed_items
         ]
@@ -276,6 +282,13 @@ class OrderComparison:
         named = {row.destination for row in self.context.batch.rows if row.destination}
         if served and (unserved := sorted(name for name in named if key_of(name) not in served)):
             self.context.notes.append(f"No plant has a freight rate to {listed(unserved)}.")
+
+
+def _waiting_on_closed_lines() -> QuerySet[Subitem]:
+    """After an undo or a return."""
+    closed = ErpLine.objects.filter(order=OuterRef("order"), line=OuterRef("line"), quantity=0)
+    waiting = Subitem.objects.filter(Exists(closed), status__in=OUTSTANDING_STATUSES)
+    return waiting.filter(movements__pieces__lt=0, movements__in_order_export=None)
 
 
 def _left_alone(row: SubitemRow, why: str) -> Change:

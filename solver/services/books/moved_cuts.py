@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from inventory.models import LedgerEntry
 from solver.models import Assignment, Difference, ErpReel, Movement
-from solver.services.books.context import Writing
+from solver.services.books.context import NEARLY, Writing
 from solver.services.books.explanations import taken_by
 from solver.services.records.cutting import counted_since, move_cut
 
@@ -17,7 +17,7 @@ def imported_drops(piece: Assignment) -> QuerySet[LedgerEntry]:
     """What stock exports have taken off reels since its approval, in amounts that could include the piece."""
     return LedgerEntry.objects.filter(
         kind=LedgerEntry.Kind.ADJUSTED,
-        change__lte=-0.9 * piece.length,
+        change__lte=-NEARLY * piece.length,
         effective_at__gte=piece.plan.decided_at,
         movement=None,
         cuttings=None,

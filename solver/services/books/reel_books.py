@@ -52,6 +52,12 @@ class ReelBook:
         """If it has booked all that put cable on the reel, and nothing else."""
         return self.said.length + sum(max(0, movement.change) for movement in self.unposted)
 
+    def least_if_booked_at(self, length: int) -> int:
+        """What it holds at worst, if the ERP has this length and none of what was taken off it here."""
+        undone = {movement.reverses_id for movement in self.unposted}
+        moving = [it for it in self.unposted if it.pk not in undone]
+        return max(0, min(self.length, length + sum(min(0, movement.change) for movement in moving)))
+
     def has(self, field: str, name: str) -> bool:
         """Whether this is its plant or its cable type, in either set of books."""
         if field == "plant":

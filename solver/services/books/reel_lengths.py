@@ -9,7 +9,7 @@ from typing import Any
 
 from solver.engine.problem import Rules
 from solver.models import Assignment, Movement
-from solver.services.books.context import MAY_BE_OLD, USUAL_LAG, Asker
+from solver.services.books.context import MAY_BE_OLD, NEARLY, USUAL_LAG, Asker
 from solver.services.books.explanations import (
     Booking,
     booked,
@@ -26,8 +26,6 @@ from solver.services.books.report import Question, moment
 from solver.services.common.settings_in_force import settings_for
 from solver.services.records.cut_sheets import plan_cut
 
-# A drop of this share of a reserved piece, or more, may be its cut.
-_NEARLY = 0.9
 _MOST_ANSWERS = 5
 
 
@@ -80,7 +78,7 @@ class LengthComparison:
         if any(it.kind == Movement.Kind.CORRECTION and it.at > as_of for it in unposted):
             return LengthResult(book.length, why="It was measured here after the as-of time.")
         drop = book.said.length - given
-        if unposted and all(it.at > as_of and 0 < drop < _NEARLY * it.ordered_length for it in unposted):
+        if unposted and all(it.at > as_of and 0 < drop < NEARLY * it.ordered_length for it in unposted):
             return LengthResult(
                 max(0, book.length - drop), why="It has been cut since: only the drop is applied."
             )
@@ -107,11 +105,21 @@ class LengthComparison:
         assumed = (it for it in likely if it.reel_assumed and it.pieces > 0)
         if any(book.said.as_of < cut.at + USUAL_LAG <= as_of for cut in assumed):
             return self._difference("A piece that the ERP has shipped was only taken to be from this reel.")
+        if not posted and self._was_renumbered_in_vain(likely):
+            return self._difference("This number was taken for a remnant's, but may be a new reel's.")
         why = "Ours stands: it has the real cut losses."
         if any(movement not in uncounted for movement in likely):
             why = "The file does not yet show all that is recorded here."
         why = "" if self.given == book.length else why
         return LengthResult(book.length, [*posted, *forgotten, *uncounted], why=why)
+
+    def _was_renumbered_in_vain(self, unposted: Sequence[Movement]) -> bool:
+        """Its length fitted the first of some cuts, perhaps by chance, and the rest are now overdue."""
+        book, cuts = self.book, [it.at for it in unposted if it.kind == Movement.Kind.CUT and it.change < 0]
+        if not cuts or self.name != book.reel.number:
+            return False
+        renamed = book.reel.former_names.filter(until__gte=min(cuts)).values_list("until", flat=True)
+        return any(book.said.as_of < at + USUAL_LAG <= self.asker.context.as_of for at in renamed)
 
     def _taken_off_twice(self, posted: Sequence[Movement]) -> Assignment | None:
         """A piece that an order export shipped, and that this later export shows no new drop for."""
@@ -148,7 +156,7 @@ class LengthComparison:
         if not pieces:
             return None
         posted, fitting = self._fitting(unposted, pieces)
-        if not fitting and (unposted or drop < _NEARLY * min(piece.length for piece in pieces)):
+        if not fitting and (unposted or drop < NEARLY * min(piece.length for piece in pieces)):
             return None
         plain = len(fitting) == 1 and len(posted) in (0, len(unposted))
         if fitting:
@@ -158,7 +166,7 @@ class LengthComparison:
             said = f"is more than the cut of {_labels(pieces)} would explain"
         else:
             said = f"may be the cut of some of {_labels(pieces)}, but does not show which"
-        within = (some for some, least, _ in piece_sets(pieces) if _NEARLY * least <= drop)
+        within = (some for some, least, _ in piece_sets(pieces) if NEARLY * least <= drop)
         options = fitting or ([pieces] if drop > taken_by(pieces)[0] else sorted(within, key=len))
         keys = ["record"] if plain else [f"record{n}" for n in range(1, min(len(options), _MOST_ANSWERS) + 1)]
         choices = dict(zip(keys, options, strict=False))
@@ -218,7 +226,7 @@ class LengthComparison:
         if book.reserved:
             evidence += f" Reserved on it: {_labels(book.reserved)}."
         answers = {key: f"{words[key]}: it holds {show(length)}" for key, length in lengths.items()}
-        safe = self._safe(min(lengths.values()))
+        safe = self._safe(book.least_if_booked_at(given))
         answer = self.asker.ask(
             Question("difference", self.name, evidence, answers, takes_length=True, **safe)
         )

@@ -89,7 +89,7 @@ def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatc
             found = dict.fromkeys(shorter, _Fit.SHORTER) | found
         fits |= {(book, row): _Fit.NAMED if _named_after(row, book) else fit for row, fit in found.items()}
     claims = _best(fits)
-    _doubt_chance_fits(claims, fits)
+    _doubt_chance_fits(context, claims, fits)
     for book, fitting in claims.items():
         for match in fitting:
             match.remnant_of.append(book)
@@ -136,7 +136,7 @@ def _is_unaccounted_for(context: Context, book: ReelBook, listed: dict[int, int]
     habit = context.habits.remnant_number
     kinds = {movement.kind for movement in book.unposted}
     emptied_as_planned = not book.reel.length and Movement.Kind.CORRECTION not in kinds
-    if emptied_as_planned or not book.said.pk:
+    if emptied_as_planned or not (book.said.pk or (book.made_here and Movement.Kind.CUT in kinds)):
         return False
     if not kinds & _CUTS:
         return cut_lately and habit == ErpHabits.RemnantNumber.NEW and _is_gone(context, book, listed)
@@ -188,7 +188,7 @@ def _by_elimination(candidates: dict[ReelMatch, list[ReelBook]]) -> dict[ReelMat
 
 
 def _doubt_chance_fits(
-    claims: dict[ReelBook, list[ReelMatch]], fits: dict[tuple[ReelBook, ReelMatch], _Fit]
+    context: Context, claims: dict[ReelBook, list[ReelMatch]], fits: dict[tuple[ReelBook, ReelMatch], _Fit]
 ) -> None:
     """A new reel may fit by chance, so it does not rule out an odd length that nothing else explains."""
     claimed = {row for rows in claims.values() for row in rows}
@@ -196,6 +196,8 @@ def _doubt_chance_fits(
         if row in claimed or not (rows := claims.get(book)) or fits[book, rows[0]] == _Fit.NAMED:
             continue
         close = fits[book, row] >= _Fit.NEAR
+        if (fits[book, row], fits[book, rows[0]]) == (_Fit.NEAR, _Fit.EXACT) and context.books_exactly:
+            close = False
         if (close or _is_a_usual_length(book, rows[0])) and not _is_a_usual_length(book, row):
             rows.append(row)
 
@@ -270,14 +272,17 @@ def _recall_questions(books: ReelBooks, new: Sequence[ReelMatch], listed: dict[i
     """A question about a new number stays open, though the reel's later history no longer suggests it."""
     waiting = Difference.objects.filter(kind=Kind.REELS).exclude(reel=None)
     asked = {
-        subject: (reel, about)
-        for subject, reel, about in waiting.values_list("subject", "reel", "batch__only")
-        if not listed.get(reel)
+        subject: ([reel, *dict(others or ())], about)
+        for subject, reel, others, about in waiting.values_list(
+            "subject", "reel", "batch__other_reels", "batch__only"
+        )
     }
     taken = {book for match in new if match.certain for book in match.remnant_of}
-    for match in (it for it in new if it.subject in asked and not it.remnant_of):
-        reel, about = asked[match.subject]
-        match.remnant_of = [it for it in books.load([reel]) if it.subject in about and it not in taken]
+    for match in (it for it in new if it.subject in asked and not it.certain):
+        reels, about = asked[match.subject]
+        earlier = books.load(pk for pk in reels if not listed.get(pk))
+        earlier = [it for it in earlier if it.subject in about and it not in taken]
+        match.remnant_of = list(dict.fromkeys([*earlier, *match.remnant_of]))
 
 
 def _find_former_numbers(

@@ -71,6 +71,13 @@ def _doubt_about_a_refill(book: ReelBook, length: int) -> str:
     return "It has been emptied here, which no export has shown yet." if unbooked else ""
 
 
+def _least_as_remnant(book: ReelBook, length: int) -> int:
+    """What the reel holds at worst, if the ERP has it at this length under a new number."""
+    if explained_by_movements(book, book.unposted, length) is None:
+        return book.least_if_booked_at(length)
+    return min(book.length, length)
+
+
 class StockComparison:
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -192,7 +199,10 @@ class StockComparison:
                 match.row.reel,
                 f"{evidence} if the ERP has given the remnant a new number.",
                 answers | {"new": "It is another reel"},
-                **self._safe(books[0], min(books[0].length, match.length)),
+                reel=books[0].reel.pk,
+                safe_length=_least_as_remnant(books[0], match.length),
+                other_reels={book.reel.pk: _least_as_remnant(book, match.length) for book in books[1:]},
+                subitems=[piece.subitem_id for book in books for piece in book.reserved],
             )
             newly = set(books) - self._in_question
             self._in_question |= newly

@@ -43,6 +43,7 @@ class Question:
     reel: int | None = None
     safe_length: int | None = None
     subitems: Sequence[int] = ()
+    other_reels: Mapping[int, int] = field(default_factory=dict)  # by id, the most to plan on each
 
     def accepts(self, answer: str) -> bool:
         is_length = answer.isascii() and answer.isdigit() and len(answer) < 10

@@ -157,8 +157,8 @@ def test_a_cut_line_with_the_date_of_a_like_line_that_has_gone_may_be_that_line(
     orders((1, 9), (2, 8))
     desk.approve()
     desk.cut(1)
-    assert asked(orders, (1, 8)) == [("A", "same", "same2", "new")]
-    orders((1, 8), each={"A": "same2"}, conflicts="apply")
+    assert asked(orders, (1, 8)) == [("A", "same", "new")]
+    orders((1, 8), each={"A": "same"}, conflicts="apply")
     assert desk.ships() == [700] * 3
 
 

@@ -367,7 +367,8 @@ class TwoBooks(FloorSteps):
                 piece
                 for _, line, piece in self.unrecorded
                 if line.order == order
-                and number == (lines[line][0] if "record" in yes else fresh(piece.subitem).line)
+                and number.split()[0]
+                == (lines[line][0] if "record" in yes else fresh(piece.subitem).line.split()[0])
             ]
             return next(
                 (key for key in answers if key == f"shipped{len(cut)}"), yes.pop() if cut else "apply"
