@@ -52,7 +52,9 @@ class _Stored:
         self.booked = known or []
         most = len(book.cuts if known is None else known) + self.suspects
         self.counts = range(len(self.booked) - len(self.undone), most + 1)
-        self.may_have_closed = most >= len(book.waiting) + len(book.cuts) - len(self.undone)
+        # A line that is closed already, and has a piece waiting after an undo, is due to reopen.
+        put_back = len(self.undone) if book.said.quantity else 0
+        self.may_have_closed = most >= len(book.waiting) + len(book.cuts) - put_back
         self.has_unbooked_cuts = known is not None and known != book.cuts
         self.has_closed = bool(known) and known == book.cuts and not book.waiting
 
@@ -66,7 +68,7 @@ class _Stored:
     def cost_as(self, line: ListedLine) -> int | None:
         book, alike = self.book, line.is_like(self.book)
         same_type = {kind for kind, _ in line.cables} & {kind for kind, _ in book.cables}
-        if not (alike or line.has_number_of(book) or (self.is_begun and same_type)):
+        if not (alike or line.has_number_of(book) or same_type):
             return None
         changes = (not alike) + (not line.has_date_of(book)) + (not self._explains_quantity(line))
         late = not (alike or book.waiting) and self.may_have_closed
@@ -123,12 +125,18 @@ class Readings:
 
     def chosen(self, usual: Pairs, name: str, asker: Asker) -> Pairs:
         """`usual` pairs the lines by number and likeness alone, and wins a tie."""
-        by_number = {line: it for line in self.lines for it in self._costs[line] if line.has_number_of(it)}
+        namesakes = {it: line for line in self.lines for it in self._costs[line] if line.has_number_of(it)}
+        by_number = {line: book for book, line in namesakes.items()}
         found = {frozenset(it.items()): it for it in (usual, by_number, *self._searched())}.values()
         ranked = sorted(((self._cost(it), it) for it in found), key=lambda it: it[0])
         least, best = ranked[0]
         if all(self._outcome(it) == self._outcome(best) for cost, it in ranked if cost <= least + _CLOSE):
-            return best
+            # An uncut line would pass its holds to a line with which it has only the cable type in common.
+            return {
+                line: book
+                for line, book in best.items()
+                if self.stored[book].is_begun or line.is_like(book) or line.has_number_of(book)
+            }
         likely = [it for cost, it in ranked if cost <= least + _WORTH_OFFERING and it != by_number]
         outcomes = [self._outcome(it) for it in likely]
         # The likeliest of each outcome first.
@@ -143,7 +151,7 @@ class Readings:
         width = max(1, min(_MOST_KEPT, _MOST_STEPS // (1 + len(self.lines) * len(self.stored))))
         kept: list[tuple[int, int, Pairs]] = [(0, -1, {})]  # its cost, the last line's place, its pairs
         for line in self.lines:
-            steps = []
+            steps: list[tuple[int, int, Pairs, LineBook | None]] = []
             for cost, last, pairs in kept:
                 taken = set(pairs.values())
                 steps.append((cost + _NEW_LINE, last, pairs, None))
@@ -166,8 +174,9 @@ class Readings:
         cost += _RENUMBERING * (moved or any(number_key(line.number) in self._numbers for line in new))
         for line in new:
             twin = any(self.stored[book].cost_as(line) == 0 for book in gone)
-            # A whole order is seldom replaced by other lines for the same day.
-            heir = not pairs and any(line.has_date_of(book) for book in gone if book in self._costs[line])
+            # An order that has just been finished seldom gains a line for the same day.
+            finished = (it for it in self._costs[line] if self.stored[it].may_have_closed)
+            heir = not pairs and any(map(line.has_date_of, finished))
             cost += _NEW_LINE + _UNLIKELY * (twin or heir or bool(line.rows[0].shipped_length))
         if all(line.rows[0].line for line in self.lines):  # lines keep their order, and new ones come last
             places = (self._place[pairs[it]] if it in pairs else len(self.stored) for it in self.lines)

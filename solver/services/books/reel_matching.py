@@ -67,12 +67,14 @@ def match_by_number(context: Context, books: ReelBooks) -> list[ReelMatch]:
 
 def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatch]) -> None:
     """Note, for each new number, the reels that the file no longer has and whose remnant would be like it."""
-    new: dict[tuple[str, str], list[ReelMatch]] = defaultdict(list)
-    for match in sorted((it for it in matches if not it.book and it.length), key=_length):
-        new[key_of(match.row.cable_type), key_of(match.row.plant)].append(match)
-    if not new:
+    if not (every := sorted((it for it in matches if not it.book and it.length), key=_length)):
         return
     listed = {match.book.reel.pk: match.length for match in matches if match.book}
+    _recall_answers(books, every, listed)
+    listed |= {book.reel.pk: match.length for match in every for book in match.remnant_of}
+    new: dict[tuple[str, str], list[ReelMatch]] = defaultdict(list)
+    for match in (it for it in every if not it.certain):
+        new[key_of(match.row.cable_type), key_of(match.row.plant)].append(match)
     cut_lately = Movement.objects.filter(kind=Movement.Kind.CUT, at__gte=context.as_of - LONGEST_LAG)
     recent = set(cut_lately.filter(reel__length__gt=0).values_list("reel", flat=True))
     fits: dict[tuple[ReelBook, ReelMatch], _Fit] = {}
@@ -98,8 +100,6 @@ def find_remnants(context: Context, books: ReelBooks, matches: Sequence[ReelMatc
     for book, match in fits:
         if match.remnant_of and not match.certain and book not in claims:
             match.remnant_of.append(book)  # it is asked about anyway, so offer the looser fits too
-    every = [match for rows in new.values() for match in rows]
-    _recall_answers(books, every, listed)
     _recall_questions(books, every, listed)
     _find_former_numbers(context, books, every, listed)
     _find_namesakes(context, books, every, listed)
@@ -261,11 +261,8 @@ def _recall_answers(books: ReelBooks, new: Sequence[ReelMatch], listed: dict[int
         for subject, name, reel, answered in waiting.values_list("subject", "name", "reel", "answered")
         if answered.get(name, "").split(",")[0] == "same" and not listed.get(reel)
     }
-    known = {match: books.load([settled[match.subject]]) for match in new if match.subject in settled}
-    taken = {book for [book] in known.values()}
-    for match in new if known else ():
-        others = [book for book in match.remnant_of if book not in taken]
-        match.remnant_of, match.certain = known.get(match, others), match.certain or match in known
+    for match in (it for it in new if it.subject in settled):
+        match.remnant_of, match.certain = books.load([settled[match.subject]]), True
 
 
 def _recall_questions(books: ReelBooks, new: Sequence[ReelMatch], listed: dict[int, int]) -> None:

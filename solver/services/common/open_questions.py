@@ -23,7 +23,7 @@ def safe_lengths() -> dict[int, int]:
     asked = Difference.objects.exclude(safe_length=None).values_list(
         "reel", "safe_length", "batch__other_reels", "batch__last_movement"
     )
-    limits = [
+    limits: list[tuple[int, Any, int]] = [
         (pk, most, last or 0)
         for reel, safe, others, last in asked
         for pk, most in [(reel, safe), *(others or ())]

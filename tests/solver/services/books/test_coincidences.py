@@ -295,3 +295,17 @@ def test_a_new_reel_that_was_taken_for_a_remnant_is_asked_about_once_its_other_c
     desk.reels("K2,East,2012", complete=True, later=True)
     answer("K2", "file")
     assert desk.stock() == {"K2": 2012}
+
+
+def test_a_number_whose_reel_is_settled_does_not_hide_another_reels_remnant(desk):
+    set_habits(remnant_number=ErpHabits.RemnantNumber.NEW, actor=None)
+    desk.begin("1,1000,1", cut=1)
+    desk.reels("N1,East,2500", complete=True, later=True)
+    answer("N1", "same")
+    stock.hold_reel(reel(), **WHY)
+    desk.reels("K2,East,3506", each={"K2": "new"})
+    desk.orders("B,1,1000,1")
+    desk.approve()
+    desk.cut()
+    desk.reels("N1,East,2500", "N2,East,2400", complete=True, later=True)
+    assert "left of K2" in Difference.objects.get(name="N2").evidence

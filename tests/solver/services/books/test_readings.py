@@ -2,7 +2,7 @@
 
 import pytest
 
-from solver.models import Assignment, Difference, ErpHabits
+from solver.models import Assignment, Cutting, Difference, ErpHabits
 from solver.services.books import importing
 from solver.services.records import cutting
 from tests.solver.services.books.test_look_alikes import days_ago
@@ -16,12 +16,12 @@ def desk(company):
 
 
 def cut_from(line, count):
-    cutting.record_cuts(Assignment.objects.filter(subitem__line=line)[:count], actor=None)
+    cutting.record_cuts(Assignment.objects.filter(subitem__line=line, state="reserved")[:count], actor=None)
 
 
 def choose(words):
     difference = Difference.objects.get(name="A")
-    [key] = [key for key, offered in difference.answers if offered.startswith(words)]
+    [key] = [key for key, offered in difference.answers if words in offered]
     importing.answer(difference, key, actor=None)
 
 
@@ -83,3 +83,24 @@ def test_a_long_order_that_is_renumbered_as_a_cut_line_closes_is_no_question(des
     desk.begin(*(f"{line},{length},1" for line, length in enumerate(lengths, 1)), reel=9000, cut=1)
     desk.orders(*(f"{line},{length},1" for line, length in enumerate(lengths[1:], 1)), complete=True)
     assert desk.lengths("reserved") == list(lengths[1:])
+
+
+def test_a_line_that_an_undo_reopens_with_another_number_and_length_is_not_new_unasked(desk):
+    ErpHabits(quantity="original").save()
+    desk.begin("1,450,1", "2,300,2")
+    cut_from("2", 1)
+    cut_from("2", 1)
+    desk.orders("1,450,1", complete=True)
+    cutting.undo_cut(Cutting.objects.latest("pk"), actor=None, reason="a test")
+    desk.orders("1,450,1", "3,600,2", complete=True, later=True)
+    choose("1 is our 1 and 3 is our 2")
+    answer("A/3", "unbooked")
+    assert desk.lengths() == [450, 600]
+
+
+def test_a_changed_and_renumbered_line_may_be_an_uncut_one_rather_than_a_cut_one(desk):
+    desk.begin("1,300,2", "2,900,2", cut=1)
+    desk.orders("10,450,2", complete=True, later=True)
+    choose("line 10 is our 2")
+    answer("A/1", "apply")
+    assert desk.ships() == [300, 450, 450]
