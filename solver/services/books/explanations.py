@@ -14,7 +14,7 @@ from solver.models import Assignment, ErpReel, Movement
 
 _ROUNDING = 1  # a length may have been converted from the other unit
 _MOST_SUBSETS = 4_000
-_REELS_TO_LEARN_FROM = 10
+_FEWEST_TO_LEARN_FROM, _MOST_TO_LEARN_FROM = 3, 10
 # Stock and order exports this close together show the ERP at one moment, except for a cut made just then.
 SAME_MOMENT = timedelta(minutes=10)
 
@@ -86,12 +86,12 @@ def has_booked_exactly() -> bool:
     cut = ErpReel.objects.filter(length__gt=0, reel__movements__kind=Movement.Kind.CUT)
     settled = cut.exclude(reel__in=Movement.objects.filter(in_stock_export=None).values("reel"))
     never_counted = settled.exclude(reel__ledger__kind=LedgerEntry.Kind.ADJUSTED).select_related("reel")
-    latest = never_counted.distinct().order_by("-reel")[:_REELS_TO_LEARN_FROM]
+    latest = never_counted.distinct().order_by("-reel")[:_MOST_TO_LEARN_FROM]
     for said in latest:
         total = reduce(Booking.plus, map(Booking.of, said.reel.movements.all()))
         if said.length - said.reel.length + total.in_full not in total[:4]:
             return False
-    return len(latest) == _REELS_TO_LEARN_FROM
+    return len(latest) >= _FEWEST_TO_LEARN_FROM
 
 
 def piece_sets(pieces: Sequence[Assignment]) -> Iterator[tuple[list[Assignment], int, int]]:

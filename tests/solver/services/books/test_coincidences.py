@@ -205,14 +205,14 @@ def test_a_stored_answer_keeps_its_meaning_when_the_choices_change_places():
 @pytest.mark.parametrize(("booked_at", "questions"), [(1000, 0), (998, 2)])
 def test_an_erp_that_always_books_exactly_has_no_remnant_that_only_fits_closely(desk, booked_at, questions):
     set_habits(remnant_number=ErpHabits.RemnantNumber.NEW, actor=None)
-    desk.reels(*(f"W{n},West,1700" for n in range(10)))
-    desk.orders("B,1,700,10")
-    for n in range(10):
+    desk.reels(*(f"W{n},West,1700" for n in range(3)))
+    desk.orders("B,1,700,3")
+    for n in range(3):
         stock.hold_reels(Reel.objects.filter(status="available"), **WHY)
         stock.free_reels([reel(f"W{n}")], **WHY)
         desk.approve()
         desk.cut(1)
-    earlier = [f"W{n},West,{booked_at}" for n in range(10)]
+    earlier = [f"W{n},West,{booked_at}" for n in range(3)]
     desk.reels(*earlier)
     desk.begin("1,1000,2", cut=2)
     desk.reels(*earlier, "K2,East,3000", "K3,East,1990", complete=True, later=True)
