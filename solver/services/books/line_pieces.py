@@ -22,6 +22,7 @@ from solver.services.books.report import Change, Outcome, Question, change_of
 from solver.services.books.rows import SubitemRow
 from solver.services.common.reservations import by_reel, fits, live
 from solver.services.common.trade_rules import bar_on, tolerance_today
+from solver.services.records.subitems import promise_stands
 
 Status = Subitem.Status
 _FIELDS = (*Subitem.DETAILS, "status")
@@ -358,6 +359,7 @@ class LineComparison:
         item, values = change.stored, change.values
         if item and (piece := self.reservations.of.get(item.pk)):
             releases = bool(values.keys() & (Subitem.RESERVATION_FIELDS - {"length"} | {"status"}))
+            releases = releases and ("status" in values or not promise_stands(piece, values))
             releases = (
                 releases
                 or not self.reservations.still_fits(piece, lengths)

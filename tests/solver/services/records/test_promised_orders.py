@@ -233,7 +233,8 @@ def test_a_promise_keeps_its_reel_when_the_erp_adds_what_that_reel_allows(compan
     company.reel(9000)
     promised(company, 850, 850, days=90, together=True)
     imported(
-        *(subitem_row("P1", "1", 850, n, in_days(90), pieces=2, **said) for n in (1, 2)), conflicts="apply"
+        *(subitem_row("P1", "1", 850, n, in_days(90), pieces=2, **said) for n in (1, 2)),
+        conflicts="" if kept else "apply",
     )
     freight, linkup = 85 if "destination" in said else 0, None if "linkup" in said else "P1"
     assert list(live().values_list("freight", "linkup__label")) == [(freight, linkup)] * 2 * kept
