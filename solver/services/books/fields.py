@@ -70,13 +70,17 @@ class Merger:
             theirs, ours = comparable(name, value), comparable(name, getattr(stored, name))
             if theirs == ours:
                 continue
-            if theirs == said[name] if name in said else theirs in self._replaced.get((stored.pk, name), ()):
+            if theirs == said[name] if name in said else self._is_no_news(stored, name, theirs):
                 merged.kept.append(name)
                 continue
             merged.values[name] = value
             if said.get(name, ours) != ours and name in stored.RESERVATION_FIELDS:
                 merged.clashes.append(name)
         return merged
+
+    def _is_no_news(self, stored: Reel | Subitem, name: str, theirs: str) -> bool:
+        """For a field that no export has given yet. The ERP may not know the needs that a caller named."""
+        return (name == "needs" and not theirs) or theirs in self._replaced.get((stored.pk, name), ())
 
     def settle_clashes(
         self, merged: Merged, stored: Reel | Subitem, name: str, asker: Asker, **safe: Any

@@ -238,3 +238,14 @@ def test_a_promise_keeps_its_reel_when_the_erp_adds_what_that_reel_allows(compan
     )
     freight, linkup = 85 if "destination" in said else 0, None if "linkup" in said else "P1"
     assert list(live().values_list("freight", "linkup__label")) == [(freight, linkup)] * 2 * kept
+
+
+def test_needs_that_were_typed_here_outlive_exports_that_list_none(company):
+    item = company.subitem(850, needs="certified")
+    row = subitem_row(item.order.number, item.line, 850, want_date=item.want_date, needs="")
+    for _ in range(2):
+        imported(row)
+        assert fresh(item).needs == "certified"
+    imported(row._replace(needs="eu"))
+    imported(row)
+    assert fresh(item).needs == ""
