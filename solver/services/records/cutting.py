@@ -35,6 +35,7 @@ from solver.services.records import movements
 from solver.services.records.cut_sheets import PlannedCut, plan_cut
 from solver.services.records.marks import Marks, Span, length_by, move_marks
 from solver.services.records.stock import NewReel, hold_reel, receive_reels
+from solver.services.records.subitems import take_lengths_ordered_since
 
 Kind, State = LedgerEntry.Kind, Assignment.State
 
@@ -245,6 +246,7 @@ def undo_cut(cutting: Cutting, *, actor: User | None, reason: str, length: int |
         released += release_barred(live().filter(reel=reel), history)
         released += release(stranded_futures([reel.pk]), history, "its cut was undone")
         released += release_overflow(reel, history, f"reel {reel} is too short")
+    released += take_lengths_ordered_since([it.subitem for it in pieces], cutting.at, actor=actor)
     if hold and reel.length:
         released += hold_reel(reel, actor=actor, reason=hold)
     return released

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +14,7 @@ from django.db.models import F, prefetch_related_objects
 from inventory.bulk import save_many
 from inventory.lists import join_tags
 from orders.models import Destination, FreightRate, Linkup, Subitem
-from solver.models import Assignment, ErpLine, Plan
+from solver.models import Assignment, ErpLine, Event, Plan
 from solver.services.common.errors import Conflict
 from solver.services.common.history import Action, History, apply_changes, record
 from solver.services.common.locks import locked, locked_many
@@ -78,6 +79,30 @@ def change_subitems(
         ):
             released += release_barred(live().filter(subitem__in=some), history)
     return released
+
+
+def take_lengths_ordered_since(
+    subitems: Sequence[Subitem], cut_at: datetime, *, actor: User | None
+) -> Released:
+    """For pieces whose cut is undone: the new length that the ERP has since given the rest of their line."""
+    changes = {}
+    for subitem in subitems:
+        line = ErpLine.objects.filter(order=subitem.order_id, line=subitem.line).first()
+        said = line.pieces.get(str(subitem.pk), {}) if line else {}
+        if not line or said.get("length") != str(subitem.length):
+            continue
+        # A line's pieces may always have differed, so one like this must have been given the line's length.
+        length = int(line.fields["length"])
+        changed = Event.objects.filter(action=Action.SUBITEM_CHANGED, at__gte=cut_at).filter(
+            subitem__order=line.order_id, subitem__line=line.line
+        )
+        alike = changed.filter(before__length=subitem.length).values("subitem")
+        if changed.filter(subitem__in=alike, after__length=length).exists():
+            changes[subitem] = {"length": length}
+            del said["length"]
+            line.save(update_fields=["pieces"])
+    reason = "The ERP changed its line's length while it was recorded as cut"
+    return change_subitems(changes, actor=actor, reason=reason) if changes else Released()
 
 
 def promise_stands(piece: Assignment, changes: Mapping[str, Any]) -> bool:

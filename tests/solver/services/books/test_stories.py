@@ -241,11 +241,25 @@ def test_a_partly_cut_line_with_a_new_number_and_a_new_length_is_asked_about(des
     assert desk.ships() == [500, 500, 700]
 
 
+def test_an_undone_piece_keeps_its_length_on_a_line_whose_pieces_always_differed(desk):
+    desk.reels("K1,East,4000")
+    desk.load(
+        "orders",
+        "cable_type,want_date,order,line,piece_number,length",
+        [f"PULP-600,{desk.due},A,1,{piece}" for piece in ("1,900", "2,600")],
+    )
+    desk.approve()
+    desk.cut()
+    cutting.undo_cut(Cutting.objects.get(), **WHY)
+    assert desk.lengths() == [600, 900]
+
+
 def test_a_piece_whose_cut_is_undone_takes_the_length_that_its_line_has_since_been_given(desk):
     ErpHabits(quantity="original").save()
     desk.begin("1,700,2", cut=1)
     desk.orders("1,500,2")
     cutting.undo_cut(Cutting.objects.get(), **WHY)
+    assert desk.lengths() == [500, 500]
     desk.orders("1,500,2", "B,1,400,1")
     assert desk.lengths() == [500, 500]
 
