@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
+from operator import attrgetter
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connection, connections
-from django.db.models import JSONField, Model
+from django.db.models import JSONField, Max, Model
 
 BATCH = 2_000
 
@@ -18,6 +19,17 @@ def append_many(rows: Sequence[Model]) -> None:
         fields = [field for field in rows[0]._meta.concrete_fields if not field.primary_key]
         columns, marks = ", ".join(map(_column, fields)), ", ".join(["%s"] * len(fields))
         _execute(f"INSERT INTO {_table(rows[0])} ({columns}) VALUES ({marks})", rows, fields)
+
+
+def create_many(rows: Sequence[Model], unique: str) -> None:
+    """Insert rows and give them their ids, which are found again by the field that is `unique`."""
+    if rows:
+        stored = type(rows[0])._base_manager
+        last = stored.aggregate(last=Max("pk"))["last"] or 0
+        append_many(rows)
+        ids = dict(stored.filter(pk__gt=last).values_list(unique, "pk"))
+        for row in rows:
+            row.pk, row._state.adding, row._state.db = ids[getattr(row, unique)], False, DEFAULT_DB_ALIAS
 
 
 def save_many(rows: Sequence[Model], names: Iterable[str]) -> None:
@@ -37,7 +49,7 @@ def _execute(statement: str, rows: Sequence[Model], fields: Sequence[Any]) -> No
         prepare = partial(field.get_db_prep_save, connection=database)
         # The rows of one action share their time, person and reason.
         convert = prepare if isinstance(field, JSONField) else cache(prepare)
-        columns.append([convert(getattr(row, field.attname)) for row in rows])
+        columns.append(list(map(convert, map(attrgetter(field.attname), rows))))
     with database.cursor() as cursor:
         cursor.executemany(statement, list(zip(*columns, strict=True)))
 

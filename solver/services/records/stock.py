@@ -11,7 +11,7 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 
 from inventory import clock
-from inventory.bulk import BATCH, save_many
+from inventory.bulk import create_many, save_many
 from inventory.ledger import Posting
 from inventory.lists import join_tags
 from inventory.models import REEL_TERMS, CableType, ExpectedReel, LedgerEntry, Plant, Reel
@@ -114,16 +114,17 @@ def _require_details(number: str, details: Mapping[str, object]) -> None:
     for name, value in details.items():
         if name not in Reel.DETAILS:
             raise TypeError(f"A reel's {name} cannot be changed this way.")
-        if isinstance(value, str):
+        if value and isinstance(value, str):
             require_text(value, Reel, name)
         if name in Reel.MARKS and isinstance(value, int) and not 0 <= value <= MAX_MARK:
             raise Refusal(f"Reel {number}: a mark must be from 0 to {MAX_MARK:,}, not {value:,}.")
 
 
 def _store(new: Sequence[NewReel]) -> list[Reel]:
-    for item in new:
+    details = [_details(item) for item in new]
+    for item, given in zip(new, details, strict=True):
         require_text(item.number, Reel, "number")
-        _require_details(item.number, _details(item))
+        _require_details(item.number, given)
         require_length(item.length, f"Reel {item.number}")
     now = clock.now()
     reels = [
@@ -135,18 +136,19 @@ def _store(new: Sequence[NewReel]) -> list[Reel]:
             status=Reel.Status.ON_HOLD if item.on_hold else Reel.Status.AVAILABLE,
             received_at=now,
             parent=item.parent,
-            **_details(item),
+            **given,
         )
-        for item in new
+        for item, given in zip(new, details, strict=True)
     ]
     try:
         with transaction.atomic():
-            return Reel.objects.bulk_create(reels, BATCH)
+            create_many(reels, unique="number")
     except IntegrityError as error:
         taken = by_name(Reel.objects.all(), "number", (item.number for item in new))
         if not taken:
             raise Refusal("The same reel number is given twice.") from error
         raise Conflict(f"Reel numbers already in use: {listed(sorted(map(str, taken.values())))}.") from error
+    return reels
 
 
 @transaction.atomic
