@@ -62,6 +62,10 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
             messages.warning(
                 request, " ".join([f"{difference} still needs an answer.", *report.notes, *done])
             )
+        elif importing.ANSWER_NOT_USED in report.notes:
+            gone = f"The question about {difference} no longer stands."
+            advice = "If you measured the reel, correct its length on its own page." * given.isdigit()
+            messages.warning(request, " ".join([gone, *report.notes, *done[:5], report.released, advice]))
         else:
             messages.success(request, " ".join([f"{difference} is settled.", *done[:5], report.released]))
     return redirect("reconciliation")

@@ -35,6 +35,7 @@ from solver.services.setup.site import choose_unit
 
 _UNDECIDED = Decisions()
 _MOST_REMARKS_KEPT = 200
+ANSWER_NOT_USED = "Your answer was not used: things have changed since it was asked."
 
 
 @dataclass(frozen=True)
@@ -113,8 +114,8 @@ def answer(difference: Difference, given: str, *, actor: User | None, seen: str 
         record(
             actor, Action.DIFFERENCE_SETTLED, f"{stored}: {words}.", question.evidence, reel_id=stored.reel_id
         )
-    elif given and question:
-        found.context.notes.append("Your answer was not used: things have changed since it was asked.")
+    elif given:
+        found.context.notes.append(ANSWER_NOT_USED)
     found.context.subjects.add(stored.subject)
     found.standing.discard(stored.pk)
     style = ErpHabits.load().quantity

@@ -64,6 +64,15 @@ def test_an_answer_to_a_question_that_has_changed_is_not_used(reel, client, logi
     assert (fresh(reel).length, Difference.objects.get().safe_length) == (888, 638)
 
 
+def test_a_length_given_for_a_question_that_has_lapsed_is_said_not_to_be_used(reel, client, login):
+    login("planner")
+    stock.adjust_reels({reel: 1350}, actor=None, reason="Measured")
+    page = answer(client, "measured", length="900")
+    assert "Your answer was not used" in page
+    assert "correct its length on its own page" in page
+    assert (fresh(reel).length, Difference.objects.count()) == (1350, 0)
+
+
 def test_a_second_click_and_a_bad_length_change_nothing(reel, client, login):
     login("planner")
     assert "The measured length" in answer(client, "measured", length="about 9")
