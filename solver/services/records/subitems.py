@@ -89,7 +89,8 @@ def take_lengths_ordered_since(
     for subitem in subitems:
         line = ErpLine.objects.filter(order=subitem.order_id, line=subitem.line).first()
         said = line.pieces.get(str(subitem.pk), {}) if line else {}
-        if not line or said.get("length") != str(subitem.length):
+        # A line from release 1.0 has no length of its own until an export lists it.
+        if not line or "length" not in line.fields or said.get("length") != str(subitem.length):
             continue
         # A line's pieces may always have differed, so one like this must have been given the line's length.
         length = int(line.fields["length"])

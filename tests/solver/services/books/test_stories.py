@@ -11,7 +11,7 @@ import pytest
 from inventory import clock
 from inventory.models import Reel
 from orders.models import Subitem
-from solver.models import Assignment, Cutting, Difference, ErpHabits
+from solver.models import Assignment, Cutting, Difference, ErpHabits, ErpLine
 from solver.services.books import importing
 from solver.services.books.batch import Decisions, Undecided
 from solver.services.books.hand_over import make_batch
@@ -239,6 +239,13 @@ def test_a_partly_cut_line_with_a_new_number_and_a_new_length_is_asked_about(des
     assert asked(desk.orders, "10,500,3", complete=True) == [("A", "same", "new")]
     desk.orders("10,500,3", complete=True, each={"A": "same"})
     assert desk.ships() == [500, 500, 700]
+
+
+def test_a_cut_can_be_undone_on_a_line_as_the_upgrade_leaves_it(desk):
+    desk.begin("1,700,1", cut=1)
+    ErpLine.objects.update(fields={}, pieces={str(Subitem.objects.get().pk): {"length": "700"}})
+    cutting.undo_cut(Cutting.objects.get(), **WHY)
+    assert desk.lengths("reserved") == [700]
 
 
 def test_an_undone_piece_keeps_its_length_on_a_line_whose_pieces_always_differed(desk):
