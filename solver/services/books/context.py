@@ -96,8 +96,9 @@ class Context:
         safe, doubted = self.reels_in_doubt, live().filter(reel__in=self.reels_in_doubt)
         return {
             piece.subitem_id
-            for piece in doubted.filter(plan__decided_at__lte=self.as_of).select_related("reel")
-            if piece.reel.length - safe[piece.reel_id] >= NEARLY * piece.length
+            for piece in doubted.select_related("reel")
+            if piece.pk in self.approved_by_then
+            and piece.reel.length - safe[piece.reel_id] >= NEARLY * piece.length
         }
 
     @cached_property
